@@ -1,0 +1,44 @@
+"""How epidemics are modelled and forecast: the package behind the covidlab workbook."""
+
+from typing import TYPE_CHECKING, Any
+
+from covidlab.cases import Cases
+from covidlab.errors import CovidLabError
+from covidlab.evaluation.backtesting import backtest, league
+from covidlab.forecast import Forecast
+from covidlab.methods import (
+    ARIMA,
+    METHODS,
+    SEASAR,
+    SEIR,
+    SIR,
+    STAR,
+    BayesianSIR,
+    Ensemble,
+    Growth,
+    HoltWinters,
+    Naive,
+    NeuralNet,
+    Recurrence,
+    SeasonalNaive,
+)  # fmt: skip
+from covidlab.sources.catalogue import load, regions
+from covidlab.sources.files.reader import read
+
+if TYPE_CHECKING:
+    from covidlab.ui import explore
+
+__all__ = [
+    "ARIMA", "METHODS", "SEASAR", "SEIR", "SIR", "STAR", "BayesianSIR", "Cases", "CovidLabError", "Ensemble",
+    "Forecast", "Growth", "HoltWinters", "Naive", "NeuralNet", "Recurrence", "SeasonalNaive", "backtest",
+    "explore", "league", "load", "read", "regions",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    # matplotlib and ipywidgets would double the time to import, and a backtest's workers need neither.
+    if name == "explore":
+        from covidlab.ui import explore
+
+        return explore
+    raise AttributeError(f"module 'covidlab' has no attribute {name!r}")

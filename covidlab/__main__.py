@@ -1,0 +1,5 @@
+import sys
+
+from covidlab.cli import main
+
+sys.exit(main())

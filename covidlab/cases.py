@@ -1,0 +1,143 @@
+"""Reported counts for one region: what every source returns and every method takes."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from covidlab.errors import CovidLabError, as_day, check_number, check_optional
+from covidlab.text import day_text, with_notes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cases:
+    """New counts for each day, with no day missing. Negative days (corrections) are kept as reported."""
+
+    daily: pd.Series
+    name: str = "Unnamed region"
+    population: float | None = None
+    notes: tuple[str, ...] = ()
+    metric: str = "cases"
+    before: float = 0.0
+    """The total up to the day before the first."""
+    previous: float | None = None
+    """The count on the day before the first, if it is known."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "daily", _checked(self.daily).rename(self.name))
+        object.__setattr__(self, "notes", tuple(self.notes))
+        check_optional("population", self.population, 1)
+        check_number("before", self.before)
+
+    @property
+    def cumulative(self) -> pd.Series:
+        """The running total, including any cases before the first day."""
+        return self.before + self.daily.cumsum()
+
+    @property
+    def first(self) -> pd.Timestamp:
+        return self.daily.index[0]
+
+    @property
+    def last(self) -> pd.Timestamp:
+        return self.daily.index[-1]
+
+    def __len__(self) -> int:
+        return len(self.daily)
+
+    def between(self, start: Any = None, end: Any = None) -> "Cases":
+        """The days from `start` to `end`, both included. Either may be None."""
+        start = self.first if start is None else as_day("start", start)
+        end = self.last if end is None else as_day("end", end)
+        span = f"{day_text(self.first)} to {day_text(self.last)}"
+        if max(start, self.first) > min(end, self.last):
+            raise CovidLabError(
+                f"{self.name} has no days from {day_text(start)} to {day_text(end)}. "
+                f"Choose a start and a later end within {span}."
+            )
+        notes = self.notes
+        if end > self.last:
+            notes += (f"The counts end on {day_text(self.last)}, before the {day_text(end)} asked for.",)
+        skipped = max((start - self.first).days, 0)
+        before = self.before + float(self.daily.to_numpy()[:skipped].sum())
+        previous = float(self.daily.iloc[skipped - 1]) if skipped else self.previous
+        daily = self.daily.iloc[skipped : (end - self.first).days + 1]
+        return replace(self, daily=daily, before=before, previous=previous, notes=notes)
+
+    def tail(self, days: int | None) -> "Cases":
+        """The last `days` days: all of them if there are fewer, or if `days` is None."""
+        check_optional("days", days, 1, whole=True)
+        return self if days is None or days >= len(self) else self.between(self.daily.index[-days])
+
+    def repaired(self) -> "Cases":
+        """No negative days, and the same total.
+
+        A negative day takes back cases counted earlier. Nobody says which, so every earlier day shrinks in
+        proportion. What they cannot cover comes off later days, and last of all off the count before.
+        """
+        counts = self.daily.to_numpy(copy=True)
+        if counts.min() >= 0:
+            return self
+        before, notes = self.before, list(self.notes)
+        for i in np.flatnonzero(counts < 0):
+            owed = -counts[i]
+            notes.append(f"{day_text(self.daily.index[i])}: {-owed:,.0f} set to 0; other days shrunk to match.")
+            counts[i] = 0
+            for others in (counts[:i], counts[i + 1 :]):
+                available = others[others > 0].sum()
+                if (taken := min(owed, available)) > 0:
+                    others[others > 0] *= 1 - taken / available
+                    owed -= taken
+            before -= owed
+        if before < min(self.before, 0) - 1e-6:
+            raise CovidLabError(f"The counts for {self.name} add up to less than zero. Check them for a misprint.")
+        return replace(self, daily=pd.Series(counts, self.daily.index), before=before, notes=tuple(notes))
+
+    def evened(self, start: Any, end: Any) -> "Cases":
+        """Share the cases from `start` to `end` equally between those days: the mend for a late report."""
+        start, end = self._own_day("start", start), self._own_day("end", end)
+        daily = self.daily.copy()
+        daily.loc[start:end] = self.between(start, end).daily.mean()
+        note = f"{day_text(start)} to {day_text(end)}: shared evenly, {daily[start]:,.1f} a day."
+        return replace(self, daily=daily, notes=(*self.notes, note))
+
+    def corrected(self, day: Any, count: float) -> "Cases":
+        """Replace one day's count. Unlike the other mends, this changes the total."""
+        day = self._own_day("day", day)
+        check_number("count", count)
+        daily = self.daily.copy()
+        daily[day] = count
+        note = f"{day_text(day)}: {self.daily[day]:,.0f} replaced by {count:,.0f}."
+        return replace(self, daily=daily, notes=(*self.notes, note))
+
+    def _own_day(self, name: str, value: Any) -> pd.Timestamp:
+        day = as_day(name, value)
+        if not self.first <= day <= self.last:
+            raise CovidLabError(
+                f"{name} is {day_text(day)}. Choose a day from {day_text(self.first)} to {day_text(self.last)}."
+            )
+        return day
+
+    def __repr__(self) -> str:
+        people = f"{self.population:,.0f}" if self.population else "unknown"
+        return with_notes(
+            f"{self.name}: {self.metric} from {day_text(self.first)} to {day_text(self.last)} ({len(self):,} days)\n"
+            f"{self.cumulative.iloc[-1]:,.0f} in all; most in a day {self.daily.max():,.0f} "
+            f"({day_text(self.daily.idxmax())}); population {people}",
+            self.notes,
+        )
+
+
+def _checked(daily: Any) -> pd.Series:
+    """A private float copy of a Series with one finite count for each consecutive day."""
+    remedy = "cl.read() makes Cases from a file, and fills and sorts the days."
+    if not isinstance(daily, pd.Series) or not isinstance(daily.index, pd.DatetimeIndex) or daily.empty:
+        raise CovidLabError(f"Daily counts must be a pandas Series with dates as its index. {remedy}")
+    dates = daily.index.tz_localize(None).to_numpy().astype("datetime64[D]")
+    if daily.index.hasnans or (np.diff(dates).astype(int) != 1).any():
+        raise CovidLabError(f"The dates have gaps or repeats, or are out of order. {remedy}")
+    counts = pd.to_numeric(daily, errors="coerce").to_numpy(dtype=float, na_value=np.nan, copy=True)
+    if not np.isfinite(counts).all():
+        raise CovidLabError(f"The count for {dates[~np.isfinite(counts)][0]} is not a number. {remedy}")
+    return pd.Series(counts, pd.date_range(dates[0], periods=len(dates), name="date", unit="ns"))

@@ -1,0 +1,1 @@
+"""Where counts come from: the bundled data, the archive, users' files."""

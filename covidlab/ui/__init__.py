@@ -1,0 +1,13 @@
+"""Everything that is seen: the only part of covidlab that imports matplotlib or ipywidgets."""
+
+from covidlab.ui import diagrams, maps, plots
+from covidlab.ui.archive_button import fetch_button
+from covidlab.ui.controls import choice, date_slider, region_picker, slider, toggle
+from covidlab.ui.explorer import explore
+from covidlab.ui.forecast_desk import desk
+from covidlab.ui.still import figure, table
+
+__all__ = [
+    "choice", "date_slider", "desk", "diagrams", "explore", "fetch_button", "figure", "maps", "plots",
+    "region_picker", "slider", "table", "toggle",
+]  # fmt: skip

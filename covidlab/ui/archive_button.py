@@ -1,0 +1,50 @@
+"""A button that downloads the archive."""
+
+import html
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from covidlab.errors import CovidLabError
+from covidlab.sources import archive
+from covidlab.sources.catalogue import regions
+from covidlab.sources.download import fetch
+from covidlab.ui.controls import offer_archive
+
+
+class _Button(widgets.HBox):
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        return super()._repr_mimebundle_(**kwargs) | {"text/plain": "[In a running notebook: “Download the archive”]"}
+
+
+def fetch_button(mirror: str | None = None, then: Callable[[], None] = offer_archive) -> widgets.HBox:
+    """Downloads the archive (6 MB) when pressed, and then adds its regions to the menus."""
+    button = widgets.Button(description="Download the archive", layout={"min_width": "170px"})
+    status = widgets.HTML(_status())
+
+    def report(name: str, done: int, size: int | None) -> None:
+        status.value = f'<progress value="{done}" max="{size or 3e6:.0f}"></progress> {name}'
+
+    def download(_: Any) -> None:
+        button.disabled, status.value = True, "Connecting…"
+        try:
+            fetch(mirror, report=report)
+            then()
+            status.value = _status()
+        except CovidLabError as refusal:
+            status.value = f'<span role="alert">{html.escape(str(refusal))}</span>'
+        finally:
+            button.disabled = False
+
+    button.on_click(download)
+    return _Button([button, status])
+
+
+def _status() -> str:
+    if not archive.is_present():
+        return "6 MB: every country to March 2023, and the US states."
+    try:
+        return f"The archive is here, with {len(regions('archive'))} regions. They are at the end of each region menu."
+    except CovidLabError as refusal:
+        return html.escape(str(refusal))

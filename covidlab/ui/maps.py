@@ -1,0 +1,88 @@
+"""Maps of cases per 100,000 people, in plain matplotlib."""
+
+import json
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.patches import Rectangle
+from matplotlib.path import Path
+
+from covidlab.cases import Cases
+from covidlab.errors import CovidLabError, check_choice
+from covidlab.folders import DATA
+from covidlab.sources.names import place_key
+
+VIEWS = {  # west, east, south, north
+    "world": (-170, 180, -56, 80),
+    "canada": (-142, -52, 41, 75),
+    "us": (-126, -66, 23, 50),
+    "ireland": (-10.8, -5.8, 51.3, 55.5),
+}
+STEPS = (1, 10, 100, 300, 1000)
+NO_DATA = "#d0d0d0"
+
+
+@cache
+def _outlines(area: str) -> dict[str, Path]:
+    check_choice("area", area, VIEWS)
+    shapes = json.loads((DATA / "outlines.json").read_text(encoding="utf-8"))[area]
+    return {
+        name: Path.make_compound_path(*(Path([*_inset(name, ring), (0, 0)], closed=True) for ring in rings))
+        for name, rings in shapes.items()
+    }
+
+
+def _inset(name: str, ring: list) -> np.ndarray:
+    """Alaska, shrunk, and Hawaii are moved to the empty corner of the US map."""
+    points = np.array(ring, float)
+    if name == "Alaska":
+        points[:, 0] -= 360 * (points[:, 0] > 0)
+        return (points - [-152, 62]) * [0.24, 0.4] + [-118.5, 28]
+    return points + [49, 5] if name == "Hawaii" else points
+
+
+def names(area: str) -> list[str]:
+    """The regions on the map of the "world", "canada", the "us" or "ireland"."""
+    return list(_outlines(area))
+
+
+def per_100k(regions: Iterable[Cases] | Mapping[str, Cases]) -> pd.DataFrame:
+    """Cases so far per 100,000 people: a row for each date, a column for each region with a known population."""
+    regions = regions.values() if isinstance(regions, Mapping) else regions
+    rates = {cases.name: 1e5 * cases.cumulative / cases.population for cases in regions if cases.population}
+    if not rates:
+        raise CovidLabError("None of these regions has a population. Pass population= to cl.read().")
+    return pd.DataFrame(rates).ffill()
+
+
+def draw(ax: Axes, area: str, rates: Mapping[str, float] | pd.Series, steps: Any = STEPS) -> dict[str, Any]:
+    """Shade each region by its rate. The classes are fixed by `steps`, so that days can be compared."""
+    outlines, known = _outlines(area), {place_key(name): rate for name, rate in rates.items()}
+    if area == "us":
+        known["georgia"] = known.get(place_key("Georgia (US state)"), known.get("georgia", np.nan))
+    values = pd.Series({name: known.get(place_key(name), np.nan) for name in outlines}, dtype=float)
+    shades = [tuple(shade) for shade in colormaps["YlOrBr"](np.linspace(0.03, 0.95, len(steps) + 1))]
+    classes = np.searchsorted(steps, values.fillna(0), side="right")
+    colours = [NO_DATA if np.isnan(value) else shades[k] for value, k in zip(values, classes)]
+    ax.add_collection(PathCollection(list(outlines.values()), facecolors=colours, edgecolors="0.4", lw=0.3), False)
+    labels = [f"under {steps[0]:,} per 100,000", *(f"{step:,}+" for step in steps), "no data"]
+    for label, colour in zip(labels, [*shades, NO_DATA]):
+        ax.add_patch(Rectangle((0, 0), 0, 0, facecolor=colour, edgecolor="0.4", linewidth=0.3, label=label))
+    _frame(ax, *VIEWS[area])
+    return {} if values.isna().all() else {"highest:": values.idxmax(), "per 100,000": values.max()}
+
+
+def _frame(ax: Axes, west: float, east: float, south: float, north: float) -> None:
+    """Widen the view to the panel's shape, so that a degree east is as long as it should be mid-map."""
+    width, height = ax.figure.bbox.size * [ax.get_subplotspec().get_gridspec().ncols ** -1, 1] - [30, 34]
+    squeeze = np.cos(np.radians((south + north) / 2))
+    scale = max((east - west) * squeeze / width, (north - south) / height)
+    across, up = np.array([-0.5, 0.5]) * width * scale / squeeze, np.array([-0.5, 0.5]) * height * scale
+    ax.set(xlim=(west + east) / 2 + across, ylim=(south + north) / 2 + up)
+    ax.set_axis_off()

@@ -1,0 +1,132 @@
+"""One look for each kind of thing, in every lesson. Each function draws on the Axes that it is given."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from covidlab.cases import Cases
+from covidlab.forecast import Forecast
+from covidlab.methods.base import Fit
+from covidlab.ui.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+
+COMPARTMENTS = {
+    "S": ("susceptible", BLUE, "--"),
+    "E": ("exposed", ORANGE, ":"),
+    "I": ("infectious", RED, "-"),
+    "R": ("removed", GREEN, "-."),
+    "V": ("vaccinated", PURPLE, (0, (8, 2))),
+}
+_AXIS_LABELS = {"daily": "new {} a day", "weekly": "new {} a week", "cumulative": "{} so far"}
+
+
+def _xy(ax: Axes, values: Any) -> tuple[np.ndarray, np.ndarray]:
+    if isinstance(values, Cases):
+        ax.set_ylabel(_AXIS_LABELS["daily"].format(values.metric))
+        values = values.daily
+    return values.index.to_numpy(), values.to_numpy()
+
+
+def reported(ax: Axes, counts: Cases | pd.Series, label: str | None = "reported") -> None:
+    """Counts that the method saw: grey dots."""
+    ax.plot(*_xy(ax, counts), color=GREY, linestyle="none", marker="o", markersize=3.2, mew=0, label=label)
+
+
+def withheld(ax: Axes, counts: Cases | pd.Series, label: str | None = "what happened") -> None:
+    """Counts that the method did not see: black rings."""
+    look = {"color": BLACK, "linestyle": "none", "marker": "o", "markersize": 3.6, "mfc": "white", "mew": 0.9}
+    ax.plot(*_xy(ax, counts), **look, zorder=3, label=label)
+
+
+def fitted(ax: Axes, values: pd.Series, label: str | None = "fitted") -> None:
+    """A model's account of the days that it saw: a solid blue line."""
+    ax.plot(*_xy(ax, values), color=BLUE, linestyle="-", linewidth=1.6, label=label)
+
+
+def band(
+    ax: Axes, x: Any, low: Any, high: Any, label: str | None = None, alpha: float = 0.16, color: str = RED
+) -> None:
+    """A shaded range. It does not stretch the axis, since one wild future would flatten everything else."""
+    x = dates.date2num(x.to_numpy()) if isinstance(x, pd.DatetimeIndex) else np.asarray(x, float)
+    if len(x) == 1:
+        x, low, high = x + [-0.4, 0.4], np.repeat(np.asarray(low), 2), np.repeat(np.asarray(high), 2)
+    outline = np.column_stack([np.concatenate([x, x[::-1]]), np.concatenate([low, np.asarray(high)[::-1]])])
+    ax.add_collection(PolyCollection([outline], facecolors=color, alpha=alpha, label=label), autolim=False)
+
+
+def fan(ax: Axes, forecast: Forecast, label: str | None = "forecast", color: str = RED, linestyle: Any = "--") -> None:
+    """A dashed line, with bands that hold 50% and 95% of the simulated futures."""
+    x, point = _xy(ax, forecast.point)
+    ax.plot(x, point, color=color, linestyle=linestyle, marker="o" * (len(x) == 1), label=label, zorder=2.5)
+    low, lower, upper, high = forecast.quantiles([0.025, 0.25, 0.75, 0.975]).to_numpy().T
+    named = label == "forecast"
+    band(ax, forecast.point.index, lower, upper, "50%" if named else None, 0.26, color)
+    band(ax, forecast.point.index, low, high, "95%" if named else None, 0.13, color)
+    ax.update_datalim([(dates.date2num(x[0]), min(high.max(), 1.4 * ax.dataLim.y1))])
+    ax.set_ylabel(_AXIS_LABELS[forecast.kind].format(forecast.metric))
+
+
+def outlook(ax: Axes, fit: Fit, horizon: int, cases: Cases | None = None) -> Forecast:
+    """The whole story: counts, fit, forecast, and what `cases` says then happened. Returns the forecast."""
+    forecast = fit.forecast(horizon)
+    reported(ax, fit.cases)
+    fitted(ax, fit.fitted)
+    if cases is not None and cases.last > forecast.origin:
+        withheld(ax, cases.daily.loc[forecast.point.index[0] : forecast.point.index[-1]])
+    fan(ax, forecast)
+    return forecast
+
+
+def bars(ax: Axes, x: Any, heights: Any, label: str | None = None, color: str = SKY, width: float = 0.8) -> None:
+    """As `ax.bar`, but drawn as one shape, which is many times faster."""
+    x, heights = np.asarray(x), np.asarray(heights, float)
+    ax.xaxis.update_units(x)
+    middle = np.asarray(ax.convert_xunits(x), float)[:, None]
+    corners = np.stack([middle + np.array([-1, -1, 1, 1]) * width / 2, heights[:, None] * [0, 1, 1, 0]], axis=2)
+    ax.add_collection(PolyCollection(corners, facecolors=color, label=label))
+    ax.autoscale_view()
+
+
+def histogram(ax: Axes, values: Any, bins: Any = 30, label: str | None = None) -> None:
+    """Bars whose areas add up to the share of `values` that the bins cover."""
+    counts, edges = np.histogram(values, bins)
+    width = edges[1] - edges[0]
+    bars(ax, edges[:-1] + width / 2, counts / np.size(values) / width, label, width=0.94 * width)
+    ax.set_ylabel("density")
+
+
+def daily_errors(ax: Axes, forecast: Forecast, cases: Cases) -> None:
+    """By what percentage the forecast was too high on each day that has a count above zero."""
+    truth = cases.daily.reindex(forecast.point.index).to_numpy()
+    known = truth > 0
+    ahead = np.arange(1, len(truth) + 1)
+    bars(ax, ahead[known], 100 * (forecast.point.to_numpy()[known] / truth[known] - 1))
+    level(ax, 0)
+    ax.set(xlim=(0.4, len(truth) + 0.6), xlabel="days ahead", ylabel="forecast too high by (%)")
+    ax.set_xticks(ahead[:: len(ahead) // 8 + 1])
+    if not known.any():
+        ax.text(0.5, 0.7, "no counts to compare with", ha="center", transform=ax.transAxes)
+
+
+def level(ax: Axes, y: float, label: str | None = None) -> None:
+    """A horizontal line to read the curves against."""
+    ax.axhline(y, color=BLACK, linestyle=":" if label else "-", linewidth=1.2 if label else 0.7, label=label)
+
+
+def moment(ax: Axes, x: Any, label: str | None = None) -> None:
+    """A vertical line that marks a day or a value."""
+    ax.axvline(x, color=BLACK, linestyle=":", linewidth=1.2, label=label)
+
+
+def compartments(ax: Axes, outbreak: pd.DataFrame, names: str = "SEIR") -> None:
+    """The table from `SIR.simulate`, as percentages of the population."""
+    present = [name for name in COMPARTMENTS if name in outbreak]
+    population = outbreak[present].to_numpy()[0].sum()
+    for name in (name for name in present if name in names):
+        meaning, color, linestyle = COMPARTMENTS[name]
+        shares = 100 * outbreak[name].to_numpy() / population
+        ax.plot(outbreak.index.to_numpy(), shares, color=color, linestyle=linestyle, label=f"{name} {meaning}")
+    ax.set(xlabel="day", ylabel="% of the population")

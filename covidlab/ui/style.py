@@ -1,0 +1,99 @@
+"""The house style: colours, ticks, legends and margins."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import cycler, dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+BLUE, RED, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+GREY, BLACK = "#666666", "#000000"
+COLOURS = [BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY]
+DASHES = ["-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 2)), (0, (3, 3))]
+
+WIDTH, HEIGHT, DPI = 860, 300, 96  # with its controls, an explorer fits a 1366 by 768 screen
+LETTER, LINE = 7.2, 18  # pixels
+
+RC = {
+    "font.size": 9.5,
+    "axes.prop_cycle": cycler(color=COLOURS, linestyle=DASHES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.xmargin": 0.02,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "grid.color": "#e8e8e8",
+    "lines.linewidth": 1.8,
+    "text.parse_math": False,  # a "$" in somebody's region name is a dollar sign
+}
+
+
+def _tick_text(value: float, position: Any = None) -> str:
+    return f"{value / 1e6:,g}M" if abs(value) >= 1e7 else f"{round(value, 10) + 0:,.8g}"
+
+
+def holds_dates(axis: Any) -> bool:
+    return "Date" in type(axis.get_converter()).__name__
+
+
+def _set_ticks(axis: Any, pixels: float) -> None:
+    """Real dates and thousands separators, unless the author chose the labels."""
+    if isinstance(axis.get_major_locator(), ticker.FixedLocator | ticker.NullLocator):
+        return
+    if holds_dates(axis):
+        locator = dates.AutoDateLocator(minticks=3, maxticks=max(int(pixels / 75), 6))
+        formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
+        zero_formats = ["", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+        axis.set_major_locator(locator)
+        axis.set_major_formatter(dates.ConciseDateFormatter(locator, None, formats, None, zero_formats, False))
+    elif type(axis.get_major_formatter()) in (ticker.ScalarFormatter, ticker.LogFormatterSciNotation):
+        axis.set_major_formatter(_tick_text)
+        axis.set_minor_locator(ticker.NullLocator())
+        if axis.get_scale() == "linear":
+            room = 85 if axis.axis_name == "x" else 42
+            axis.set_major_locator(ticker.MaxNLocator(max(int(pixels / room), 3), steps=[1, 2, 5, 10]))
+
+
+def _add_legend(ax: Axes, pixels: float) -> int:
+    """A legend above the panel, where it covers no data. Returns its number of rows."""
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles))
+    if not entries or ax.get_legend():
+        return 0
+    widths = [len(label) * 6.3 + 42 for label in entries]
+    for rows in range(1, len(widths) + 1):
+        columns = np.array_split(widths, math.ceil(len(widths) / rows))
+        if sum(column.max() for column in columns) <= pixels + 12:
+            break
+    ax.legend(
+        entries.values(), entries, ncols=len(columns), loc="lower left", bbox_to_anchor=(0, 1), frameon=False,
+        fontsize=9, borderaxespad=0.2, borderpad=0.1, columnspacing=1, handletextpad=0.4, labelspacing=0.3,
+    )  # fmt: skip
+    return rows
+
+
+def dress(figure: Figure, panels: list[Axes], columns: int) -> None:
+    """Give the panels their ticks, legends and margins. Matplotlib's own layout would take 80 ms."""
+    width, height = figure.bbox.size
+    cell_width, cell_height = width / columns, height / math.ceil(len(panels) / columns)
+    lefts, legend_rows = [], []
+    for ax in panels:
+        _set_ticks(ax.yaxis, cell_height - 80)
+        low, high = sorted(ax.get_ylim())
+        ticks = ax.yaxis.get_majorticklocs()
+        texts = zip(ticks, ax.yaxis.get_major_formatter().format_ticks(ticks))
+        longest = max((len(text) for tick, text in texts if low <= tick <= high), default=0)
+        lefts.append(20 + LETTER * longest + 20 * bool(ax.get_ylabel()) if ax.axison else 8)
+        _set_ticks(ax.xaxis, cell_width - lefts[-1])
+        legend_rows.append(_add_legend(ax, cell_width - lefts[-1] - 22))
+    top = 10 + LINE * (max(legend_rows) + any(ax.get_title() for ax in panels))
+    bottom = (28 + LINE * any(ax.get_xlabel() for ax in panels)) if any(ax.axison for ax in panels) else 6
+    for i, (ax, left) in enumerate(zip(panels, lefts)):
+        x, y = i % columns * cell_width + left, height - (i // columns + 1) * cell_height + bottom
+        ax.set_position(np.divide([x, y, cell_width - left - 22, cell_height - top - bottom], [width, height] * 2))
+        ax.set_title(ax.get_title(), pad=6 + LINE * max(legend_rows), y=1)
