@@ -1,0 +1,44 @@
+"""The European benchmark: weekly totals in 32 countries, from 53 Saturdays"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from covidlab import Ensemble, HoltWinters, SeasonalNaive, backtest, league, load
+
+COUNTRIES = (
+    "Austria", "Belgium", "Bulgaria", "Croatia", "Cyprus", "Czechia", "Denmark", "Estonia", "Finland", "France",
+    "Germany", "Greece", "Hungary", "Ireland", "Italy", "Latvia", "Lithuania", "Luxembourg", "Malta", "Netherlands",
+    "Poland", "Portugal", "Romania", "Slovakia", "Slovenia", "Spain", "Sweden",
+    "Iceland", "Liechtenstein", "Norway", "Switzerland", "United Kingdom",
+)  # fmt: skip
+ORIGINS = pd.date_range("2021-03-06", "2022-03-05", freq="7D")
+ELSEWHERE = (
+    "US", "Canada", "Mexico", "Brazil", "Argentina", "Chile", "Colombia", "South Africa", "Kenya", "Morocco",
+    "Israel", "Turkey", "Russia", "India", "Japan", "South Korea", "Indonesia", "Philippines", "Malaysia", "Australia",
+)  # fmt: skip
+
+
+def medians(methods: Any, countries: tuple[str, ...], origins: pd.DatetimeIndex) -> dict[str, dict[str, float]]:
+    """Over the countries, at one and two weeks ahead."""
+    regions = [load(name, source="archive") for name in countries]
+    scores = league(backtest(methods, regions, origins, 14, on="weekly", n_jobs=-1), ["method", "ahead", "region"])
+    rows: dict[str, dict[str, float]] = {}
+    for column in ("relative WIS", "95% coverage"):
+        for (method, week), values in scores[column].groupby(["method", "ahead"], sort=False):
+            rows.setdefault(method, {})[f"{column}, week {week}"] = values.median()
+    for method, row in rows.items():
+        row["failed"] = int(scores["failed"].xs(method).xs(1).sum())
+    return rows
+
+
+def tables() -> Iterator[tuple[str, Any]]:
+    methods = [Ensemble(), HoltWinters(log=True, damping=0.9), SeasonalNaive()]
+    yield "6 March 2021 to 5 March 2022, medians over countries", medians(methods, COUNTRIES, ORIGINS)
+    later = pd.date_range("2022-03-12", "2023-02-18", freq="7D")
+    others = {
+        "20 countries elsewhere, same year": medians(Ensemble(), ELSEWHERE, ORIGINS)["Ensemble"],
+        "Europe, March 2022 to February 2023": medians(Ensemble(), COUNTRIES, later)["Ensemble"],
+    }
+    yield "The ensemble in other places and years", others
