@@ -84,7 +84,7 @@ def league(results: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFram
         ]  # fmt: skip
         return pd.Series(dict(zip(names, values)) | counts)
 
-    table = results.groupby([results[name].to_numpy() for name in groups], sort=False).apply(row)
+    table = results.groupby([results[name].to_numpy() for name in groups], sort=len(groups) > 1).apply(row)
     return table.rename_axis(groups).astype({"fits": int, "failed": int})
 
 

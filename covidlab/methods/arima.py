@@ -107,7 +107,7 @@ class ARIMA(Method):
             constants = [False, True][: 1 + (base.d + base.D < 2)] if self.constant is None else [self.constant]
             tried = search.stepwise(w, base.d, base.D, self.seasonal and self.seasonal_order is None, constants)
         ranked, exact = sorted(tried, key=lambda orders: tried[orders][0]), {}
-        for orders in ranked:
+        for attempts, orders in enumerate(ranked, start=1):
             rough_aicc, start = tried[orders]
             try:
                 estimate = _estimate(w, orders, start if np.isfinite(rough_aicc) else 0 * start)
@@ -115,7 +115,7 @@ class ARIMA(Method):
                 continue
             if np.isfinite(estimate.aicc) and (self.order or search.is_stable(orders, estimate.coefficients)):
                 exact[orders] = estimate
-            if len(exact) == FINALISTS:
+            if len(exact) == FINALISTS or (exact and attempts > FINALISTS):
                 break
         if not exact:
             raise CovidLabError(f"ARIMA{ranked[0]} could not be estimated on these counts. Try a simpler order.")

@@ -151,7 +151,7 @@ class HoltWinters(Method):
         weeks = min(3, (len(cases) - WINDOWS[0]) // WEEK)
         ends = [cases.last - pd.Timedelta(days=WEEK * back) for back in range(1, weeks + 1)]
         trials = [(cases.between(None, end), cases.daily[end:].to_numpy()[1 : WEEK + 1]) for end in ends]
-        errors = {}
+        errors: dict[int, float] = {}
         for window in (window for window in WINDOWS if window <= len(trials[-1][0])):
             method = replace(self, window=window)
             try:

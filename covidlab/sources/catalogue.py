@@ -30,9 +30,9 @@ def load(region: str, metric: str = "cases", source: str = "bundled") -> Cases:
     if name is None:
         listing = "cl.regions()" if source == "bundled" else f"cl.regions({source!r})"
         elsewhere = ""
-        if "Texas" not in table:
-            elsewhere = f" US states are in the archive's {archive.STATES}: fetch it, and pass source='archive'."
         hint = suggestion(region, table.columns)
+        if "Texas" not in table and not hint:
+            elsewhere = " US states come with the archive: run `covidlab fetch`, and pass source='archive'."
         raise CovidLabError(f"The {source} data has no {region!r}.{hint} {listing} lists the names.{elsewhere}")
     return _cases(table, SOURCES[source].populations(), name, metric)
 

@@ -60,7 +60,7 @@ class Canvas:
         image = Image.frombuffer("RGBA", self._agg.get_width_height(), self._agg.buffer_rgba()).convert("RGB")
         file = io.BytesIO()
         if small:
-            image.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
+            image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
         else:
             image.save(file, "png", compress_level=1)
         return file.getvalue()

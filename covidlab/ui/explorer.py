@@ -122,7 +122,7 @@ class Explorer(widgets.VBox):
         if isinstance(readout, str):
             readout = {"": readout}
         pairs = readout.items() if isinstance(readout, Mapping | pd.Series) else []
-        self.readout, self.refusal = {str(name): value_text(value) for name, value in pairs}, ""
+        self.readout, self.refusal = {str(name): value_text(value) for name, value in pairs if str(value)}, ""
         self._shown_settings = {control.description: _setting(control) for control in self.controls.values()}
         self.picture.value = image_tag(self.canvas.png(), self.canvas.size, self.alt, NAME_SLIDERS)
         self._caption.value = self._caption_html()

@@ -62,7 +62,7 @@ class Desk(widgets.VBox):
         }
         controls["loader"].observe(self._new_region, "value")
         alt = "A forecast with its 50% and 95% bands over the reported counts, beside its error on each day."
-        self.explorer = explore(self._draw, alt=alt, live=False, height=260, **controls)
+        self.explorer = explore(self._draw, alt=alt, live=False, height=280, **controls)
         self.explorer.after_redraw = self._show_details
         self._show_details()
         self.own_file = OwnFile(self._add_file)
@@ -97,7 +97,7 @@ class Desk(widgets.VBox):
         fit = self._fit(loader, metric, origin, window, method)
         self.forecasts[method] = plots.outlook(left, fit, horizon, cases)
         plots.daily_errors(right, self.forecasts[method], cases)
-        left.set_title(f"{cases.name[:24]}: {method}")
+        left.set_xlabel(f"{cases.name[:24]}, forecast by {method}")
         fits = {method: fit}
         for name in (name for name in others if name != method):
             try:

@@ -19,7 +19,7 @@ from covidlab.folders import DATA
 from covidlab.sources.names import place_key
 
 VIEWS = {  # west, east, south, north
-    "world": (-170, 180, -56, 80),
+    "world": (-170, 192, -56, 80),
     "canada": (-142, -52, 41, 75),
     "us": (-126, -66, 23, 50),
     "ireland": (-10.8, -5.8, 51.3, 55.5),
@@ -39,8 +39,10 @@ def _outlines(area: str) -> dict[str, Path]:
 
 
 def _inset(name: str, ring: list) -> np.ndarray:
-    """Alaska, shrunk, and Hawaii are moved to the empty corner of the US map."""
+    """A ring's place on the map. Alaska, shrunk, and Hawaii go to the empty corner of the US."""
     points = np.array(ring, float)
+    if np.ptp(points[:, 0]) > 300 or name in ("Russia", "Fiji"):  # it crosses the date line
+        points[:, 0] %= 360
     if name == "Alaska":
         points[:, 0] -= 360 * (points[:, 0] > 0)
         return (points - [-152, 62]) * [0.24, 0.4] + [-118.5, 28]
@@ -80,7 +82,7 @@ def draw(ax: Axes, area: str, rates: Mapping[str, float] | pd.Series, steps: Any
 
 def _frame(ax: Axes, west: float, east: float, south: float, north: float) -> None:
     """Widen the view to the panel's shape, so that a degree east is as long as it should be mid-map."""
-    width, height = ax.figure.bbox.size * [ax.get_subplotspec().get_gridspec().ncols ** -1, 1] - [30, 34]
+    width, height = ax.figure.bbox.size * [ax.get_subplotspec().get_gridspec().ncols ** -1, 1] - [38, 34]
     squeeze = np.cos(np.radians((south + north) / 2))
     scale = max((east - west) * squeeze / width, (north - south) / height)
     across, up = np.array([-0.5, 0.5]) * width * scale / squeeze, np.array([-0.5, 0.5]) * height * scale

@@ -105,7 +105,7 @@ def daily_errors(ax: Axes, forecast: Forecast, cases: Cases) -> None:
     ahead = np.arange(1, len(truth) + 1)
     bars(ax, ahead[known], 100 * (forecast.point.to_numpy()[known] / truth[known] - 1))
     level(ax, 0)
-    ax.set(xlim=(0.4, len(truth) + 0.6), xlabel="days ahead", ylabel="forecast too high by (%)")
+    ax.set(xlim=(0.4, len(truth) + 0.6), xlabel="days ahead", ylabel="too high by (%)")
     ax.set_xticks(ahead[:: len(ahead) // 8 + 1])
     if not known.any():
         ax.text(0.5, 0.7, "no counts to compare with", ha="center", transform=ax.transAxes)
@@ -130,3 +130,22 @@ def compartments(ax: Axes, outbreak: pd.DataFrame, names: str = "SEIR") -> None:
         shares = 100 * outbreak[name].to_numpy() / population
         ax.plot(outbreak.index.to_numpy(), shares, color=color, linestyle=linestyle, label=f"{name} {meaning}")
     ax.set(xlabel="day", ylabel="% of the population")
+
+
+def correlogram(ax: Axes, correlations: Any, days: int, label: str) -> None:
+    """Correlations from lag 0 on, as bars. Pure noise stays inside the band 19 times out of 20."""
+    lags, reach = np.arange(1, len(correlations)), 1.96 / np.sqrt(days)
+    band(ax, [0, len(correlations)], [-reach] * 2, [reach] * 2, alpha=0.2, color=GREY)
+    bars(ax, lags, correlations[1:], color=BLUE, width=0.6)
+    level(ax, 0)
+    ax.set(xlabel="lag, days", ylabel=label, xlim=(0, len(correlations)), ylim=(-1, 1))
+    ax.set_xticks([1, *range(7, len(correlations), 7)] if len(lags) > 14 else lags[::3])
+
+
+def complex_plane(ax: Axes, roots: np.ndarray) -> None:
+    """Roots as dots, with the circle inside which a root's powers die away."""
+    angles = np.linspace(0, 2 * np.pi, 100)
+    ax.plot(np.cos(angles), np.sin(angles), color=GREY, linestyle="-", linewidth=0.8, label="size 1")
+    ax.plot(roots.real, roots.imag, "o", color=BLUE, label="roots")
+    ax.plot(np.abs(roots).max(), 0, "*", color=RED, markersize=13, label="r")
+    ax.set(xlabel="real part", ylabel="imaginary part", xlim=(-2.1, 2.1), ylim=(-1.35, 1.35), aspect="equal")

@@ -15,7 +15,7 @@ COLOURS = [BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY]
 DASHES = ["-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 2)), (0, (3, 3))]
 
 WIDTH, HEIGHT, DPI = 860, 300, 96  # with its controls, an explorer fits a 1366 by 768 screen
-LETTER, LINE = 7.2, 18  # pixels
+LETTER, LINE, RIGHT = 7.2, 18, 30  # pixels
 
 RC = {
     "font.size": 9.5,
@@ -46,7 +46,8 @@ def _set_ticks(axis: Any, pixels: float) -> None:
     if isinstance(axis.get_major_locator(), ticker.FixedLocator | ticker.NullLocator):
         return
     if holds_dates(axis):
-        locator = dates.AutoDateLocator(minticks=3, maxticks=max(int(pixels / 75), 6))
+        locator = dates.AutoDateLocator(minticks=3, maxticks=max(int(pixels / 65), 4))
+        locator.intervald[dates.DAILY], locator.intervald[dates.MONTHLY] = [1, 2, 4, 7, 14, 31], [1, 2, 3, 4, 6, 12]
         formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
         zero_formats = ["", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
         axis.set_major_locator(locator)
@@ -55,7 +56,7 @@ def _set_ticks(axis: Any, pixels: float) -> None:
         axis.set_major_formatter(_tick_text)
         axis.set_minor_locator(ticker.NullLocator())
         if axis.get_scale() == "linear":
-            room = 85 if axis.axis_name == "x" else 42
+            room = 32 if axis.axis_name == "y" else 80 if max(axis.get_view_interval()) >= 1e4 else 50
             axis.set_major_locator(ticker.MaxNLocator(max(int(pixels / room), 3), steps=[1, 2, 5, 10]))
 
 
@@ -82,6 +83,8 @@ def dress(figure: Figure, panels: list[Axes], columns: int) -> None:
     width, height = figure.bbox.size
     cell_width, cell_height = width / columns, height / math.ceil(len(panels) / columns)
     lefts, legend_rows = [], []
+    # A legend may run the whole width of the picture when no other panel has one.
+    spare = width - cell_width if not any(ax.get_legend_handles_labels()[1] for ax in panels[1:]) else 0
     for ax in panels:
         _set_ticks(ax.yaxis, cell_height - 80)
         low, high = sorted(ax.get_ylim())
@@ -90,10 +93,10 @@ def dress(figure: Figure, panels: list[Axes], columns: int) -> None:
         longest = max((len(text) for tick, text in texts if low <= tick <= high), default=0)
         lefts.append(20 + LETTER * longest + 20 * bool(ax.get_ylabel()) if ax.axison else 8)
         _set_ticks(ax.xaxis, cell_width - lefts[-1])
-        legend_rows.append(_add_legend(ax, cell_width - lefts[-1] - 22))
+        legend_rows.append(_add_legend(ax, spare + cell_width - lefts[-1] - RIGHT))
     top = 10 + LINE * (max(legend_rows) + any(ax.get_title() for ax in panels))
     bottom = (28 + LINE * any(ax.get_xlabel() for ax in panels)) if any(ax.axison for ax in panels) else 6
     for i, (ax, left) in enumerate(zip(panels, lefts)):
         x, y = i % columns * cell_width + left, height - (i // columns + 1) * cell_height + bottom
-        ax.set_position(np.divide([x, y, cell_width - left - 22, cell_height - top - bottom], [width, height] * 2))
-        ax.set_title(ax.get_title(), pad=6 + LINE * max(legend_rows), y=1)
+        ax.set_position(np.divide([x, y, cell_width - left - RIGHT, cell_height - top - bottom], [width, height] * 2))
+        ax.set_title(ax.get_title(), pad=(7 + LINE * max(legend_rows)) * 72 / DPI, y=1)

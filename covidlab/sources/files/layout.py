@@ -60,7 +60,8 @@ def find_layout(name: str, readings: dict[str, Rows], sheet: str | None, date_co
             known = "It is not a workbook." if is_text else f"Choose from {', '.join(map(repr, readings))}."
             raise CovidLabError(f"{name} has no sheet {sheet!r}. {known}")
         readings = {sheet: readings[sheet]}
-    found, refusals = {}, []
+    found: dict[str, Layout] = {}
+    refusals: list[CovidLabError] = []
     for key, rows in readings.items():
         if is_text and key == " " and (found or refusals):
             break  # names and dates have spaces in them, so spaces are the last resort

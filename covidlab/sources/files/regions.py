@@ -70,8 +70,10 @@ def _survey(layout: Layout) -> tuple[dict[Labels, list[Labels]], list[str]]:
         cells += [""] * (len(layout.headings) - len(cells))
         if layout.wide:
             counted = any(is_number(tidy(cells[column])) for column in reversed(layout.dates))
-        elif (counted := dates.get(text := layout.date_text(cells))) is None:
-            counted = dates[text] = is_date(text, True)
+        else:
+            if (text := layout.date_text(cells)) not in dates:
+                dates[text] = is_date(text, True)
+            counted = dates[text]
         if counted:
             raws[tuple(cells[column] for column in layout.labels)] = None
     groups: dict[Labels, list[Labels]] = {}

@@ -67,8 +67,8 @@ def every_day(
         )
         new = new.shift(6 * starts_week, freq="D")
     if missing := int((gaps - (7 if weekly else 1)).sum()):
-        how = "share the next rise in the total evenly" if kind == "cumulative" else "were taken as 0"
-        notes.append(f"{missing:,} missing days {how}.")
+        how = "a share of the next rise in the total" if kind == "cumulative" else "a count of 0"
+        notes.append(f"Each missing day ({missing:,} in all) was given {how}.")
     daily = _shared(new, spans)
     return daily if weekly else _without_weekly_lumps(daily, notes), before or 0.0
 
