@@ -22,7 +22,7 @@ CHANCES = np.array([0.9, 0.2, 0.5, 0.01])
 EXERCISES = [
     Exercise(
         accepts,
-        [(np.full(4, -5.0), np.array([-4.0, -6, -6, -30]), CHANCES), (np.full(4, -9.0), np.full(4, -9.5), CHANCES)],
+        [(np.full(4, -5.0), np.array([-4.0, -6, -6, -30]), CHANCES), (np.full(4, -9.0), np.full(4, -8.5), CHANCES)],
         "The ratio of the two heights is np.exp(log_there - log_here). Compare the chance with it, using <.",
         {
             "That only ever climbs, so it finds the top and not the spread.": lambda here, there, chance: there > here,

@@ -32,7 +32,7 @@ EXERCISES = [
         pinball,
         [(100, 0.9, 130), (100, 0.9, 70), (100, 0.1, 130)],
         "A 90% quantile claims that the truth will seldom be above it. When it is, the fine is the heavy one.",
-        {"Both sides now cost the same. Above the quantile, the rate is the level.": lambda q, p, y: (1 - p) * abs(y - q)},
+        {"Above the quantile, the rate is the level itself.": lambda q, level, y: (1 - level) * abs(y - q)},
     ),
     Exercise(
         share_covered,

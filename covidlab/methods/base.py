@@ -100,6 +100,8 @@ class Fit:
             )
         if (runaway := (~(paths <= ceiling)).any(axis=0).mean()) > 0:
             notes += (f"{runaway:.1%} of the simulated futures explode, and are held at the population.",)
+        if (below := int((point < -0.5).sum())) > 0:
+            notes += (f"The forecast falls below zero on {below} of its days, and is held at 0.",)
         paths = np.clip(np.nan_to_num(paths, nan=ceiling), 0, ceiling)
         dates = pd.date_range(cases.last + pd.Timedelta(days=1), periods=horizon, name="date", unit="ns")
         return Forecast(

@@ -88,9 +88,9 @@ def dress(figure: Figure, panels: list[Axes], columns: int) -> None:
     for ax in panels:
         _set_ticks(ax.yaxis, cell_height - 80)
         low, high = sorted(ax.get_ylim())
-        ticks = ax.yaxis.get_majorticklocs()
+        ticks, hair = ax.yaxis.get_majorticklocs(), 1e-9 * (high - low)
         texts = zip(ticks, ax.yaxis.get_major_formatter().format_ticks(ticks))
-        longest = max((len(text) for tick, text in texts if low <= tick <= high), default=0)
+        longest = max((len(text) for tick, text in texts if low - hair <= tick <= high + hair), default=0)
         lefts.append(20 + LETTER * longest + 20 * bool(ax.get_ylabel()) if ax.axison else 8)
         _set_ticks(ax.xaxis, cell_width - lefts[-1])
         legend_rows.append(_add_legend(ax, spare + cell_width - lefts[-1] - RIGHT))

@@ -30,6 +30,8 @@ class Layout:
     """The columns that are headed by a date (wide), or that hold the date (long: one, or year, month and day)."""
     labels: list[int]
     """The columns of text, such as the region's name."""
+    ignored: list[int]
+    """Every column of dates, the unused ones too."""
     title: str
     """Whatever stands above the header."""
     regular: bool
@@ -38,7 +40,7 @@ class Layout:
     @cached_property
     def numeric(self) -> dict[str, int]:
         """The other columns, by heading."""
-        taken = {*self.dates, *self.labels}
+        taken = {*self.dates, *self.labels, *self.ignored}
         return {heading: i for i, heading in enumerate(self.headings) if i not in taken}
 
     def body(self) -> Iterator[Row]:
@@ -107,11 +109,12 @@ def _layout(rows: Rows, date_column: str | None) -> Layout | None:
         return worded and not (metric_of(headings[column]) and any(re.search(r"\d", text) for text in texts))
 
     labels = [column for column in range(len(headings)) if column not in dates and is_label(column)]
+    dated = dates
     if not wide and len(dates) > 1 and all(is_date(body[0][column], True) for column in dates):
         dates = [_one_date_column(headings, dates, body, date_column)]
     regular = sum(len(cells) == len(headings) for _, cells in sample[top + 1 :]) > 0.8 * len(body)
     title = " ".join(cell for cells in grid[: max(top, 0)] for cell in cells if cell)
-    return Layout(rows, sample[top][0] if top >= 0 else 0, headings, wide, dates, labels, title, regular)
+    return Layout(rows, sample[top][0] if top >= 0 else 0, headings, wide, dates, labels, dated, title, regular)
 
 
 def _find_header(grid: list[list[str]]) -> tuple[int, bool, list[int]] | None:

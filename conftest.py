@@ -1,0 +1,11 @@
+"""Settings that the tests and the lessons' kernels share."""
+
+import os
+import tempfile
+
+from hypothesis import settings
+
+_no_archive = tempfile.TemporaryDirectory()
+os.environ.update(COVIDLAB_QUIET="1", COVIDLAB_DATA=_no_archive.name, no_proxy="127.0.0.1,localhost")
+settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("quick")

@@ -1,0 +1,30 @@
+"""What several test modules need."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import covidlab as cl
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def shared(name):
+    """Real files that may not be redistributed with the project."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"needs the real files in ../shared/data/{name}")
+    return path
+
+
+def made_up(counts, population=1_000_000, start="2020-03-01", **others):
+    days = pd.date_range(start, periods=len(counts))
+    return cl.Cases(pd.Series(np.asarray(counts, float), days), "Testland", population, **others)
+
+
+def unavailable(reason):
+    """Skip for a user, but fail in CI, where a silent skip would hide a fault."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

@@ -1,0 +1,93 @@
+"""What every method promises, whatever it is given."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import covidlab as cl
+from covidlab.methods.growth_curves import CURVES
+from tests.support import made_up
+
+WAVE = np.round(500 * np.exp(-(((np.arange(60) - 35) / 15) ** 2)) * (1 + 0.2 * np.sin(np.arange(60))))
+AWKWARD = {
+    "all zeros": made_up([0] * 60),
+    "a spike": made_up([0] * 40 + [5000] + [0] * 19),
+    "a spike on the last day": made_up([0] * 59 + [5000]),
+    "negative days": made_up(np.where(np.arange(60) % 17 == 8, -90, WAVE)),
+    "a dozen cases": made_up([0, 0, 0, 0, 1] * 12),
+    "constant": made_up([200] * 60),
+    "doubling": made_up(2 ** (np.arange(30) / 2)),
+    "weekly lumps": made_up(([0] * 6 + [700]) * 8),
+    "one day": made_up([7]),
+    "too few days": made_up([120, 150, 170]),
+    "unknown population": made_up(WAVE, None),
+    "more cases than people": made_up(WAVE, 100),
+}
+VARIANTS = {
+    **{curve: cl.Growth(curve, fast=True) for curve in CURVES},
+    "fast sir": cl.BayesianSIR(fast=True),
+    "multiplicative": cl.HoltWinters(seasonal="multiplicative"),
+    "log, automatic window": cl.HoltWinters(log=True, window="auto", damping=None),
+    "log arima": cl.ARIMA(log=True),
+    "given arima": cl.ARIMA((1, 1, 1), (0, 1, 1)),
+    "phases": cl.Recurrence(periodic=True, breaks=1, loss="both"),
+}
+EVERY = {name: make() for name, make in cl.METHODS.items()} | VARIANTS
+
+
+def assert_sound(fit, horizon):
+    forecast = fit.forecast(horizon)
+    quantiles = forecast.quantiles([0.025, 0.25, 0.5, 0.75, 0.975]).to_numpy()
+    assert forecast.point.index[0] == fit.cases.last + pd.Timedelta(days=1)
+    assert len(forecast.point) == len(forecast.paths) == horizon
+    for values in (forecast.point.to_numpy(), forecast.paths.to_numpy()):
+        assert np.isfinite(values).all() and (values >= 0).all()
+    assert (np.diff(quantiles) >= 0).all()
+    assert np.isfinite(list(fit.params.values())).all() and np.isfinite(fit.residuals).all()
+    assert "object at" not in repr(fit) + repr(forecast)
+    return forecast
+
+
+@pytest.mark.parametrize("counts", AWKWARD)
+@pytest.mark.parametrize("name", EVERY)
+def test_a_sound_forecast_or_a_refusal(name, counts):
+    try:
+        assert_sound(EVERY[name].fit(AWKWARD[counts]), 14)
+    except cl.CovidLabError as refusal:
+        assert str(refusal).count(".") >= 2, "a cause, and then a remedy"
+
+
+@pytest.mark.parametrize("name", EVERY)
+def test_real_counts_are_never_refused_and_the_seed_decides(name):
+    italy = cl.load("Italy").between("2020-03-20", "2020-05-17")
+    first, again, other = (assert_sound(dataclasses.replace(EVERY[name], seed=s).fit(italy), 10) for s in (0, 0, 1))
+    assert first.paths.equals(again.paths) and first.point.equals(again.point)
+    assert not first.paths.equals(other.paths)
+    assert first.paths.iloc[0].std() > 0
+
+
+@pytest.mark.parametrize("name", cl.METHODS)
+def test_every_setting_is_checked(name):
+    method = cl.METHODS[name]()
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        method.seed = 1
+    for field in dataclasses.fields(method):
+        for nonsense in ("nonsense", float("nan")):
+            with pytest.raises(cl.CovidLabError):
+                dataclasses.replace(method, **{field.name: nonsense})
+
+
+@pytest.mark.parametrize("name", cl.METHODS)
+def test_no_forecast_sees_past_its_origin(name):
+    italy = cl.load("Italy").between("2020-03-01", "2020-05-10")
+    changed = italy.daily.copy()
+    changed["2020-04-21":] = [-40_000, 90_000] * 10  # a repair of this would reach back into March
+    method = {"auto": cl.HoltWinters(window="auto", log=True), name: cl.METHODS[name]()}
+    before, after = (
+        cl.backtest(method, cases, "2020-04-20", 7) for cases in (italy, dataclasses.replace(italy, daily=changed))
+    )
+    forecasts = ["point", "low95", "low50", "high50", "high95"]
+    assert before[forecasts].notna().all(axis=None) and before[forecasts].equals(after[forecasts])
+    assert not before["truth"].equals(after["truth"])

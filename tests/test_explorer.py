@@ -1,0 +1,166 @@
+import base64
+import gc
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.lines import Line2D
+from PIL import Image
+
+import covidlab as cl
+from covidlab import ui
+from covidlab.sources.catalogue import load_all
+from covidlab.ui.canvas import Canvas
+from tests.support import shared
+
+
+def line(ax, slope=1.0):
+    if slope == 2:
+        raise cl.CovidLabError("Two is <too> steep. Try less.")
+    ax.plot([0, 1], [0, slope / (slope != 3)], label="line")
+    return {"<i>end</i>": slope}
+
+
+def pixels(png):
+    return np.asarray(Image.open(io.BytesIO(png)))
+
+
+def test_a_move_redraws_over_the_cached_background(monkeypatch):
+    explorer = cl.explore(line, slope=(0.0, 4.0))
+    before, limits = explorer.picture.value, explorer.canvas.panels[0].get_ylim()
+    monkeypatch.setattr(FigureCanvasAgg, "draw", lambda self: pytest.fail("drew the whole figure"))
+    explorer.controls["slope"].value = 0.5
+    assert explorer.picture.value != before and explorer.readout == {"<i>end</i>": "0.5"}
+    assert explorer.canvas.panels[0].get_ylim() == limits
+
+
+def test_a_cached_frame_is_the_same_picture_as_a_fresh_one():
+    def draw(ax, slope):
+        ax.plot([0, 1], [0, slope], label=f"rising {slope > 0}")
+        ax.set(ylim=(-2, 2), title="steep" * (slope > 1))
+
+    used = Canvas()
+    for slope in (0.5, 0.7, -1, 1.5, 0.5):
+        for canvas in (used, fresh := Canvas()):
+            with canvas.frame() as (ax,):
+                draw(ax, slope)
+        assert np.array_equal(pixels(used.png()), pixels(fresh.png()))
+
+
+def test_a_refusal_is_shown_as_text_and_a_fault_is_raised_too():
+    explorer = cl.explore(line, slope=(0.0, 4.0))
+    assert "&lt;i&gt;end" in explorer.children[-1].value
+    explorer.controls["slope"].value = 2
+    assert "Two is &lt;too&gt; steep" in explorer.children[-1].value
+    with pytest.raises(ZeroDivisionError):
+        explorer.controls["slope"].value = 3
+    assert "ZeroDivisionError" in explorer.children[-1].value
+    explorer.controls["slope"].value = 4
+    assert not explorer.refusal and "opacity" not in explorer.picture.value
+
+
+def test_pin_and_reset():
+    explorer = cl.explore(line, slope=(0.0, 4.0))
+    explorer.buttons["Pin this curve"].click()
+    explorer.controls["slope"].value = 0.5
+    assert [drawn.get_ydata()[1] for drawn in explorer.canvas.panels[0].lines] == [0.5, 1]
+    assert "pin 1" in explorer.children[-1].value
+    explorer.buttons["Reset"].click()
+    assert [drawn.get_ydata()[1] for drawn in explorer.canvas.panels[0].lines] == [1]
+
+
+def test_long_work_waits_for_its_button():
+    explorer = cl.explore(line, button="Run", slope=(0.0, 4.0))
+    explorer.controls["slope"].value = 0.5
+    assert explorer.readout == {"<i>end</i>": "1"}
+    explorer.buttons["Run"].click()
+    assert explorer.readout == {"<i>end</i>": "0.5"}
+
+
+def test_moves_leave_no_artists_behind():
+    explorer = cl.explore(line, slope=(0.0, 1.0))
+
+    def lines_after_moving():
+        for slope in np.linspace(0.5, 1, 20):
+            explorer.controls["slope"].value = slope
+        gc.collect()
+        return sum(type(thing) is Line2D for thing in gc.get_objects())
+
+    assert lines_after_moving() >= lines_after_moving()
+
+
+@pytest.mark.parametrize("controls", [{"slop": (0, 1)}, {"slope": "steep"}, {"slope": (1, 0)}])
+def test_a_wrong_control_is_refused(controls):
+    with pytest.raises(cl.CovidLabError):
+        cl.explore(line, **controls)
+
+
+def test_a_date_slider_reaches_as_far_as_its_region(archive):
+    region = ui.region_picker("US")
+    origin = ui.date_slider("origin", "2020-03-15", "2020-07-06", "2020-06-01", region)
+    region.label = "US (archive)"
+    assert (origin.label, origin.options[-1][0]) == ("1 Jun 2020", "16 Feb 2023")
+
+
+@pytest.mark.parametrize("area, missing", [("canada", 1), ("world", 12)])
+def test_the_maps_find_their_regions(area, missing):
+    known = ui.maps.per_100k(load_all()).columns
+    assert len(set(ui.maps.names(area)) - set(known)) <= missing
+
+
+def shades(area, rates):
+    with Canvas().frame() as (ax,):
+        top = ui.maps.draw(ax, area, rates)
+        return dict(zip(ui.maps.names(area), ax.collections[0].get_facecolors()[:, :3].sum(axis=1))), top
+
+
+def test_a_higher_rate_is_darker_and_georgia_is_the_right_one():
+    rates = {"Georgia": 0, "Georgia (US state)": 5000, "Texas": 50, "Italy": 50}
+    us, world = shades("us", rates)[0], shades("world", rates)[0]
+    assert us["Georgia"] < us["Texas"] == world["Italy"] < world["Georgia"]
+
+
+def test_the_irish_map_from_a_users_file():
+    counties = ui.maps.per_100k(cl.read(shared("formats/ireland-counties.csv"), n) for n in ui.maps.names("ireland"))
+    assert counties.shape[1] == 26 and counties["Dublin"].iloc[-1] == pytest.approx(1e5 * 12_229 / 1_347_359)
+    assert shades("ireland", counties.iloc[-1])[1]["highest:"] == "Cavan"
+
+
+def downloads(desk):
+    links = re.findall(r'download="([^"]+)" href="data:[^,]+,([^"]+)"', desk.details.value)
+    return {name: base64.b64decode(content) for name, content in links}
+
+
+def test_the_desk_downloads_what_it_shows():
+    desk = ui.desk("Italy")
+    controls = desk.explorer.controls
+    controls["metric"].value, controls["others"].value = "deaths", ("naive", "growth")
+    files = downloads(desk)
+    table = pd.read_csv(io.BytesIO(files["italy-deaths-2020-07-13-ensemble.csv"]))
+    expected = cl.Ensemble().fit(cl.load("Italy", "deaths").between(None, "2020-07-13").tail(84)).forecast(14)
+    assert np.allclose(table.query("output_type_id == 0.5")["value"], expected.quantiles([0.5])[0.5], atol=0.01)
+    assert len(files) == 4 and files["italy-deaths-2020-07-13.png"] == desk.explorer.canvas.png()
+    assert "final size" in desk.details.value
+    controls["origin"].index = 0
+    assert "needs at least" in desk.explorer.refusal and not downloads(desk)
+
+
+def test_the_desk_reads_a_file_and_keeps_its_text_as_text(tmp_path):
+    name, days = "<b>$x^$</b>", pd.date_range("2024-01-01", periods=70)
+    rows = (f"{place},{day.date()},{50 + day.day}" for day in days for place in (name, "Elsewhere"))
+    (tmp_path / "own.csv").write_text("\n".join(["city,date,cases", *rows]))
+    desk = ui.desk()
+    desk.own_file.path.value = str(tmp_path / "own.csv")
+    desk.own_file.button.click()
+    assert "region=" in desk.own_file.status.value and name not in desk.own_file.status.value
+    desk.own_file.fields["region"].value = name
+    desk.own_file.button.click()
+    desk.explorer.controls["method"].value = "automatic"
+    (forecast,) = desk.forecasts.values()
+    assert (forecast.name, forecast.origin) == (name, days[-1]) and "Chosen by WIS" in desk.details.value
+    assert name not in desk.own_file.status.value + desk.details.value + desk._repr_mimebundle_()["text/html"]
+    desk.explorer.controls["metric"].value = "deaths"
+    assert "No column holds deaths" in desk.explorer.refusal

@@ -1,0 +1,74 @@
+import io
+import json
+import sys
+import urllib.error
+
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from covidlab import cli
+from tests import browser
+from tests.support import ROOT, unavailable
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+@pytest.fixture
+def page():
+    if not browser.chromium_path():
+        unavailable("no Chromium was found: install it, or set CHROMIUM to its path")
+    with browser.new_page() as page:
+        yield page
+
+
+def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
+    installed_by_launcher = (ROOT / ".venv" / "installed-workbook").exists()  # otherwise it would start installing
+    command = [sys.executable, ROOT / "start.py"] if installed_by_launcher else browser.COVIDLAB
+    with browser.serving(command, tmp_path) as (address, token):
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            browser.get(f"{address}/api/contents")
+        assert json.load(browser.get(f"{address}/api/contents/00-start-here.ipynb?token={token}"))["writable"]
+        assert f"Your lessons are in {tmp_path.resolve()}" in (tmp_path / "server.log").read_text()
+        browser.run_lesson(page, address, token, "02-sir.ipynb")
+        explorer = page.locator(".covidlab").first
+        explorer.scroll_into_view_if_needed()
+        expect(explorer.get_by_role("status")).to_contain_text("R₀ 3 ")
+        before = explorer.locator("img").get_attribute("src")
+        explorer.get_by_role("slider", name="β contacts per day").press("ArrowRight")
+        expect(explorer.get_by_role("status")).to_contain_text("R₀ 3.1 ", timeout=30_000)
+        assert explorer.locator("img").get_attribute("src") != before
+        assert explorer.bounding_box()["height"] < 560
+
+
+def test_the_app_takes_an_upload_and_gives_downloads(page, tmp_path):
+    days = pd.date_range("2024-01-01", periods=60)
+    (tmp_path / "Our town.csv").write_text("Day;New cases\n" + "".join(f"{day:%d.%m.%Y};1.200\n" for day in days))
+    with browser.serving([*browser.COVIDLAB, "app"], tmp_path) as (address, token):
+        assert "forecast desk" not in page.request.get(address).text()
+        page.goto(f"{address}/?token={token}")
+        page.get_by_text("Your own file").click()
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Upload").click()
+        chooser.value.set_files(tmp_path / "Our town.csv")
+        page.locator("a[download^=our-town]").first.wait_for()
+        assert "import" not in page.locator("body").inner_text()
+        files = []
+        for link in ("ensemble (CSV)", "picture (PNG)"):
+            with page.expect_download() as download:
+                page.get_by_role("link", name=link).click()
+            files.append(io.BytesIO(download.value.path().read_bytes()))
+        medians = pd.read_csv(files[0]).query("output_type_id == 0.5")
+        assert set(medians["location"]) == {"Our town"} and medians["value"].tolist() == pytest.approx([1200] * 14, rel=0.03)
+        assert Image.open(files[1]).width == 860
+
+
+def test_the_exported_site_needs_no_network(page, tmp_path):
+    assert cli.main(["export", str(tmp_path)]) == 0
+    page.goto((tmp_path / "index.html").as_uri())
+    page.get_by_role("link", name="02 SIR").click()
+    assert page.locator("math mfrac").first.bounding_box()["height"] > 20  # laid out as a fraction
+    assert page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)") == [860] * 4
+    page.get_by_role("link", name="03 Fitting SIR").click()
+    expect(page.locator("h1")).to_contain_text("Fitting SIR")
