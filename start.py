@@ -2,6 +2,7 @@
 
 python start.py           open the workbook (--no-browser, --port and so on go to JupyterLab)
 python start.py test      run ruff, mypy, pytest and nbval (further arguments go to pytest)
+python start.py bench     run the benchmarks, in an environment of their own
 python start.py wheels    fill wheels/ so that a copy of this folder installs with no network
 python start.py --help    the other commands
 """
@@ -14,7 +15,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
+# The benchmarks' rivals need older libraries than the workbook should have, so they live apart.
+VENV = ROOT / (".venv-bench" if sys.argv[1:2] == ["bench"] else ".venv")
 WHEELS = ROOT / "wheels"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
@@ -82,6 +84,9 @@ def main(arguments: list[str]) -> int:
         sys.exit("covidlab needs Python 3.11 or later. Install it from python.org and try again.")
     if arguments[:1] == ["test"]:
         return test(arguments[1:])
+    if arguments[:1] == ["bench"]:
+        install("benchmark")
+        return 0 if succeeds(PYTHON, "-m", "benchmarks", *arguments[1:]) else 1
     if arguments == ["wheels"]:
         return fill_wheels()
     install()

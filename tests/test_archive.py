@@ -18,7 +18,9 @@ def miniature(step):
     series = "Province/State,Country/Region,Lat,Long," + ",".join(days[:37].strftime("%m/%d/%y")) + "\n"
     for place in ("Ontario,Canada", "Quebec,Canada", ",Georgia", ",Zimbabwe"):
         series += f"{place},0,0,{','.join(str(step * n) for n in range(37))}\n"
-    places = "Admin2,Province_State,Country_Region,Combined_Key,Population\n,Ontario,Canada,a,900\n,Quebec,Canada,b,100\n"
+    places = (
+        "Admin2,Province_State,Country_Region,Combined_Key,Population\n,Ontario,Canada,a,900\n,Quebec,Canada,b,100\n"
+    )
     places += ',,US,US,7\n,Georgia,US,c,50\nWeston,Wyoming,US,"Weston, Wyoming, US",5\n'
     rows = (f"{day.date()},{state},{step * n},0\n" for n, day in enumerate(days) for state in ("Georgia", "Wyoming"))
     texts = [series, series, places, "date,state,cases,deaths\n" + "".join(rows)]
@@ -34,7 +36,10 @@ class Publisher(http.server.BaseHTTPRequestHandler):
             return time.sleep(0.6)
         if isinstance(fault, int):
             return self.send_error(fault)
-        body = {"sign-in page": b"<html>Please sign in</html>", "whole rows only": body[: body.rfind(b"\n", 0, -300)]}.get(fault, body)
+        body = {
+            "sign-in page": b"<html>Please sign in</html>",
+            "whole rows only": body[: body.rfind(b"\n", 0, -300)],
+        }.get(fault, body)
         self.send_response(200)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()

@@ -60,7 +60,9 @@ def test_the_baseline_scores_one_against_itself():
 
 @pytest.mark.parametrize("window, seen", [(None, [10, 20]), (5, [5, 5])])
 def test_windows(window, seen):
-    rows = cl.backtest(lambda cases, h: [len(cases)], made_up(range(30)), ["2020-03-10", "2020-03-20"], 1, window=window)
+    rows = cl.backtest(
+        lambda cases, h: [len(cases)], made_up(range(30)), ["2020-03-10", "2020-03-20"], 1, window=window
+    )
     assert rows["point"].tolist() == seen
 
 
@@ -74,7 +76,9 @@ def test_failures_are_counted_and_explained():
     table = cl.league(rows)
     assert table["failed"].tolist() == [1, 2, 2, 0] and (table["fits"] == 2).all()
     reasons = rows.groupby("method")["failure"].first()
-    assert "ZeroDivisionError" in reasons["vandal"] and "3 finite" in reasons["short"] and "population" in reasons["sir"]
+    assert (
+        "ZeroDivisionError" in reasons["vandal"] and "3 finite" in reasons["short"] and "population" in reasons["sir"]
+    )
     assert table.loc["naive", "MAE"] == 2
 
 

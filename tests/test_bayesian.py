@@ -52,7 +52,9 @@ def test_chains_that_have_not_mixed_say_so():
 
 def test_the_sampler_recovers_two_unequal_hills():
     def log_density(x):
-        hills = np.logaddexp(np.log(0.25) + stats.norm.logpdf(x[:, 0], -4, 0.5), np.log(0.75) + stats.norm.logpdf(x[:, 0], 3))
+        hills = np.logaddexp(
+            np.log(0.25) + stats.norm.logpdf(x[:, 0], -4, 0.5), np.log(0.75) + stats.norm.logpdf(x[:, 0], 3)
+        )
         return hills + stats.norm.logpdf(x[:, 1], x[:, 0], 0.1)
 
     rng = np.random.default_rng(0)

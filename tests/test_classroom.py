@@ -29,8 +29,18 @@ def test_marking_goes_on_past_broken_and_endless_notebooks(tmp_path):
     assert cli.main(["grade", str(tmp_path), "--timeout", "5"]) == 0
     marks = pd.read_csv(tmp_path / "marks.csv", index_col="file")
     assert marks["passed"].dropna().to_dict() == {"'=endless.ipynb": 1, "crash.ipynb": 1, "error.ipynb": 1}
-    assert marks.loc["error.ipynb", ["right", "wrong", "blank"]].tolist() == ["herd_immunity", "new_cases", "final_size"]
-    reasons = ["cell 2 ran out of time", "cell 2 stopped Python", "cell 1 raised SyntaxError", "none of", "not a readable"]
+    assert marks.loc["error.ipynb", ["right", "wrong", "blank"]].tolist() == [
+        "herd_immunity",
+        "new_cases",
+        "final_size",
+    ]
+    reasons = [
+        "cell 2 ran out of time",
+        "cell 2 stopped Python",
+        "cell 1 raised SyntaxError",
+        "none of",
+        "not a readable",
+    ]
     assert len(marks) == 5 and all(reason in problem for reason, problem in zip(reasons, marks["problem"]))
     assert (tmp_path / "marks.old1.csv").read_text() == "last week's"
 

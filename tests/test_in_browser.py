@@ -60,7 +60,9 @@ def test_the_app_takes_an_upload_and_gives_downloads(page, tmp_path):
                 page.get_by_role("link", name=link).click()
             files.append(io.BytesIO(download.value.path().read_bytes()))
         medians = pd.read_csv(files[0]).query("output_type_id == 0.5")
-        assert set(medians["location"]) == {"Our town"} and medians["value"].tolist() == pytest.approx([1200] * 14, rel=0.03)
+        assert set(medians["location"]) == {"Our town"} and medians["value"].tolist() == pytest.approx(
+            [1200] * 14, rel=0.03
+        )
         assert Image.open(files[1]).width == 860
 
 

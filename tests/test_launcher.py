@@ -32,7 +32,8 @@ def test_a_reset_keeps_every_old_version(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [["--ip=0.0.0.0"], ["--ip", "*"], ["--ServerApp.ip=192.0.2.1"], ["--IdentityProvider.token="], ["--token="]]
+    "options",
+    [["--ip=0.0.0.0"], ["--ip", "*"], ["--ServerApp.ip=192.0.2.1"], ["--IdentityProvider.token="], ["--token="]],
 )
 def test_options_that_would_open_the_server_are_refused(options):
     with pytest.raises(cl.CovidLabError, match="this computer only"):
@@ -96,5 +97,7 @@ def test_the_wheel_and_the_git_url_start_the_workbook_from_an_empty_folder(tmp_p
         with browser.serving([scripts / "covidlab"], empty) as (address, token):
             assert b"Start here" in browser.get(f"{address}/api/contents/00-start-here.ipynb?token={token}").read()
         code = "import covidlab as cl; print(cl.load('Italy').cumulative.iloc[-1], 'site-packages' in cl.__file__)"
-        assert subprocess.check_output([scripts / "python", "-c", code], cwd=empty, text=True).strip() == "246286.0 True"
+        assert (
+            subprocess.check_output([scripts / "python", "-c", code], cwd=empty, text=True).strip() == "246286.0 True"
+        )
         subprocess.check_call([*pip, "uninstall", "--yes", "covidlab"])

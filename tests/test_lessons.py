@@ -3,6 +3,7 @@
 import re
 
 import ipywidgets as widgets
+import matplotlib
 import nbformat
 import pytest
 
@@ -10,6 +11,7 @@ from covidlab.classroom.solutions import solved
 from covidlab.exercises import BY_LESSON
 from covidlab.exercises.marking import Result
 from covidlab.folders import NOTEBOOKS, lessons, pages
+from covidlab.ui import style
 from covidlab.ui.explorer import Explorer
 from tests.lesson_runner import values
 
@@ -28,8 +30,10 @@ def settings_to_try(control):
 
 
 def assert_nothing_is_clipped(explorer):
-    figure = explorer.canvas.figure
-    for ax in explorer.canvas.panels:
+    figure, panels = explorer.canvas.figure, explorer.canvas.panels
+    with matplotlib.rc_context(style.RC):
+        style.dress(figure, panels, len(panels))  # a frame drawn over the cached background skips this
+    for ax in panels:
         for part in (ax.title, ax.xaxis, ax.yaxis, ax.get_legend()):
             if ax.axison and part is not None and (box := part.get_tightbbox()) is not None and box.width > 0:
                 assert figure.bbox.padded(2).contains(box.x0, box.y0) and figure.bbox.padded(2).contains(box.x1, box.y1)
@@ -78,7 +82,9 @@ def test_the_shape_of_a_lesson(lesson):
 
 
 def test_links_lead_somewhere():
-    targets = {link for page in pages() for link in re.findall(r"\]\(([^)]+\.ipynb)\)", page.read_text(encoding="utf-8"))}
+    targets = {
+        link for page in pages() for link in re.findall(r"\]\(([^)]+\.ipynb)\)", page.read_text(encoding="utf-8"))
+    }
     assert targets == {path.name for path in NOTEBOOKS.glob("*.ipynb")}
 
 

@@ -98,7 +98,9 @@ def test_dates_that_a_spreadsheet_rewrote(spell):
     assert_clean(read("date,new cases\n" + "".join(f"{spell(day)},{count}\n" for day, count in zip(DAYS, COUNTS))))
 
 
-@pytest.mark.parametrize("thousands, decimal", [(",", ""), (".", ""), (".", ",00"), (" ", ",0"), ("'", ".0"), ("\u202f", "")])
+@pytest.mark.parametrize(
+    "thousands, decimal", [(",", ""), (".", ""), (".", ",00"), (" ", ",0"), ("'", ".0"), ("\u202f", "")]
+)
 def test_number_spellings(thousands, decimal):
     counts = [f"{count:,}".replace(",", thousands) + decimal for count in COUNTS]
     assert_clean(read(table("Datum;Neue Fälle", "{day:%d.%m.%Y};{count}", counts)))
@@ -144,7 +146,9 @@ def test_any_order(rows):
     assert_clean(read("\n".join(["date,new cases", *rows])))
 
 
-@given(st.binary(max_size=200) | st.text("0123456789-/.,;\n\"datecs ", max_size=120).map(lambda t: (table() + t).encode()))
+@given(
+    st.binary(max_size=200) | st.text('0123456789-/.,;\n"datecs ', max_size=120).map(lambda t: (table() + t).encode())
+)
 def test_rubbish_is_read_or_refused(content):
     try:
         assert np.isfinite(read(content).daily).all()
@@ -165,6 +169,18 @@ def test_a_workbook_and_an_upload():
     with pytest.raises(cl.CovidLabError, match="sheet="):
         read(file.getvalue())
     assert read(file.getvalue(), sheet="More").daily.tolist() == [1.234]
+
+
+def test_rows_of_no_region_add_neither_counts_nor_people():
+    text = table("country,date,cases,POPULATIONCENSUS16", "Italy,{day:%Y-%m-%d},{count},5000")
+    cases = read(text + ",2020-03-09,77,9\n,Total,99999,45000\n", "Italy")
+    assert_clean(cases)
+    assert cases.population == 5000
+
+
+def test_a_blank_first_count_is_not_taken_for_zero():
+    cases = read("date,new,total\n2020-03-13,,500\n2020-03-14,10,510\n")
+    assert (cases.daily.tolist(), cases.cumulative.tolist()) == ([10], [510])
 
 
 def test_a_column_for_each_region():
@@ -193,10 +209,10 @@ def test_weekly_rows(text, first):
     assert (cases.first, cases.daily.tolist()) == (pd.Timestamp(first), [10] * 7 + [2] * 7)
 
 
-@pytest.mark.parametrize("whole, expected", [("", [3, 30]), ("All", [3, 30])])
-def test_a_whole_is_not_added_to_its_parts(whole, expected):
+@pytest.mark.parametrize("whole", ["", "All"])
+def test_a_whole_is_not_added_to_its_parts(whole):
     rows = [f"X,{part},2020-03-1{day},{n * 10**day}" for day in (0, 1) for part, n in [("a", 1), ("b", 2), (whole, 3)]]
-    assert read("\n".join(["country,province,date,new cases", *rows]), "X").daily.tolist() == expected
+    assert read("\n".join(["country,province,date,new cases", *rows]), "X").daily.tolist() == [3, 30]
 
 
 EARLY = "date,new cases\n01/04/2020,5\n02/04/2020,7\n"

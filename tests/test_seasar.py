@@ -105,4 +105,6 @@ def test_the_filter_is_the_kalman_filter_on_a_linear_problem():
             mean, covariance = move @ mean, move @ covariance @ move.T
         gain = covariance[:, 1] / (covariance[1, 1] + 2)
         mean, covariance = mean + gain * (observations[day] - mean[1]), covariance - np.outer(gain, covariance[1])
-        assert np.allclose(np.vstack(members).mean(axis=1), mean) and np.allclose(np.cov(np.vstack(members)), covariance)
+        assert np.allclose(np.vstack(members).mean(axis=1), mean) and np.allclose(
+            np.cov(np.vstack(members)), covariance
+        )

@@ -98,7 +98,7 @@ def _layout(rows: Rows, date_column: str | None) -> Layout | None:
     for column, text in enumerate(named):
         text = text or (f"column {column + 1}" if top < 0 or column else "unnamed")
         headings.append(text if text not in headings or wide else f"{text} ({column + 1})")
-    if max(dates) >= len(headings):
+    if max(dates) >= len(headings) or (top < 0 and len(dates) > 3):  # the second is a wide header with no rows
         return None
 
     def is_label(column: int) -> bool:

@@ -25,7 +25,7 @@ _VOCABULARY = {
     "incidence density ratio share growth ma",
     "other": "active recovered recoveries hospital hospitalized hospitalised hosp icu tests test tested excess "
     "suspected vaccinations vaccinated negative lat latitude long lon longitude year month",
-    "filler": "covid of number num count counts n reported report rep the and",
+    "filler": "covid census of number num count counts n reported report rep the and",
 }
 _MEANING = {plain(word): meaning for meaning, words in _VOCABULARY.items() for word in words.split()}
 

@@ -10,6 +10,7 @@ from covidlab.errors import CovidLabError, check_choice, check_optional
 from covidlab.sources import bundled
 from covidlab.sources.files import series
 from covidlab.sources.files.cells import as_file, readings
+from covidlab.sources.files.dates import is_date
 from covidlab.sources.files.layout import Layout, find_layout
 from covidlab.sources.files.meanings import meanings, metric_of, words
 from covidlab.sources.files.measures import choose_measures, find_measures, kind_of_measure, needed_columns, only_metric
@@ -88,7 +89,8 @@ def _population(layout: Layout, selection: Selection, name: str, notes: list[str
     """From the file if it says, or else from the bundled table."""
     for heading, i in layout.numeric.items():
         if "population" in meanings(heading) and not meanings(heading) & {"derived", "cases", "deaths"}:
-            rows = [(line, c) for line, c in selection.rows if is_number(c[i])]
+            rows = [(line, c) for line, c in selection.rows if layout.wide or is_date(layout.date_text(c), True)]
+            rows = [(line, c) for line, c in rows if is_number(c[i])]
             places = [j for j in layout.labels if "place" in meanings(layout.headings[j])]
             by_part = {tuple(plain(cells[j]) for j in places): (line, cells[i]) for line, cells in rows}
             if by_part and not any("whole and its parts" in note for note in notes):

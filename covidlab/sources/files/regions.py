@@ -122,12 +122,12 @@ def _matching(
 
 
 def _gather(layout: Layout, raws: set[Labels], wanted: list[int]) -> Iterable[Row]:
-    """A second pass. Rows with no labels at all come too, since one may be a misdated row of ours."""
+    """A second pass. Rows with neither labels nor a date come too, since one may be a misdated row of ours."""
     width, keep, clean = len(layout.headings), set(wanted), cache(tidy)
     for line, cells in layout.body():
         cells += [""] * (width - len(cells))
         labels = tuple(cells[column] for column in layout.labels)
-        if labels in raws or not (layout.wide or any(labels)):
+        if labels in raws or not (layout.wide or any(labels) or is_date(layout.date_text(cells), True)):
             if any(map(tidy, cells[width:])):
                 raise CovidLabError(
                     f"Line {line} has more cells than the header. If a number or a name there contains the "

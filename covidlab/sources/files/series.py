@@ -32,6 +32,9 @@ def reconcile(new: pd.Series, totals: pd.Series, notes: list[str]) -> tuple[pd.S
     filled = new.reindex(new.index.union(totals.index), fill_value=0)
     earlier = totals - filled.cumsum()[totals.index]
     if np.ptp(earlier.to_numpy()) < 0.5 and earlier.iloc[0] >= 0:
+        if earlier.iloc[0] > 0 and filled.index[0] not in new and len(filled) > 1:
+            notes.append(f"{day_text(filled.index[0])} has a total but no daily count, so the counts start after it.")
+            filled = filled.iloc[1:]
         return filled, "daily", float(earlier.iloc[0])
     if len(totals) < 0.9 * len(new):
         notes.append("The daily and the cumulative column disagree. The daily one is fuller, and was used.")
