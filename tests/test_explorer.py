@@ -50,6 +50,17 @@ def test_a_cached_frame_is_the_same_picture_as_a_fresh_one():
         assert np.array_equal(pixels(used.png()), pixels(fresh.png()))
 
 
+@pytest.mark.parametrize("days", [3, 29, 39, 84, 188, 1140])
+def test_date_ticks_are_dates_and_do_not_overlap(days):
+    with (canvas := Canvas(2)).frame() as (ax, _):
+        ax.plot(pd.date_range("2020-04-02", periods=days), range(days))
+    low, high = ax.get_xlim()
+    labels = [label for label in ax.get_xticklabels() if low <= label.get_position()[0] <= high]
+    boxes = [label.get_window_extent(canvas.figure.canvas.get_renderer()) for label in labels]
+    assert len(labels) >= 2 and all(re.search("[A-Z][a-z]{2}", label.get_text()) for label in labels)
+    assert all(left.x1 < right.x0 for left, right in zip(boxes, boxes[1:]))
+
+
 def test_a_refusal_is_shown_as_text_and_a_fault_is_raised_too():
     explorer = cl.explore(line, slope=(0.0, 4.0))
     assert "&lt;i&gt;end" in explorer.children[-1].value

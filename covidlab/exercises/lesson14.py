@@ -13,7 +13,7 @@ def pinball(quantile: float, level: float, truth: float) -> float:
     return (1 - level) * (quantile - truth)
 
 
-def share_covered(low: np.ndarray, high: np.ndarray, truth: np.ndarray) -> float:
+def share_covered(low: np.ndarray, high: np.ndarray, truth: np.ndarray) -> np.floating:
     inside = (low <= truth) & (truth <= high)
     return np.mean(inside)
 

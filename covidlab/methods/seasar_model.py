@@ -96,7 +96,7 @@ def simulate(rates: Rates, days: int, population: float, **start: float) -> pd.D
     states: list[State] = [[population - sum(start.values()), *(start.get(name, 0) for name in COMPARTMENTS[1:])]]
     for _ in range(days):
         states.append(step(rates, states[-1], population))
-    columns = np.array(states).T
+    columns: np.ndarray = np.array(states).T
     S, _, Ia, Is, _, _ = columns
     extra = {"confirmed": Is / rates.F, "new": rates.theta * S * (Is + rates.mu * Ia) / population}
     return pd.DataFrame(dict(zip(COMPARTMENTS, columns)) | extra).rename_axis("day")

@@ -41,17 +41,27 @@ def holds_dates(axis: Any) -> bool:
     return "Date" in type(axis.get_converter()).__name__
 
 
+def _set_date_ticks(axis: Any, most: float) -> None:
+    """Evenly spaced. Matplotlib's own put the 29th on top of the 1st, and label a lone tick "00:00"."""
+    gap = float(np.ptp(axis.get_view_interval())) / most  # days
+    if gap * most < 85 and gap <= 28:
+        axis.set_major_locator(
+            dates.DayLocator(interval=next(days for days in (1, 2, 4, 7, 14, 21, 28) if days >= gap))
+        )
+        axis.set_major_formatter(dates.DateFormatter("%d %b"))
+    else:
+        months = next((months for months in (1, 2, 3, 4, 6) if 31 * months >= gap), 0)
+        every = dates.MonthLocator(range(1, 13, months)) if months else dates.YearLocator(math.ceil(gap / 365))
+        axis.set_major_locator(every)
+        axis.set_major_formatter(dates.DateFormatter("%b" if gap * most < 330 else "%b %Y"))
+
+
 def _set_ticks(axis: Any, pixels: float) -> None:
     """Real dates and thousands separators, unless the author chose the labels."""
     if isinstance(axis.get_major_locator(), ticker.FixedLocator | ticker.NullLocator):
         return
     if holds_dates(axis):
-        locator = dates.AutoDateLocator(minticks=3, maxticks=max(int(pixels / 65), 4))
-        locator.intervald[dates.DAILY], locator.intervald[dates.MONTHLY] = [1, 2, 4, 7, 14, 31], [1, 2, 3, 4, 6, 12]
-        formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
-        zero_formats = ["", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
-        axis.set_major_locator(locator)
-        axis.set_major_formatter(dates.ConciseDateFormatter(locator, None, formats, None, zero_formats, False))
+        _set_date_ticks(axis, max(pixels / 75, 2))
     elif type(axis.get_major_formatter()) in (ticker.ScalarFormatter, ticker.LogFormatterSciNotation):
         axis.set_major_formatter(_tick_text)
         axis.set_minor_locator(ticker.NullLocator())
