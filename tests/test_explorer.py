@@ -48,6 +48,7 @@ def test_a_cached_frame_is_the_same_picture_as_a_fresh_one():
             with canvas.frame() as (ax,):
                 draw(ax, slope)
         assert np.array_equal(pixels(used.png()), pixels(fresh.png()))
+    assert np.array_equal(pixels(used.png()), np.asarray(used.figure.canvas.buffer_rgba())[..., :3])
 
 
 @pytest.mark.parametrize("days", [3, 29, 39, 84, 188, 1140])

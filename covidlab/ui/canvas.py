@@ -6,12 +6,15 @@ the curves over it for as long as the limits and labels stay the same.
 
 import io
 import math
+import struct
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -58,11 +61,10 @@ class Canvas:
     def png(self, small: bool = False) -> bytes:
         """The last frame: quick to make, or else `small` enough to store in a notebook."""
         image = Image.frombuffer("RGBA", self._agg.get_width_height(), self._agg.buffer_rgba()).convert("RGB")
+        if not small:
+            return _quick_png(image)
         file = io.BytesIO()
-        if small:
-            image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
-        else:
-            image.save(file, "png", compress_level=1)
+        image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
         return file.getvalue()
 
     def _is_plain(self) -> bool:
@@ -118,6 +120,18 @@ class Canvas:
         for ax, group in zip(self.panels, artists):
             for artist in group:
                 ax.draw_artist(artist)
+
+
+def _quick_png(image: Image.Image) -> bytes:
+    """Pillow tries five filters on every row, which takes longer than drawing the curves. This tries none."""
+
+    def chunk(kind: bytes, content: bytes) -> bytes:
+        return struct.pack(">I", len(content)) + kind + content + struct.pack(">I", zlib.crc32(kind + content))
+
+    rows = np.pad(np.asarray(image).reshape(image.height, -1), [(0, 0), (1, 0)])  # a leading 0 says "no filter"
+    header = struct.pack(">IIBBBBB", *image.size, 8, 2, 0, 0, 0)  # 8 bits each of red, green and blue
+    parts = chunk(b"IHDR", header), chunk(b"IDAT", zlib.compress(rows.tobytes(), 1)), chunk(b"IEND", b"")
+    return b"\x89PNG\r\n\x1a\n" + b"".join(parts)
 
 
 def _contents(ax: Axes) -> list[Any]:

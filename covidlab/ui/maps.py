@@ -25,7 +25,7 @@ VIEWS = {  # west, east, south, north
     "ireland": (-10.8, -5.8, 51.3, 55.5),
 }
 STEPS = (1, 10, 100, 300, 1000)
-NO_DATA = "#d0d0d0"
+NO_DATA = (0.82, 0.82, 0.82, 1)
 
 
 @cache
@@ -69,13 +69,13 @@ def draw(ax: Axes, area: str, rates: Mapping[str, float] | pd.Series, steps: Any
     if area == "us":
         known["georgia"] = known.get(place_key("Georgia (US state)"), known.get("georgia", np.nan))
     values = pd.Series({name: known.get(place_key(name), np.nan) for name in outlines}, dtype=float)
-    shades = [tuple(shade) for shade in colormaps["YlOrBr"](np.linspace(0.03, 0.95, len(steps) + 1))]
+    shades = np.vstack([colormaps["YlOrBr"](np.linspace(0.03, 0.95, len(steps) + 1)), NO_DATA])
     classes = np.searchsorted(steps, values.fillna(0), side="right")
-    colours = [NO_DATA if np.isnan(value) else shades[k] for value, k in zip(values, classes)]
+    colours = shades[np.where(values.isna(), -1, classes)]
     ax.add_collection(PathCollection(list(outlines.values()), facecolors=colours, edgecolors="0.4", lw=0.3), False)
     labels = [f"under {steps[0]:,} per 100,000", *(f"{step:,}+" for step in steps), "no data"]
-    for label, colour in zip(labels, [*shades, NO_DATA]):
-        ax.add_patch(Rectangle((0, 0), 0, 0, facecolor=colour, edgecolor="0.4", linewidth=0.3, label=label))
+    for label, colour in zip(labels, shades):
+        ax.add_artist(Rectangle((0, 0), 0, 0, facecolor=colour, edgecolor="0.4", linewidth=0.3, label=label))
     _frame(ax, *VIEWS[area])
     return {} if values.isna().all() else {"highest:": values.idxmax(), "per 100,000": values.max()}
 

@@ -1,0 +1,47 @@
+"""Whole lessons in a real kernel, the import, a big file, and threads."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_info
+
+import covidlab as cl
+from benchmarks.timing import heading, in_new_process, row, verdict
+from covidlab.folders import lessons
+
+
+def run() -> None:
+    heading("Run in a new process", "Seconds", "Most memory, MB", "Target", "")
+    for lesson in lessons():
+        code = f"import nbclient, nbformat; nbclient.execute(nbformat.read({str(lesson)!r}, 4))"
+        time, memory = in_new_process(code, watch_children=True)
+        row(lesson.stem, f"{time:.1f}", f"{memory:.0f}", "20 s, 400 MB", verdict(time <= 20 and memory <= 400))
+    time, memory = sorted(in_new_process("import covidlab") for _ in range(5))[2]
+    row("`import covidlab`", f"{time:.2f}", f"{memory:.0f}", "1 s", verdict(time <= 1))
+    with tempfile.TemporaryDirectory() as folder:
+        path = _big_file(Path(folder, "big.csv"))
+        time, memory = in_new_process(f"import covidlab; covidlab.read({str(path)!r}, 'Place 7')")
+        name = f"`read`, {path.stat().st_size / 1e6:.0f} MB, made up in OWID's shape"
+        row(name, f"{time:.1f}", f"{memory:.0f}", "10 s, 1,000 MB", verdict(time <= 10 and memory <= 1000))
+
+    class Counting(cl.Naive):
+        def _fit(self, cases: cl.Cases) -> Any:
+            raise cl.CovidLabError(max(pool["num_threads"] for pool in threadpool_info()))
+
+    counts = [cl.backtest(Counting(), cl.load("US"), 4, n_jobs=jobs)["failure"].max() for jobs in (1, 2)]
+    print(f"\nBLAS threads during a fit: {counts[0]} in this process, {counts[1]} in each backtest worker")
+
+
+def _big_file(path: Path) -> Path:
+    """255 places, 1,680 days and 67 columns."""
+    days, rng = pd.date_range("2020-01-05", periods=1680).strftime("%Y-%m-%d"), np.random.default_rng(0)
+    with path.open("w") as file:
+        file.write("iso_code,location,date,total_cases,new_cases," + ",".join(f"x{i}_per_million" for i in range(62)))
+        for place in range(255):
+            new = rng.poisson(500, len(days))
+            for day, total, count in zip(days, new.cumsum(), new):
+                file.write(f"\nP{place},Place {place},{day},{total},{count}" + f",{count / 7:.3f}" * 24 + "," * 38)
+    return path

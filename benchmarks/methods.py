@@ -1,0 +1,101 @@
+"""The methods against their rivals, their time limits, and the length of the series."""
+
+import time
+import warnings
+from typing import Any
+
+import emcee
+import numpy as np
+from statsforecast.models import AutoARIMA
+from statsmodels.tsa.holtwinters import ExponentialSmoothing
+from threadpoolctl import threadpool_limits
+
+import covidlab as cl
+from benchmarks.timing import heading, row, seconds, verdict
+from covidlab.numerics.diagnostics import effective_size
+from covidlab.sources import archive
+
+SPRING = {name: cl.load(name).between(None, "2020-07-13").tail(120) for name in ("US", "Ireland", "Quebec")}
+
+
+def whole(method: Any, cases: cl.Cases, repeats: int = 5) -> float:
+    """A fit, and 14 days with their 95% interval."""
+    return seconds(lambda: method.fit(cases).forecast(14).quantiles([0.025, 0.975]), repeats)
+
+
+def run() -> None:
+    warnings.simplefilter("ignore")
+    with threadpool_limits(1):  # as covidlab does for itself
+        heading("Fit and 14 days of intervals", "Ours", "Rival", "Target", "")
+        _rivals()
+        _sampler()
+        _limits()
+    _growth_with_length()
+
+
+def _rivals() -> None:
+    y = SPRING["US"].daily.to_numpy()
+
+    def statsmodels() -> None:
+        fit = ExponentialSmoothing(y, trend="add", seasonal="add", seasonal_periods=7).fit()
+        fit.forecast(14), np.quantile(fit.simulate(14, repetitions=1000), [0.025, 0.975], axis=1)
+
+    ours, theirs = whole(cl.HoltWinters(window=120), SPRING["US"]), seconds(statsmodels)
+    rival = f"statsmodels {theirs:.3f} s ({theirs / ours:.1f}× ours)"
+    row("Holt-Winters, US", f"{ours:.3f} s", rival, "3× as fast", verdict(theirs >= 3 * ours))
+    for name, cases in SPRING.items():
+        ours, counts = whole(cl.ARIMA(), cases), cases.daily.to_numpy()
+        theirs = seconds(lambda counts=counts: AutoARIMA(season_length=7).fit(counts).predict(14, level=[95]), 3)  # type: ignore[misc]
+        rival = f"statsforecast {theirs:.2f} s ({theirs / ours:.1f}× ours)"
+        row(f"Automatic ARIMA, {name}", f"{ours:.2f} s", rival, "within 2×", verdict(ours <= 2 * theirs))
+
+
+def _sampler() -> None:
+    """emcee is given the same vectorised posterior, in the same coordinates. Both times include the warm-up."""
+    us = cl.load("US", source="archive" if archive.is_present() else "bundled").between(None, "2020-08-22")
+    ours, diagnostics = seconds(lambda: cl.Growth().fit(us), 3), cl.Growth().fit(us).diagnostics
+    posterior, rng = cl.Growth().posterior(us), np.random.default_rng(0)
+
+    def height(x: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(posterior(x), nan=-np.inf, neginf=-np.inf)
+
+    guesses = posterior.guesses(rng, 1600)
+    sampler = emcee.EnsembleSampler(32, 5, height, vectorize=True)
+    sampler.random_state = np.random.RandomState(0).get_state()
+    started = time.perf_counter()
+    sampler.run_mcmc(guesses[height(guesses).argmax()] + rng.normal(0, 0.01, (32, 5)), 6000)
+    theirs = effective_size(sampler.get_chain(discard=1000)[..., 0].T) / (time.perf_counter() - started)
+    draws, worst = diagnostics.loc["K", "effective draws"], diagnostics["R-hat"].max()
+    result = f"{ours:.1f} s, R-hat {worst:.3f}, {draws:,.0f} effective draws of K"
+    rival = f"emcee {theirs:,.0f} draws/s (ours {draws / ours / theirs:.0f}×)"
+    met = ours <= 3 and worst < 1.05 and draws >= 400 and draws / ours >= 3 * theirs
+    row(f"Generalized Richards, US to {us.last.date()}", result, rival, "3 s, 1.05, 400; 3× emcee", verdict(met))
+
+
+def _limits() -> None:
+    april = cl.load("Quebec").between("2020-04-02", "2020-04-30")
+    for name, method, limit in [
+        ("Network", cl.NeuralNet(), 1),
+        ("STAR", cl.STAR(), 0.5),
+        ("Recurrence", cl.Recurrence(), 0.5),
+    ]:
+        slowest = max(whole(method, cases, 3) for cases in SPRING.values())
+        row(f"{name}, slowest of three regions", f"{slowest:.2f} s", "", f"{limit} s", verdict(slowest <= limit))
+    one, twenty = whole(cl.SEASAR(), april), whole(cl.SEASAR(repeats=20), april, 1)
+    result = f"{one:.2f} s; 20 repeats take {twenty / one:.1f}× that"
+    row("IF-EAKF, 300 members, 50 passes", result, "", "0.5 s", verdict(one <= 0.5))
+
+
+def _growth_with_length() -> None:
+    if not archive.is_present():
+        print("\nThe comparison of 120 days with 1,140 needs the archive: run `covidlab fetch`.")
+        return
+    long = cl.load("US", source="archive").tail(1140)
+    short = long.between("2020-03-16", "2020-07-13")
+    methods = {name: make() for name, make in cl.METHODS.items()}
+    methods |= {"holt-winters": cl.HoltWinters(window=1140), "seasar": cl.SEASAR(window=None, symptomatic=100)}
+    methods["neural-net, 7 lags"] = cl.NeuralNet(lags=7)
+    heading("Fit to all the days", "120 days", "1,140 days", "Ratio (9.5 is in proportion)")
+    for name, method in methods.items():
+        a, b = (seconds(lambda m=method, c=cases: m.fit(c), 1) for cases in (short, long))  # type: ignore[misc]
+        row(name, f"{a:.3f} s", f"{b:.3f} s", f"{b / a:.1f}")
