@@ -33,6 +33,10 @@ def guarded(options: list[str], ip_flag: str = "--ip") -> list[str]:
 
 def _prepare() -> str:
     """Set up what the kernels inherit, and return a token."""
+    from jupyter_server.auth.identity import IdentityProvider
+
+    # Jupyter hides a token that it was handed. With --no-browser, the printed address is the only way in.
+    IdentityProvider.token_generated = not os.environ.get("JUPYTER_TOKEN")
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")
     return os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)

@@ -2,7 +2,6 @@
 
 import os
 import re
-import secrets
 import shutil
 import socket
 import subprocess
@@ -36,22 +35,22 @@ def new_page():
 
 @contextmanager
 def serving(command, folder):
-    """Start a covidlab server with all its files in `folder`. Yields its address and token."""
+    """Start a covidlab server with all its files in `folder`. Yields its address, and the token that it prints."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    token, address = secrets.token_hex(8), f"http://127.0.0.1:{port}"
+    address = f"http://127.0.0.1:{port}"
     homes = ("COVIDLAB_LESSONS", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
-    environment = os.environ | {name: str(folder / name.lower()) for name in homes} | {"JUPYTER_TOKEN": token}
+    environment = os.environ | {name: str(folder / name.lower()) for name in homes} | {"JUPYTER_TOKEN": ""}
     with open(folder / "server.log", "w") as log:
         words = [*map(str, command), "--no-browser", f"--port={port}"]
         server = subprocess.Popen(words, env=environment, cwd=folder, stdout=log, stderr=log, stdin=subprocess.DEVNULL)
     try:
         deadline = time.monotonic() + 120
-        while not _answers(port):
+        while not (_answers(port) and (printed := re.search(r"token=(\w+)", (folder / "server.log").read_text()))):
             assert server.poll() is None and time.monotonic() < deadline, (folder / "server.log").read_text()
             time.sleep(0.2)
-        yield address, token
+        yield address, printed[1]
     finally:
         server.terminate()
         server.wait(30)

@@ -123,3 +123,4 @@ def test_growth_landmarks_against_the_closed_form():
     fit = cl.Growth("gompertz", fast=True).fit(ITALY)
     peak = fit.params["lam"] * fit.params["K"] / np.e
     assert fit.milestones().loc["peak size", "estimate"] == pytest.approx(peak, rel=0.01)
+    assert cl.Growth("gompertz", fast=True, window=14).fit(ITALY).milestones().loc["peak date", "estimate"] is None

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import types
 
 import pytest
 import yaml
@@ -13,7 +14,7 @@ import covidlab as cl
 from covidlab import cli, servers
 from covidlab.folders import pages
 from tests import browser
-from tests.support import ROOT
+from tests.support import ROOT, made_up
 
 
 def test_lessons_are_added_and_never_overwritten(tmp_path):
@@ -101,3 +102,13 @@ def test_the_wheel_and_the_git_url_start_the_workbook_from_an_empty_folder(tmp_p
             subprocess.check_output([scripts / "python", "-c", code], cwd=empty, text=True).strip() == "246286.0 True"
         )
         subprocess.check_call([*pip, "uninstall", "--yes", "covidlab"])
+
+
+def test_the_manuals_examples_run(monkeypatch):
+    monkeypatch.setitem(sys.modules, "manual", manual := types.ModuleType("manual"))
+    manual.my_function = lambda cases, horizon: [1] * horizon
+    for page in ("methods.md", "architecture.md"):
+        for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S):
+            exec(code.replace("origins=8", "origins=1").replace("n_jobs=-1", "n_jobs=1"), vars(manual))
+    assert not manual.results["failure"].any()
+    assert manual.Drift().fit(made_up(range(30))).forecast(2).point.tolist() == [30, 31]

@@ -129,6 +129,7 @@ def test_cyrillic():
         table().partition("\n")[2],
         table("cases , Date ,,", " {count} , {day:%Y-%m-%d} ,,"),
         table("year,month,day,cases", "{day.year},{day.month},{day.day},{count}"),
+        table("Day name,Date,Cases", "{day:%A},{day:%Y-%m-%d},{count}"),
         table("date cases", "{day:%Y-%m-%d}   {count}"),
         table("id,date,updated,cases,cases per million,deaths", "7,{day:%Y-%m-%d},2021-01-01,{count},0.5,1"),
         table("date,variable,value", "{day:%Y-%m-%d},deaths,3\n{day:%Y-%m-%d},confirmed,{count}"),
@@ -176,6 +177,11 @@ def test_rows_of_no_region_add_neither_counts_nor_people():
     cases = read(text + ",2020-03-09,77,9\n,Total,99999,45000\n", "Italy")
     assert_clean(cases)
     assert cases.population == 5000
+
+
+def test_a_region_named_only_on_its_first_row():
+    rows = table("country,date,cases", ",{day:%Y-%m-%d},{count}").replace("\n,", "\nItaly,", 1)
+    assert_clean(read(rows + "Spain,2020-03-08,1\n,2020-03-09,2\n", "Italy"))
 
 
 def test_a_blank_first_count_is_not_taken_for_zero():
@@ -263,6 +269,8 @@ def test_what_cannot_be_read_is_refused(text, words):
 def test_a_region_that_is_not_there():
     with pytest.raises(cl.CovidLabError, match="Did you mean 'Italy'"):
         read(table("country,date,cases", "Italy,{day:%Y-%m-%d},{count}"), "Itly")
+    with pytest.raises(cl.CovidLabError, match="only a column for Spain"):
+        read(table("date,Spain"), "Italy")
     with pytest.raises(cl.CovidLabError, match="no 'Newfoundland'"):  # NL is also the Netherlands
         read(table("country,code,date,cases", "Netherlands,NL,{day:%Y-%m-%d},{count}"), "Newfoundland")
 

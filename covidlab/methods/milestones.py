@@ -15,7 +15,7 @@ def milestones(cases: Cases, past: np.ndarray, future: np.ndarray) -> pd.DataFra
     curves, never = np.vstack([past, future]), np.inf
     peak_day = curves.argmax(axis=0)
     quiet = (curves < 1) & (np.arange(len(curves))[:, None] >= peak_day)
-    has_peaked = peak_day < len(curves) - 1
+    has_peaked = (peak_day > 0) & (peak_day < len(curves) - 1)  # on the first day, the real peak came earlier
     each = {
         "peak size": np.where(has_peaked, curves.max(axis=0), never),
         "peak date": np.where(has_peaked, peak_day, never),

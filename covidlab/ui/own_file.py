@@ -37,7 +37,7 @@ class OwnFile(widgets.VBox):
             pairs = [("work it out", None), *((str(option), option) for option in options)]
             self.fields[name] = widgets.Dropdown(description=f"{name}=", options=pairs)
         for field in self.fields.values():
-            field.layout.width, field.style.description_width = "200px", "90px"
+            field.layout.width, field.style.description_width = "205px", "102px"
         self.button, self.status = widgets.Button(description="Read the file"), widgets.HTML()
         self._accept = accept
         self.upload.observe(self._uploaded, "value")

@@ -11,7 +11,7 @@ from typing import Any
 from covidlab.errors import CovidLabError, suggestion
 from covidlab.sources.files.cells import SEPARATORS, Row, Rows, tidy
 from covidlab.sources.files.dates import is_date
-from covidlab.sources.files.meanings import meanings, metric_of, words
+from covidlab.sources.files.meanings import is_place, meanings, metric_of, words
 from covidlab.sources.files.numbers import is_blank, is_number
 from covidlab.sources.names import plain
 
@@ -36,6 +36,8 @@ class Layout:
     """Whatever stands above the header."""
     regular: bool
     """Whether the rows are as long as the header, which they seldom are when split at the wrong mark."""
+    merged: bool
+    """Whether a region is named only on its first row, as merged cells are saved."""
 
     @cached_property
     def numeric(self) -> dict[str, int]:
@@ -44,7 +46,15 @@ class Layout:
         return {heading: i for i, heading in enumerate(self.headings) if i not in taken}
 
     def body(self) -> Iterator[Row]:
-        return (row for row in self.rows() if row[0] > self.header_line)
+        """The rows under the header, each at least as long as it."""
+        above: list[str] = []
+        for line, cells in (row for row in self.rows() if row[0] > self.header_line):
+            cells += [""] * (len(self.headings) - len(cells))
+            if self.merged and above and not any(cells[column] for column in self.labels):
+                for column in self.labels:
+                    cells[column] = above[column]
+            above = cells
+            yield line, cells
 
     def date_text(self, cells: list[str]) -> str:
         """The date in a row of a long table."""
@@ -114,7 +124,10 @@ def _layout(rows: Rows, date_column: str | None) -> Layout | None:
         dates = [_one_date_column(headings, dates, body, date_column)]
     regular = sum(len(cells) == len(headings) for _, cells in sample[top + 1 :]) > 0.8 * len(body)
     title = " ".join(cell for cells in grid[: max(top, 0)] for cell in cells if cell)
-    return Layout(rows, sample[top][0] if top >= 0 else 0, headings, wide, dates, labels, dated, title, regular)
+    labelled = [any(cells[column] for column in labels) for cells in body]
+    has_place = any(is_place(headings[column]) for column in labels)
+    merged = has_place and not wide and labelled[0] and sum(labelled) < len(labelled) / 2
+    return Layout(rows, sample[top][0] if top >= 0 else 0, headings, wide, dates, labels, dated, title, regular, merged)
 
 
 def _find_header(grid: list[list[str]]) -> tuple[int, bool, list[int]] | None:

@@ -17,7 +17,7 @@ _VOCABULARY = {
     "start": "start starting beginning begin commencing from",
     "place": "country countries location region province state county admin area territory territories city "
     "entity nation place district name pays pais land bundesland regione країна область страна регион",
-    "code": "id code iso fips uid objectid origid index unnamed row no",
+    "code": "id code iso fips uid objectid origid index unnamed row no type",
     "continent": "continent who",
     "group": "age sex gender",
     "population": "population pop inhabitants einwohner poblacion",
@@ -54,7 +54,7 @@ def meanings(heading: str) -> set[str]:
 
 
 def is_place(heading: str) -> bool:
-    return "place" in meanings(heading) and not meanings(heading) & {"code", "continent"}
+    return "place" in meanings(heading) and not meanings(heading) & {"code", "continent", "date"}
 
 
 def is_total(label: str) -> bool:

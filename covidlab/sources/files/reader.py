@@ -64,6 +64,8 @@ def read(
 
     found: dict[str, pd.Series] = {}
     headings = choose_measures(measures, column, metric, kind)
+    if region and not selection.heading and (other := find(headings[0], bundled.populations().index)):
+        raise CovidLabError(f"The file has no {region!r}, only a column for {other}. Check region=.")
     for heading in headings:
         counts = measures[heading]
         counts = counts.assign(value=read_numbers(counts["text"].tolist(), counts["line"].tolist(), decimal, notes))

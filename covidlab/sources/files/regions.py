@@ -41,6 +41,8 @@ def select(layout: Layout, region: str | None, wanted: list[int], notes: list[st
         if is_place(heading) or (not meanings(heading) and known & {place_key(name) for name in names[i][:50]})
     ]  # fmt: skip
     real = {i: [name for name in names[i] if not is_total(name)] for i in sorted(places, key=lambda i: len(names[i]))}
+    if layout.merged:
+        notes.append("A row that names no region was taken to belong to the region above it.")
     name, heading, chosen = region, "", set(groups)
     if region is None:
         if several := next((options for options in real.values() if len(options) > 1), None):
@@ -51,6 +53,8 @@ def select(layout: Layout, region: str | None, wanted: list[int], notes: list[st
         name, heading = next(((real[i][0], headings[i]) for i in reversed(real) if real[i]), (None, ""))
     elif found := _matching(region, headings, names, groups, notes):
         name, heading, chosen = found
+        if not all(map(any, groups)):
+            notes.append("Rows that name no region were left out.")
     elif plain(region) == "all":
         name = "All regions"
     elif options := [name for column in real.values() for name in column]:
@@ -67,7 +71,6 @@ def _survey(layout: Layout) -> tuple[dict[Labels, list[Labels]], list[str]]:
     raws: dict[Labels, None] = {}
     dates: dict[str, bool] = {}
     for _, cells in layout.body():
-        cells += [""] * (len(layout.headings) - len(cells))
         if layout.wide:
             counted = any(is_number(tidy(cells[column])) for column in reversed(layout.dates))
         else:
@@ -125,7 +128,6 @@ def _gather(layout: Layout, raws: set[Labels], wanted: list[int]) -> Iterable[Ro
     """A second pass. Rows with neither labels nor a date come too, since one may be a misdated row of ours."""
     width, keep, clean = len(layout.headings), set(wanted), cache(tidy)
     for line, cells in layout.body():
-        cells += [""] * (width - len(cells))
         labels = tuple(cells[column] for column in layout.labels)
         if labels in raws or not (layout.wide or any(labels) or is_date(layout.date_text(cells), True)):
             if any(map(tidy, cells[width:])):
