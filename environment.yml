@@ -10,7 +10,7 @@ dependencies:
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - matplotlib>=3.10
-  - nbconvert>=7.16
+  - nbconvert>=7.16.6
   - numpy>=1.26
   - openpyxl>=3.1.2
   - pandas>=2.2
@@ -19,7 +19,7 @@ dependencies:
   - statsmodels>=0.14.2
   - threadpoolctl>=3.5
   - tqdm>=4.66
-  - voila>=0.5.8
+  - voila>=0.5.13
   - pip
   - pip:
       - -e .

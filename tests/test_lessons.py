@@ -34,7 +34,7 @@ def assert_nothing_is_clipped(explorer):
     with matplotlib.rc_context(style.RC):
         style.dress(figure, panels, len(panels))  # a frame drawn over the cached background skips this
     for ax in panels:
-        for part in (ax.title, ax.xaxis, ax.yaxis, ax.get_legend()):
+        for part in (ax.title if ax.get_title() else None, ax.xaxis, ax.yaxis, ax.get_legend()):
             if ax.axison and part is not None and (box := part.get_tightbbox()) is not None and box.width > 0:
                 assert figure.bbox.padded(2).contains(box.x0, box.y0) and figure.bbox.padded(2).contains(box.x1, box.y1)
 
@@ -57,8 +57,7 @@ def test_solved_and_with_every_control_at_both_ends(lesson):
                     assert_nothing_is_clipped(explorer)
                 seen.add(explorer.picture.value)
             assert len(seen) > 1, f"{name} in {cell} changes nothing"
-            with explorer.paused():
-                control.value = start
+            control.value = start
         explorer.reset()
         explorer.pin()
         explorer.redraw()

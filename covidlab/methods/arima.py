@@ -107,9 +107,7 @@ class ARIMA(Method):
             constants = [False, True][: 1 + (base.d + base.D < 2)] if self.constant is None else [self.constant]
             tried = search.stepwise(w, base.d, base.D, self.seasonal and self.seasonal_order is None, constants)
         ranked, exact = sorted(tried, key=lambda orders: tried[orders][0]), {}
-        # If the favourites all turn out unstable, their close relatives will too. The simplest are next.
-        queue = ranked[: FINALISTS + 1] + sorted(ranked[FINALISTS + 1 :], key=lambda orders: orders.size)
-        for attempts, orders in enumerate(queue, start=1):
+        for attempts, orders in enumerate(ranked, start=1):
             rough_aicc, start = tried[orders]
             try:
                 estimate = _estimate(w, orders, start if np.isfinite(rough_aicc) else 0 * start)
