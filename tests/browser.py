@@ -70,7 +70,7 @@ def run_lesson(page, address, token, name):
     page.goto(f"{address}/lab/tree/{name}?token={token}&reset")
     page.get_by_text(re.compile(r"\| Idle")).wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     page.get_by_text(re.compile(r"\| Busy")).wait_for()
     page.wait_for_function("![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.textContent.includes('*'))")
     page.get_by_text(re.compile(r"\| Idle")).wait_for()

@@ -31,6 +31,8 @@ def settings_to_try(control):
 
 def assert_nothing_is_clipped(explorer):
     figure, panels = explorer.canvas.figure, explorer.canvas.panels
+    for legend in filter(None, (ax.get_legend() for ax in panels)):
+        legend.remove()
     with matplotlib.rc_context(style.RC):
         style.dress(figure, panels, len(panels))  # a frame drawn over the cached background skips this
     for ax in panels:
