@@ -33,6 +33,11 @@ def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
         assert f"Your lessons are in {tmp_path.resolve()}" in (tmp_path / "server.log").read_text()
         browser.run_lesson(page, address, token, "02-sir.ipynb")
         explorer = page.locator(".covidlab").first
+        for top in range(0, 6000, 300):  # JupyterLab lays out only the cells that are near the screen
+            page.locator(".jp-WindowedPanel-outer").evaluate(f"notebook => notebook.scrollTop = {top}")
+            page.wait_for_timeout(200)
+            if explorer.is_visible():
+                break
         explorer.scroll_into_view_if_needed()
         expect(explorer.get_by_role("status")).to_contain_text("R₀ 3 ")
         before = explorer.locator("img").get_attribute("src")
