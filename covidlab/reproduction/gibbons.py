@@ -27,7 +27,7 @@ def tables() -> Iterator[tuple[str, Any]]:
     regions, rows = [load(name, source="archive").between(first) for name, (first, _, _) in PAPER.items()], {}
     for cases, (_, r, error) in zip(regions, PAPER.values()):
         seen = cases.between(None, ORIGIN)
-        base, periodic = (Recurrence(q=6, periodic=waves).fit(seen).params for waves in (False, True))
+        base, periodic = (METHODS[name].fit(seen).params for name in ("recurrence", "periodic"))
         rows[cases.name] = {
             "a": base["a"], "b": base["b"], "r": base["r"], "his r": r, "error": base["error"], "his error": error,
             "periodic": periodic["error"], "moving average": yardstick(seen),

@@ -17,6 +17,7 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.folders import DATA
 from covidlab.sources.names import place_key
+from covidlab.ui.style import RIGHT
 
 VIEWS = {  # west, east, south, north
     "world": (-170, 192, -56, 80),
@@ -82,7 +83,7 @@ def draw(ax: Axes, area: str, rates: Mapping[str, float] | pd.Series, steps: Any
 
 def _frame(ax: Axes, west: float, east: float, south: float, north: float) -> None:
     """Widen the view to the panel's shape, so that a degree east is as long as it should be mid-map."""
-    width, height = ax.figure.bbox.size * [ax.get_subplotspec().get_gridspec().ncols ** -1, 1] - [38, 34]
+    width, height = ax.figure.bbox.size * [ax.get_subplotspec().get_gridspec().ncols ** -1, 1] - [8 + RIGHT, 34]
     squeeze = np.cos(np.radians((south + north) / 2))
     scale = max((east - west) * squeeze / width, (north - south) / height)
     across, up = np.array([-0.5, 0.5]) * width * scale / squeeze, np.array([-0.5, 0.5]) * height * scale

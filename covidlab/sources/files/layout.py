@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -30,20 +29,14 @@ class Layout:
     """The columns that are headed by a date (wide), or that hold the date (long: one, or year, month and day)."""
     labels: list[int]
     """The columns of text, such as the region's name."""
-    ignored: list[int]
-    """Every column of dates, the unused ones too."""
+    numeric: dict[str, int]
+    """The columns that are neither dates nor text, by heading."""
     title: str
     """Whatever stands above the header."""
     regular: bool
     """Whether the rows are as long as the header, which they seldom are when split at the wrong mark."""
     merged: bool
     """Whether a region is named only on its first row, as merged cells are saved."""
-
-    @cached_property
-    def numeric(self) -> dict[str, int]:
-        """The other columns, by heading."""
-        taken = {*self.dates, *self.labels, *self.ignored}
-        return {heading: i for i, heading in enumerate(self.headings) if i not in taken}
 
     def body(self) -> Iterator[Row]:
         """The rows under the header, each at least as long as it."""
@@ -119,7 +112,8 @@ def _layout(rows: Rows, date_column: str | None) -> Layout | None:
         return worded and not (metric_of(headings[column]) and any(re.search(r"\d", text) for text in texts))
 
     labels = [column for column in range(len(headings)) if column not in dates and is_label(column)]
-    dated = dates
+    taken = {*dates, *labels}
+    numeric = {heading: column for column, heading in enumerate(headings) if column not in taken}
     if not wide and len(dates) > 1 and all(is_date(body[0][column], True) for column in dates):
         dates = [_one_date_column(headings, dates, body, date_column)]
     regular = sum(len(cells) == len(headings) for _, cells in sample[top + 1 :]) > 0.8 * len(body)
@@ -127,7 +121,8 @@ def _layout(rows: Rows, date_column: str | None) -> Layout | None:
     labelled = [any(cells[column] for column in labels) for cells in body]
     has_place = any(is_place(headings[column]) for column in labels)
     merged = has_place and not wide and labelled[0] and sum(labelled) < len(labelled) / 2
-    return Layout(rows, sample[top][0] if top >= 0 else 0, headings, wide, dates, labels, dated, title, regular, merged)
+    header_line = sample[top][0] if top >= 0 else 0
+    return Layout(rows, header_line, headings, wide, dates, labels, numeric, title, regular, merged)
 
 
 def _find_header(grid: list[list[str]]) -> tuple[int, bool, list[int]] | None:

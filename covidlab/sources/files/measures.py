@@ -24,14 +24,13 @@ def find_measures(
     layout: Layout, selection: Selection, dayfirst: bool | None, notes: list[str]
 ) -> dict[str, pd.DataFrame]:
     """Each thing that the table counts, as rows of line, date, labels and text."""
+    rows = selection.rows
     if layout.wide:
         days = read_dates([layout.headings[i] for i in layout.dates], dayfirst, notes=notes)
         _check_no_date_is_missed(layout)
-        rows = selection.rows
         records = [(line, day, tuple(c[i] for i in layout.labels)) for line, c in rows for day in days]
         texts = {"counts": [cells[i] for _, cells in rows for i in layout.dates]}
     else:
-        rows = _dated_rows(layout, selection.rows, notes)
         days = read_dates([layout.date_text(cells) for _, cells in rows], dayfirst, selection.all_dates, notes)
         records = [(line, day, tuple(c[i] for i in layout.labels)) for (line, c), day in zip(rows, days)]
         texts = {heading: [cells[i] for _, cells in rows] for heading, i in layout.numeric.items()}
@@ -61,7 +60,7 @@ def _check_no_date_is_missed(layout: Layout) -> None:
             raise CovidLabError(f"The heading {heading!r} stands among the dates but is not one. Mend it.")
 
 
-def _dated_rows(layout: Layout, rows: list[Row], notes: list[str]) -> list[Row]:
+def dated_rows(layout: Layout, rows: list[Row], notes: list[str]) -> list[Row]:
     """Without totals, footnotes and repeated headers. A count with a bad date is refused, not dropped."""
     kept = []
     for line, cells in rows:

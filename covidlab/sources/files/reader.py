@@ -10,10 +10,16 @@ from covidlab.errors import CovidLabError, check_choice, check_optional
 from covidlab.sources import bundled
 from covidlab.sources.files import series
 from covidlab.sources.files.cells import as_file, readings
-from covidlab.sources.files.dates import is_date
 from covidlab.sources.files.layout import Layout, find_layout
 from covidlab.sources.files.meanings import meanings, metric_of, words
-from covidlab.sources.files.measures import choose_measures, find_measures, kind_of_measure, needed_columns, only_metric
+from covidlab.sources.files.measures import (
+    choose_measures,
+    dated_rows,
+    find_measures,
+    kind_of_measure,
+    needed_columns,
+    only_metric,
+)
 from covidlab.sources.files.numbers import is_number, read_numbers
 from covidlab.sources.files.regions import Selection, one_per_day, select
 from covidlab.sources.names import find, plain
@@ -55,6 +61,8 @@ def read(
             f"The file could not be opened ({error}). Close it elsewhere, or check its rights."
         ) from error
 
+    if not layout.wide:
+        selection = selection._replace(rows=dated_rows(layout, selection.rows, notes))
     about = metric_of(column or "") or metric_of(file.name) or metric_of(layout.title)
     measures = find_measures(layout, selection, dayfirst, notes)
     metric = metric or (about if column or len(measures) == 1 else None) or only_metric(list(measures))
@@ -91,8 +99,7 @@ def _population(layout: Layout, selection: Selection, name: str, notes: list[str
     """From the file if it says, or else from the bundled table."""
     for heading, i in layout.numeric.items():
         if "population" in meanings(heading) and not meanings(heading) & {"derived", "cases", "deaths"}:
-            rows = [(line, c) for line, c in selection.rows if layout.wide or is_date(layout.date_text(c), True)]
-            rows = [(line, c) for line, c in rows if is_number(c[i])]
+            rows = [(line, c) for line, c in selection.rows if is_number(c[i])]
             places = [j for j in layout.labels if "place" in meanings(layout.headings[j])]
             by_part = {tuple(plain(cells[j]) for j in places): (line, cells[i]) for line, cells in rows}
             if by_part and not any("whole and its parts" in note for note in notes):
