@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+from scipy.optimize import approx_fprime
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import covidlab as cl
-from covidlab.methods import arima
+from covidlab.methods import arima, arima_exact, arima_search
+from covidlab.methods.arima_search import Orders
 from tests.support import made_up
 
 FROM_R = {
@@ -66,3 +68,40 @@ def test_failure_to_converge_is_said(monkeypatch):
     real = SARIMAX.fit
     monkeypatch.setattr(SARIMAX, "fit", lambda self, start, **k: real(self, 0 * start, **k | {"maxiter": 1}))
     assert "did not converge" in cl.ARIMA((2, 1, 2)).fit(spring("US")).notes[0]
+
+
+MODELS = [
+    (Orders(0, 0, 0, constant=True), [0.3]),
+    (Orders(2, 0, 0), [0.5, 0.3]),
+    (Orders(0, 0, 1, Q=1), [-0.6, -0.9]),
+    (Orders(1, 0, 2, 2, 0, 1, True), [0.2, 0.9, -0.4, 0.2, 0.3, -0.2, 0.5]),
+]
+
+
+@pytest.mark.parametrize("orders, coefficients", MODELS)
+def test_the_exact_likelihood_against_the_kalman_filter(orders, coefficients):
+    w = np.random.default_rng(0).normal(size=60)
+    theirs = arima_search.aicc(arima._model(w, orders).loglike(coefficients), orders, 60)
+    ours = arima_exact.exact_aicc(w, orders, np.array(coefficients))
+    assert ours == pytest.approx(theirs, abs=1e-4)
+
+
+@pytest.mark.parametrize("orders, coefficients", MODELS)
+def test_the_rough_slopes_against_finite_differences(orders, coefficients):
+    w = np.random.default_rng(0).normal(size=60)
+    nudged = approx_fprime(coefficients, lambda c: arima_search.rough_errors(w, orders, c))
+    slopes = arima_search.rough_slopes(w, orders, np.array(coefficients))
+    assert np.allclose(slopes.T, nudged, atol=1e-4)
+
+
+@pytest.mark.parametrize("name", FROM_R)
+def test_the_search_climbs_as_high_as_statsmodels(name):
+    found = cl.ARIMA().fit(spring(name))
+    given = cl.ARIMA(found.orders[:3], found.orders[3:6], constant=found.orders.constant)
+    assert found.params["aicc"] == pytest.approx(given.fit(spring(name)).params["aicc"], abs=0.1)
+
+
+def test_a_week_on_the_edge_of_stability_does_not_prolong_the_search(archive):
+    fit = cl.ARIMA().fit(cl.load("Japan", source="archive").between(None, "2021-03-01").tail(120))
+    assert fit.candidates["AICc"].iloc[: arima.FINALISTS].notna().all()
+    assert fit.candidates["AICc"].count() == arima.FINALISTS

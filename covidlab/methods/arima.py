@@ -1,6 +1,7 @@
 """ARIMA: difference the counts, then explain each change by earlier changes and earlier surprises."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
 from covidlab.methods import arima_search as search
+from covidlab.methods.arima_exact import exact_aicc, polish
 from covidlab.methods.arima_search import WEEK, Orders
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 
@@ -21,13 +23,11 @@ class Estimate(NamedTuple):
     aicc: float
     coefficients: np.ndarray
     converged: bool
-    model: Any
-    """statsmodels' SARIMAX, for the differenced counts over their typical size."""
 
 
 @dataclass(frozen=True)
 class ARIMA(Method):
-    """ARIMA(p, d, q)(P, D, Q)₇, estimated by statsmodels.
+    """ARIMA(p, d, q)(P, D, Q)₇, estimated by maximum likelihood.
 
     order: (p, d, q). None searches for it, and for the weekly part too unless `seasonal` is False.
     seasonal_order: (P, D, Q), to go with a given `order`. Left out, there is no weekly part.
@@ -71,13 +71,14 @@ class ARIMA(Method):
             w = np.convolve(y, search.differencing(base.d, base.D), "valid")
             scale = float(np.sqrt(np.mean(w**2)))
             best, candidates = self._choose(w / (scale or 1), base)
-            filtered = best.model.filter(best.coefficients, cov_type="none")
+            model = _model(w / (scale or 1), best.orders)
+            filtered = model.filter(best.coefficients, cov_type="none")
         # The search saw scaled counts. This puts its criterion back on the counts' own scale.
         shift = 2 * len(w) * np.log(scale or 1)
         errors = scale * np.asarray(filtered.resid)
         fitted = y[len(y) - len(w) :] - errors
         params: dict[str, float] = dict(zip("pdqPDQ", best.orders))
-        params |= dict(zip(best.model.param_names, best.coefficients.tolist()))
+        params |= dict(zip(model.param_names, best.coefficients.tolist()))
         if best.orders.constant:
             params["const"] *= scale
         params |= {"sigma": scale * float(np.sqrt(filtered.scale)), "aicc": float(best.aicc + shift)}
@@ -97,34 +98,48 @@ class ARIMA(Method):
         return Orders(0, search.daily_differences(np.convolve(y, search.differencing(0, D), "valid")), 0, 0, D, 0)
 
     def _choose(self, w: np.ndarray, base: Orders) -> tuple[Estimate, pd.DataFrame]:
-        """Screen the candidates roughly, and let statsmodels estimate the best few."""
+        """Screen the candidates roughly, and estimate the best few exactly."""
         if np.ptp(w) < 1e-9:  # nothing varies, so there is nothing to estimate
             orders = Orders(0, base.d, 0, 0, base.D, 0, bool(w.any()))
-            return Estimate(orders, 0.0, w[: orders.constant], True, _model(w, orders)), pd.DataFrame()
+            return Estimate(orders, 0.0, w[: orders.constant], True), pd.DataFrame()
         if self.order:
-            tried = {base: search.rough_fit(w, base)}
+            return _given(w, base)
+        if self.constant is not None:
+            constants = [self.constant]
         else:
-            constants = [False, True][: 1 + (base.d + base.D < 2)] if self.constant is None else [self.constant]
-            tried = search.stepwise(w, base.d, base.D, self.seasonal and self.seasonal_order is None, constants)
-        ranked, exact = sorted(tried, key=lambda orders: tried[orders][0]), {}
-        for attempts, orders in enumerate(ranked, start=1):
+            constants = [False, True] if base.d + base.D < 2 else [False]
+        seasonal = self.seasonal and self.seasonal_order is None
+        tried = search.stepwise(w, base.d, base.D, seasonal, constants)
+        ranked = sorted(tried, key=lambda orders: tried[orders][0])
+        finalists = []
+        for orders in ranked[:FINALISTS]:
             rough_aicc, start = tried[orders]
-            try:
-                estimate = _estimate(w, orders, start if np.isfinite(rough_aicc) else 0 * start)
-            except (np.linalg.LinAlgError, ValueError):
-                continue
-            if np.isfinite(estimate.aicc) and (self.order or search.is_stable(orders, estimate.coefficients)):
-                exact[orders] = estimate
-            if len(exact) == FINALISTS or (exact and attempts > FINALISTS):
-                break
-        if not exact:
-            raise CovidLabError(f"ARIMA{ranked[0]} could not be estimated on these counts. Try a simpler order.")
-        rows = {str(o): (tried[o][0], exact[o].aicc if o in exact else np.nan) for o in ranked}
-        table = pd.DataFrame(rows, ["rough AICc", "AICc"]).T.replace(np.inf, np.nan)
-        return min(exact.values(), key=lambda estimate: estimate.aicc), table
+            if np.isfinite(rough_aicc):
+                with suppress(np.linalg.LinAlgError):
+                    finalists.append(_estimate(w, orders, start))
+        if not finalists:
+            raise _not_estimated(ranked[0])
+        rough = {orders: tried[orders][0] for orders in ranked}
+        return min(finalists, key=lambda estimate: estimate.aicc), _table(rough, finalists)
+
+
+def _not_estimated(orders: Orders) -> CovidLabError:
+    return CovidLabError(
+        f"ARIMA{orders} could not be estimated on these counts. Try a simpler order."
+    )
+
+
+def _table(rough: dict[Orders, float], finalists: list[Estimate]) -> pd.DataFrame:
+    exact = {estimate.orders: estimate.aicc for estimate in finalists}
+    columns = {
+        "rough AICc": list(rough.values()),
+        "AICc": [exact.get(orders, np.nan) for orders in rough],
+    }
+    return pd.DataFrame(columns, [str(orders) for orders in rough]).replace(np.inf, np.nan)
 
 
 def _model(w: np.ndarray, orders: Orders) -> Any:
+    """statsmodels' SARIMAX, for the differenced counts over their typical size."""
     from statsmodels.tsa.statespace.sarimax import SARIMAX
 
     weekly = (orders.P, 0, orders.Q, WEEK if orders.P + orders.Q else 0)
@@ -133,12 +148,31 @@ def _model(w: np.ndarray, orders: Orders) -> Any:
 
 
 def _estimate(w: np.ndarray, orders: Orders, start: np.ndarray) -> Estimate:
-    """Maximum likelihood."""
-    model, coefficients, converged = _model(w, orders), start, True
-    if orders.size:
-        result = model.fit(start, disp=False, cov_type="none", maxiter=100, factr=1e9, low_memory=True)
-        coefficients, converged = np.asarray(result.params), result.mle_retvals["converged"]
-    return Estimate(orders, search.aicc(model.loglike(coefficients), orders, len(w)), coefficients, converged, model)
+    """A finalist of the search, by maximum likelihood among the stable models."""
+    coefficients = polish(w, orders, start)
+    return Estimate(orders, exact_aicc(w, orders, coefficients), coefficients, converged=True)
+
+
+def _given(w: np.ndarray, orders: Orders) -> tuple[Estimate, pd.DataFrame]:
+    """The orders that were asked for, by statsmodels, which can go to the edge of stability."""
+    rough_aicc, coefficients = search.rough_fit(w, orders)
+    if not np.isfinite(rough_aicc):
+        coefficients = np.zeros(orders.size)
+    model = _model(w, orders)
+    converged = True
+    try:
+        if orders.size:
+            effort = {"maxiter": 100, "factr": 1e9, "low_memory": True}
+            result = model.fit(coefficients, disp=False, cov_type="none", **effort)
+            coefficients = np.asarray(result.params)
+            converged = result.mle_retvals["converged"]
+        aicc = search.aicc(model.loglike(coefficients), orders, len(w))
+    except (np.linalg.LinAlgError, ValueError) as error:
+        raise _not_estimated(orders) from error
+    if not np.isfinite(aicc):
+        raise _not_estimated(orders)
+    estimate = Estimate(orders, aicc, coefficients, converged)
+    return estimate, _table({orders: rough_aicc}, [estimate])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

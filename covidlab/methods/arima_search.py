@@ -1,11 +1,14 @@
 """Choosing an ARIMA model's orders, after Hyndman and Khandakar (2008)."""
 
 import itertools
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 WEEK = 7
+MOST_COEFFICIENTS = 7  # larger models take several times as long to find and to estimate
+MOST_STEPS = 15  # of a rough fit; one that needs more is wandering along a ridge
 
 
 class Orders(NamedTuple):
@@ -63,63 +66,120 @@ def aicc(log_likelihood: float, orders: Orders, n: int) -> float:
     return -2 * log_likelihood + 2 * k * n / (n - k - 1)
 
 
+def _factors(orders: Orders, coefficients: np.ndarray) -> list[np.ndarray]:
+    """The weights by lag of the daily AR, daily MA, weekly AR and weekly MA parts."""
+    parts = [(orders.p, 1, -1), (orders.q, 1, 1), (orders.P, WEEK, -1), (orders.Q, WEEK, 1)]
+    factors = []
+    first = int(orders.constant)
+    for count, step, sign in parts:
+        weights = np.zeros(count * step + 1)
+        weights[0] = 1
+        weights[step::step] = sign * coefficients[first : first + count]
+        factors.append(weights)
+        first += count
+    return factors
+
+
 def polynomials(orders: Orders, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The AR and MA weights by lag, from coefficients in statsmodels' order: constant, AR, MA, weekly AR, MA."""
-    edges = list(itertools.accumulate([orders.constant, orders.p, orders.q, orders.P, orders.Q]))
-    ar, ma, weekly_ar, weekly_ma = (coefficients[start:end] for start, end in itertools.pairwise(edges))
+    """The AR and MA weights by lag.
 
-    def product(daily: np.ndarray, weekly: np.ndarray) -> np.ndarray:
-        spread = np.zeros(WEEK * len(weekly) + 1)
-        spread[0], spread[WEEK::WEEK] = 1, weekly
-        return np.convolve([1, *daily], spread)
-
-    return product(-ar, -weekly_ar), product(ma, weekly_ma)
+    The coefficients are in statsmodels' order: constant, AR, MA, weekly AR, weekly MA.
+    """
+    ar, ma, weekly_ar, weekly_ma = _factors(orders, np.asarray(coefficients))
+    return np.convolve(ar, weekly_ar), np.convolve(ma, weekly_ma)
 
 
 def is_stable(orders: Orders, coefficients: np.ndarray) -> bool:
     """Whether a shock fades, with a margin: a model on the very edge forecasts wildly."""
-    return all((np.abs(np.roots(weights)) < 1 / 1.01).all() for weights in polynomials(orders, coefficients))
+    for weights in polynomials(orders, coefficients):
+        if (np.abs(np.roots(weights)) >= 1 / 1.01).any():
+            return False
+    return True
+
+
+def rough_errors(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.ndarray:
+    """The one-day errors, supposing that nothing happened before the first day."""
+    from scipy.signal import lfilter
+
+    centred = w - coefficients[0] if orders.constant else w
+    ar, ma = polynomials(orders, coefficients)
+    return lfilter(ar, ma, centred).clip(-1e6, 1e6)
+
+
+def rough_slopes(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.ndarray:
+    """How each coefficient (a row) moves each day's rough error (a column)."""
+    from scipy.signal import lfilter
+
+    errors = rough_errors(w, orders, coefficients)
+    slopes = np.zeros((orders.size, len(w)))
+    row = 0
+    if orders.constant:
+        slopes[0] = -lfilter(*polynomials(orders, coefficients), np.ones(len(w)))
+        row = 1
+    for weights, step in zip(_factors(orders, coefficients), [1, 1, WEEK, WEEK]):
+        if len(weights) == 1:
+            continue
+        without_factor = lfilter([1.0], weights, errors)
+        for lag in range(step, len(weights), step):
+            slopes[row, lag:] = -without_factor[:-lag]
+            row += 1
+    return slopes.clip(-1e9, 1e9)
 
 
 def rough_fit(w: np.ndarray, orders: Orders) -> tuple[float, np.ndarray]:
-    """AICc and coefficients by least squares on the one-day errors: near the exact fit, and far quicker."""
+    """AICc and coefficients by least squares on the rough errors: near the exact fit, and quick."""
     from scipy.optimize import leastsq
-    from scipy.signal import lfilter
 
-    def errors(coefficients: np.ndarray) -> np.ndarray:
-        centred = w - coefficients[0] if orders.constant else w
-        return lfilter(*polynomials(orders, coefficients), centred).clip(-1e6, 1e6)
-
+    errors = partial(rough_errors, w, orders)
+    slopes = partial(rough_slopes, w, orders)
     coefficients = np.zeros(orders.size)
     if orders.size:
-        coefficients = leastsq(errors, coefficients, ftol=1e-5, maxfev=40 * orders.size, full_output=True)[0]
+        effort = {"ftol": 1e-4, "maxfev": MOST_STEPS, "full_output": True}
+        coefficients = leastsq(errors, coefficients, Dfun=slopes, col_deriv=True, **effort)[0]
     if not np.isfinite(coefficients).all() or not is_stable(orders, coefficients):
         return np.inf, coefficients
     variance = np.mean(errors(coefficients) ** 2) + 1e-12
-    return aicc(-len(w) / 2 * (np.log(2 * np.pi * variance) + 1), orders, len(w)), coefficients
+    log_likelihood = -len(w) / 2 * (np.log(2 * np.pi * variance) + 1)
+    return aicc(log_likelihood, orders, len(w)), coefficients
+
+
+def neighbours(centre: Orders, constants: list[bool]) -> list[Orders]:
+    """The models one step away, the simplest first."""
+    nearby = [centre._replace(constant=constant) for constant in constants]
+    for one, other in itertools.product([-1, 0, 1], repeat=2):
+        nearby.append(centre._replace(P=centre.P + one, Q=centre.Q + other))
+        nearby.append(centre._replace(p=centre.p + one, q=centre.q + other))
+    return sorted(nearby, key=lambda orders: orders.size)
 
 
 def stepwise(
     w: np.ndarray, d: int, D: int, seasonal: bool, constants: list[bool]
 ) -> dict[Orders, tuple[float, np.ndarray]]:
-    """Start from four models, and move to the best neighbour until none is better. Returns all that were tried."""
-    most, most_weekly = min(5, len(w) // 3), min(2, len(w) // (3 * WEEK)) * seasonal
+    """Start from four models, and step to a better neighbour for as long as there is one.
+
+    Returns every model that was tried, with its rough AICc and coefficients.
+    """
+    most_daily = min(5, len(w) // 3)
+    most_weekly = min(2, len(w) // (3 * WEEK)) if seasonal else 0
+    most_in_all = np.clip(len(w) // 3, 1, MOST_COEFFICIENTS)
     tried: dict[Orders, tuple[float, np.ndarray]] = {}
 
-    def attempt(p: int, q: int, P: int, Q: int, constant: bool) -> None:
-        orders = Orders(p, d, q, min(P, most_weekly), D, min(Q, most_weekly), constant)
-        allowed = min(orders) >= 0 and max(p, q) <= most and orders.size <= max(len(w) // 3, 1)
-        if allowed and orders not in tried:
+    def score(orders: Orders) -> float:
+        too_long = max(orders.p, orders.q) > most_daily or max(orders.P, orders.Q) > most_weekly
+        if min(orders) < 0 or too_long or orders.size > most_in_all:
+            return np.inf
+        if orders not in tried:
             tried[orders] = rough_fit(w, orders)
+        return tried[orders][0]
 
-    for start in [(0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), (2, 2, 1, 1)]:
-        attempt(*start, constants[-1])
-    centre = None
-    while centre != (best := min(tried, key=lambda orders: tried[orders][0])):
-        centre = best
-        for one, other in itertools.product([-1, 0, 1], repeat=2):
-            attempt(best.p + one, best.q + other, best.P, best.Q, best.constant)
-            attempt(best.p, best.q, best.P + one, best.Q + other, best.constant)
-        for constant in constants:
-            attempt(best.p, best.q, best.P, best.Q, constant)
-    return tried
+    starts = []
+    for p, q, P, Q in [(0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), (2, 2, 1, 1)]:
+        starts.append(Orders(p, d, q, min(P, most_weekly), D, min(Q, most_weekly), constants[-1]))
+    best = min(starts, key=score)
+    while True:
+        for candidate in neighbours(best, constants):
+            if score(candidate) < score(best):
+                best = candidate
+                break
+        else:
+            return tried
