@@ -1,0 +1,173 @@
+"""Telling the accidents of reporting from the epidemic, using only the days that were seen.
+
+A day with no report, a closed weekend or a backlog says nothing about infections. A method that
+learns from each day in turn would take it for a collapse or a surge.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from covidlab.cases import Cases
+from covidlab.text import day_text, listed
+
+WEEK = 7
+FEW = 5  # cases a day; with fewer, a day of none may be mere chance
+BACKLOG = 3  # times the usual count
+
+
+@dataclass(frozen=True, eq=False)
+class Mended:
+    """What the days would have brought with steady reporting, and the way back."""
+
+    reported: Cases
+    cases: Cases
+    closed: tuple[int, ...] = ()
+    """The weekdays that never report. Monday is 0."""
+    notes: tuple[str, ...] = ()
+
+    def repaired(self) -> "Mended":
+        """With no negative day left, for a method that cannot take one."""
+        cases = self.cases.repaired()
+        was_mended = self.cases is not self.reported
+        return replace(self, cases=cases, reported=self.reported if was_mended else cases)
+
+    def as_reported(self, days: np.ndarray, first: pd.Timestamp) -> np.ndarray:
+        """Counts from the day `first` on, with each closed day's held over to the next report."""
+        if not self.closed:
+            return days
+        waiting = 0.0
+        for day, count in self.cases.daily[self.cases.daily.index < first].tail(WEEK).items():
+            waiting = waiting + count if day.weekday() in self.closed else 0.0
+        reports = np.zeros_like(days)
+        for i, count in enumerate(np.maximum(days, 0)):
+            waiting = waiting + count
+            if (first.weekday() + i) % WEEK not in self.closed:
+                reports[i] = waiting
+                waiting = 0.0
+        return reports
+
+    def fitted(self, days: np.ndarray) -> np.ndarray:
+        """`as_reported`, for the last of the days that were seen."""
+        return self.as_reported(days, self.cases.daily.index[-len(days)])
+
+    def ahead(self, days: np.ndarray) -> np.ndarray:
+        """`as_reported`, for the days after the origin."""
+        return self.as_reported(days, self.cases.last + pd.Timedelta(days=1))
+
+
+def mend(cases: Cases) -> Mended:
+    """Even out late reports, fill in missing ones, and set backlogs aside."""
+    counts = cases.daily.to_numpy()
+    steady, closed = steady_counts(counts)
+    changed = ~np.isclose(steady, counts)
+    if not changed.any():
+        return Mended(cases, cases)
+    days = [day_text(day) for day in cases.daily.index[changed][::-1]]
+    note = f"Missing reports and backlogs were evened out before fitting: {listed(days, 4)}."
+    weekdays = tuple(sorted(set(cases.daily.index[closed].day_of_week.tolist())))
+    mended = replace(cases, daily=pd.Series(steady, cases.daily.index))
+    return Mended(cases, mended, weekdays, (note,))
+
+
+def steady_counts(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mended counts, and which of the days fall on a weekday that never reports."""
+    if len(counts) < WEEK:
+        return counts, np.zeros(len(counts), bool)
+    silent = _silent_days(counts)
+    closed = _closed_days(silent)
+    # The first report also covers any closed days just before the counts begin.
+    lead = int(np.argmin(closed[:WEEK][::-1]))
+    steady = _mended(
+        counts=np.concatenate([np.zeros(lead), counts]),
+        silent=np.concatenate([np.ones(lead, bool), silent]),
+        closed=np.concatenate([np.ones(lead, bool), closed]),
+    )
+    return steady[lead:], closed
+
+
+def _mended(counts: np.ndarray, silent: np.ndarray, closed: np.ndarray) -> np.ndarray:
+    steady = np.where(silent, np.maximum(counts, 0), counts)
+    gaps = _gaps(silent)
+    usual = _usual_counts(_shared_evenly(steady, gaps))
+
+    for start, report in gaps:
+        covered = slice(start, report + 1)
+        if report < len(counts) and _caught_up(steady[covered], usual[covered], closed[covered]):
+            shares = (usual[covered] + 1) / (usual[covered] + 1).sum()
+            steady[covered] = steady[covered].sum() * shares
+        else:
+            steady[start:report] = usual[start:report]
+
+    is_backlog = steady > BACKLOG * usual + 4 * FEW
+    is_partial = BACKLOG * steady + 4 * FEW < usual
+    return np.where(is_backlog | is_partial, usual, steady)
+
+
+def _silent_days(counts: np.ndarray) -> np.ndarray:
+    """Days with next to nothing, in a place that has lately had plenty."""
+    positive = np.maximum(counts, 0)
+    # The first days have no past to go by, so the first week stands in for it.
+    padded = np.concatenate([positive[:WEEK], positive[:WEEK], positive])
+    fortnights = sliding_window_view(padded[:-1], 2 * WEEK)
+    has_plenty = fortnights.mean(axis=1) >= FEW
+    return has_plenty & (counts <= np.median(fortnights[:, WEEK:], axis=1) / 20)
+
+
+def _closed_days(silent: np.ndarray) -> np.ndarray:
+    """Days whose weekday was silent in three of the last four weeks, or in both of only two."""
+    weeks = min(len(silent) // WEEK, 4)
+    closed = silent[-weeks * WEEK :].reshape(weeks, WEEK).mean(axis=0) >= 0.75
+    if weeks < 2 or closed.all():
+        return np.zeros(len(silent), bool)
+    return closed[np.arange(-len(silent), 0) % WEEK]
+
+
+def _gaps(silent: np.ndarray) -> list[tuple[int, int]]:
+    """For each run of silent days, its first day and the day of the next report."""
+    steps = np.diff(silent.astype(int), prepend=0, append=0)
+    return list(zip(np.flatnonzero(steps == 1), np.flatnonzero(steps == -1)))
+
+
+def _shared_evenly(counts: np.ndarray, gaps: list[tuple[int, int]]) -> np.ndarray:
+    """Each report spread over the days that it covers. Days still awaiting theirs are left off."""
+    shared = counts.astype(float)
+    for start, report in gaps:
+        shared[start : report + 1] = counts[start : report + 1].mean()
+        if report == len(counts):
+            shared[start:] = np.nan
+    return shared
+
+
+def _usual_counts(shared: np.ndarray) -> np.ndarray:
+    """What each day should bring, going by the days round it and by its weekday."""
+    known = np.maximum(shared[~np.isnan(shared)], 0) + 1
+    pattern = np.ones(WEEK)
+    if len(known) >= 3 * WEEK:
+        ratios = known / _level(known, len(known))
+        pattern = np.array([np.median(ratios[day::WEEK][-5:]) for day in range(WEEK)])
+    pattern = np.resize(pattern, len(shared))
+    level = _level(known / pattern[: len(known)], len(shared))
+    return np.maximum(level * pattern - 1, 0)
+
+
+def _level(counts: np.ndarray, days: int) -> np.ndarray:
+    """The median of the week round each day, carried on to `days` days at its latest growth."""
+    if len(counts) < WEEK:
+        return np.full(days, np.median(counts) if len(counts) else 1.0)
+    medians = np.median(sliding_window_view(counts, WEEK), axis=1)
+    first_growth = medians[: WEEK + 1][-1] / medians[0]
+    last_growth = medians[-1] / medians[-WEEK - 1 :][0]
+    weeks_before = np.arange(-3, 0) / WEEK
+    weeks_after = np.minimum(np.arange(1, days - len(medians) - 2) / WEEK, 1)
+    before = medians[0] * first_growth**weeks_before
+    after = medians[-1] * last_growth**weeks_after
+    return np.concatenate([before, medians, after])
+
+
+def _caught_up(counts: np.ndarray, usual: np.ndarray, closed: np.ndarray) -> bool:
+    """Whether the report that ends a gap holds the gap's cases too."""
+    extra = counts.sum() - usual[-1]
+    return bool(closed.any() or extra > usual[:-1].sum() / 2)
