@@ -15,6 +15,7 @@ class Forecast:
     """Counts for the days after `origin`, the last day that the method saw."""
 
     point: pd.Series
+    """The method's own line, as its paper defines it."""
     paths: pd.DataFrame
     """Simulated futures: a row for each date, a column for each future."""
     origin: pd.Timestamp
@@ -25,14 +26,37 @@ class Forecast:
     metric: str = "cases"
     kind: str = "daily"
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    """Why this forecast should not be used, judged from the past alone. Usually empty."""
+
+    def __post_init__(self) -> None:
+        # The scores are handed a bare Series, and must know a week's total from a day's count.
+        self.point.attrs["kind"] = self.kind
+
+    @property
+    def median(self) -> pd.Series:
+        """For each date, the count that half of the futures stay under."""
+        return self.quantiles([0.5])[0.5].rename(self.point.name)
+
+    @property
+    def is_lopsided(self) -> bool:
+        """Whether the median lies far enough from the line to be worth showing beside it."""
+        lower, middle, upper = self._quantiles([0.25, 0.5, 0.75])
+        gap = np.abs(middle - self.point.to_numpy()).mean()
+        return bool(gap > (upper - lower).mean() / 4 + 0.5)  # half a case is only rounding
 
     def quantiles(self, levels: Sequence[float] = (0.025, 0.25, 0.5, 0.75, 0.975)) -> pd.DataFrame:
         """For each date and level, the count that this share of the futures stays under."""
         levels = np.atleast_1d(levels).tolist()
         for level in levels:
             check_number("A quantile level", level, 0, 1)
-        values = np.quantile(np.sort(self.paths.to_numpy(), axis=1), levels, axis=1)  # sorted first: faster
-        return pd.DataFrame(values.T, self.point.index, levels)
+        table = pd.DataFrame(self._quantiles(levels).T, self.point.index, levels)
+        table.attrs["kind"] = self.kind
+        return table
+
+    def _quantiles(self, levels: Sequence[float]) -> np.ndarray:
+        in_order = np.sort(self.paths.to_numpy(), axis=1)  # sorting first is faster
+        return np.quantile(in_order, levels, axis=1)
 
     def cumulative(self) -> "Forecast":
         """Running totals. Each future is summed by itself: quantiles cannot be added up."""
@@ -53,10 +77,21 @@ class Forecast:
         paths = self.paths.to_numpy()[: 7 * weeks].reshape(weeks, 7, -1).sum(axis=1)
         return replace(self, point=pd.Series(point, ends), paths=pd.DataFrame(paths, ends), kind="weekly")
 
+    def _rounded_quantiles(self, levels: Sequence[float]) -> np.ndarray:
+        """To a tenth or so of their spread, since a thousand futures fix them no better."""
+        quantiles = self._quantiles(levels)
+        spread = np.maximum(np.ptp(quantiles, axis=0), 1)
+        size = np.clip(np.minimum(spread, quantiles), 10, None)
+        unit = 10 ** np.floor(np.log10(size) - 1)
+        return np.round(quantiles / unit) * unit
+
     def __repr__(self) -> str:
-        table = self.quantiles([0.025, 0.975]).set_axis(["95% from", "to"], axis=1)
-        table.insert(0, "forecast", self.point)
-        table.index = [day_text(day) for day in table.index]
+        low, middle, high = self._rounded_quantiles([0.025, 0.5, 0.975])
+        columns = {"forecast": self.point.to_numpy(), "median": middle, "95% from": low, "to": high}
+        if not self.is_lopsided:
+            del columns["median"]
+        table = pd.DataFrame(columns, [day_text(day) for day in self.point.index])
         rows = table.to_string(float_format="{:,.0f}".format, max_rows=14, min_rows=10)
-        title = f"{self.name}: {self.kind} {self.metric} forecast by {self.method} on {day_text(self.origin)}"
-        return with_notes(f"{title}\n{rows}", self.notes)
+        subject = f"{self.name}: {self.kind} {self.metric}"
+        title = f"{subject} forecast by {self.method} on {day_text(self.origin)}"
+        return with_notes(f"{title}\n{rows}", self.notes, self.doubts)

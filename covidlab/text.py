@@ -3,7 +3,7 @@
 import datetime
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 
@@ -26,9 +26,12 @@ def value_text(value: Any) -> str:
     return f"{number + 0:.3g}" if abs(number - 1) > 0.1 else f"{number:.4g}"  # near 1, R₀ needs a fourth
 
 
-def with_notes(summary: str, notes: Iterable[str]) -> str:
-    """A summary, then each note on a line of its own."""
-    return "\n".join([summary, *(f"Note: {note}" for note in notes)])
+def with_notes(summary: str, notes: Iterable[str], doubts: Sequence[str] = ()) -> str:
+    """A summary, then each doubt and each other note on a line of its own."""
+    lines = [summary]
+    lines += [f"Doubt: {doubt}" for doubt in doubts]
+    lines += [f"Note: {note}" for note in notes if note not in doubts]
+    return "\n".join(lines)
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:

@@ -72,7 +72,7 @@ class ARIMA(Method):
             scale = float(np.sqrt(np.mean(w**2)))
             best, candidates = self._choose(w / (scale or 1), base)
             model = _model(w / (scale or 1), best.orders)
-            filtered = model.filter(best.coefficients, cov_type="none")
+            filtered = model.filter(best.coefficients, cov_type="none", low_memory=True)
         # The search saw scaled counts. This puts its criterion back on the counts' own scale.
         shift = 2 * len(w) * np.log(scale or 1)
         errors = scale * np.asarray(filtered.resid)
@@ -82,9 +82,22 @@ class ARIMA(Method):
         if best.orders.constant:
             params["const"] *= scale
         params |= {"sigma": scale * float(np.sqrt(filtered.scale)), "aicc": float(best.aicc + shift)}
-        notes = [f"The estimate of ARIMA{best.orders} did not converge. Try a simpler order."] * (not best.converged)
-        fitted = dated(np.expm1(fitted) if self.log else fitted, cases)
-        return ARIMAFit(self, cases, params, fitted, tuple(notes), best.orders, candidates + shift, y, scale, filtered)
+        troubles: tuple[str, ...] = ()
+        if not best.converged:
+            troubles = (f"The estimate of ARIMA{best.orders} did not converge. Try a simpler order.",)
+        return ARIMAFit(
+            method=self,
+            cases=cases,
+            params=params,
+            fitted=dated(np.expm1(fitted) if self.log else fitted, cases),
+            notes=troubles,
+            troubles=troubles,
+            orders=best.orders,
+            candidates=candidates + shift,
+            _y=y,
+            _scale=scale,
+            _filtered=filtered,
+        )
 
     def _differencing(self, cases: Cases, y: np.ndarray) -> Orders:
         """The given orders, or else d and D by test."""
@@ -104,10 +117,9 @@ class ARIMA(Method):
             return Estimate(orders, 0.0, w[: orders.constant], True), pd.DataFrame()
         if self.order:
             return _given(w, base)
+        constants = [False, True] if base.d + base.D < 2 else [False]
         if self.constant is not None:
             constants = [self.constant]
-        else:
-            constants = [False, True] if base.d + base.D < 2 else [False]
         seasonal = self.seasonal and self.seasonal_order is None
         tried = search.stepwise(w, base.d, base.D, seasonal, constants)
         ranked = sorted(tried, key=lambda orders: tried[orders][0])

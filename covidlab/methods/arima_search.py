@@ -91,10 +91,9 @@ def polynomials(orders: Orders, coefficients: np.ndarray) -> tuple[np.ndarray, n
 
 def is_stable(orders: Orders, coefficients: np.ndarray) -> bool:
     """Whether a shock fades, with a margin: a model on the very edge forecasts wildly."""
-    for weights in polynomials(orders, coefficients):
-        if (np.abs(np.roots(weights)) >= 1 / 1.01).any():
-            return False
-    return True
+    ar, ma = polynomials(orders, coefficients)
+    roots = np.concatenate([np.roots(ar), np.roots(ma)])
+    return bool((np.abs(roots) < 1 / 1.01).all())
 
 
 def rough_errors(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.ndarray:

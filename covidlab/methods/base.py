@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,8 @@ from threadpoolctl import ThreadpoolController
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
+from covidlab.methods import doubts
+from covidlab.methods.futures import centred, stopped_at
 from covidlab.text import day_text, value_text, with_notes
 
 PATHS = 1000
@@ -47,6 +49,10 @@ class Method:
         with _arithmetic():
             return self._fit(cases)
 
+    def fit_last(self, cases: Cases, days: int | None) -> "Fit":
+        """Fit to the last so many days, as a backtest with a sliding window does."""
+        return self.fit(cases.tail(days))
+
     def _check(self) -> None:
         """Refuse settings that make no sense."""
 
@@ -80,44 +86,91 @@ class Fit:
     fitted: pd.Series
     """The model's count for each day that it could account for."""
     notes: tuple[str, ...]
+    troubles: tuple[str, ...] = field(default=(), kw_only=True)
+    """The notes that are grave enough to be doubts, such as a search that did not converge."""
+    _scatters_round_its_line: ClassVar[bool] = True
+    """False where the futures rightly drift off the line, as they do when the model bends."""
 
     @property
     def residuals(self) -> pd.Series:
         """Reported less fitted."""
         return self.cases.daily.loc[self.fitted.index] - self.fitted
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why no forecast from this fit should be used. A forecast may add doubts of its own."""
+        misses = doubts.about_the_fit(self.cases, self.fitted)
+        return (*misses, *self.troubles, *doubts.about_the_reports(self.cases))
+
     def forecast(self, horizon: int = 14) -> Forecast:
-        """Daily counts for the next `horizon` days, never below zero."""
+        """Daily counts for the next `horizon` days: none below zero, and no more than the people."""
         check_number("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
         with _arithmetic():
             point, paths = self._simulate(horizon, np.random.default_rng(self.method.seed))
-        cases, notes = self.cases, self.notes
-        ceiling = cases.population or WORLD_POPULATION
-        if not (np.abs(point) <= ceiling).all():
-            raise CovidLabError(
-                f"The {self.method.label} forecast for {cases.name} explodes: within {horizon} days it passes "
-                "the whole population in a day. Shorten the horizon, or change the settings or the method."
-            )
-        if (runaway := (~(paths <= ceiling)).any(axis=0).mean()) > 0:
-            notes += (f"{runaway:.1%} of the simulated futures explode, and are held at the population.",)
-        if (below := int((point < -0.5).sum())) > 0:
-            notes += (f"The forecast falls below zero on {below} of its days, and is held at 0.",)
-        paths = np.clip(np.nan_to_num(paths, nan=ceiling), 0, ceiling)
-        dates = pd.date_range(cases.last + pd.Timedelta(days=1), periods=horizon, name="date", unit="ns")
-        return Forecast(
-            pd.Series(np.maximum(point, 0), dates, name=cases.name), pd.DataFrame(paths, dates), cases.last,
-            cases.name, self.method.label, cases.before + cases.daily.sum(), cases.metric, notes=notes,
-        )  # fmt: skip
+        return self._finished(point, paths)
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         raise NotImplementedError
 
+    def _finished(self, point: np.ndarray, paths: np.ndarray) -> Forecast:
+        """The simulated numbers, held within what is possible, with their dates and doubts."""
+        cases = self.cases
+        people = cases.population or WORLD_POPULATION
+        if not (np.abs(point) <= people).all():
+            raise CovidLabError(
+                f"The {self.method.label} forecast for {cases.name} explodes: within {len(point)} "
+                "days it passes the whole population in a day. Shorten the horizon, or change the "
+                "settings or the method."
+            )
+        notes = list(self.notes)
+        days_below = int((point < -0.5).sum())
+        if days_below:
+            notes.append(
+                f"The forecast falls below zero on {days_below} of its days, and is held at 0."
+            )
+        point = np.maximum(point, 0)
+        paths = np.clip(np.nan_to_num(paths, nan=people), 0, people)
+        if self._scatters_round_its_line:
+            paths = centred(paths, point)
+        found = [*self.doubts, *doubts.about_the_futures(cases, point, paths)]
+
+        total = cases.before + cases.daily.sum()
+        # A total above the population means that people are counted again each time.
+        room = people - max(total, 0) if total < people else people
+        if point.sum() > room:
+            found.append(f"The forecast uses up the whole population of {cases.name}.")
+        runaways = (paths.sum(axis=0) > room).mean()
+        if runaways:
+            notes.append(
+                f"{runaways:.1%} of the simulated futures explode, and are held at the population."
+            )
+
+        tomorrow = cases.last + pd.Timedelta(days=1)
+        dates = pd.date_range(tomorrow, periods=len(point), name="date", unit="ns")
+        return Forecast(
+            point=pd.Series(stopped_at(point, room), dates, name=cases.name),
+            paths=pd.DataFrame(stopped_at(paths, room), dates),
+            origin=cases.last,
+            name=cases.name,
+            method=self.method.label,
+            total=total,
+            metric=cases.metric,
+            notes=tuple(notes),
+            doubts=tuple(found),
+        )
+
+    def _shown_params(self) -> Mapping[str, Any]:
+        return self.params
+
     def __repr__(self) -> str:
         span = f"{day_text(self.cases.first)} to {day_text(self.cases.last)}"
-        params = ", ".join(f"{name} = {value_text(value)}" for name, value in self.params.items())
-        error = f"Mean absolute error on the fitted days: {value_text(self.residuals.abs().mean())}"
-        lines = [f"{self.method.label} fitted to {self.cases.name}, {span}", params, error]
-        return with_notes("\n".join(filter(None, lines)), (*self.cases.notes, *self.notes))
+        params = [f"{name} = {value_text(value)}" for name, value in self._shown_params().items()]
+        error = value_text(self.residuals.abs().mean())
+        lines = [f"{self.method.label} fitted to {self.cases.name}, {span}"]
+        if params:
+            lines.append(", ".join(params))
+        lines.append(f"Mean absolute error on the fitted days: {error}")
+        return with_notes("\n".join(lines), (*self.cases.notes, *self.notes), self.doubts)
 
 
 def dated(values: Any, cases: Cases) -> pd.Series:

@@ -13,6 +13,7 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import check_number
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
+from covidlab.methods.futures import as_factor, ranks_that_persist
 
 WEEK = 7
 CUSHION = 5  # cases added to a weekly total, so that an empty week has a logarithm
@@ -109,11 +110,10 @@ class EnsembleFit(Fit):
         middle = total * np.exp(self.method._carried(weeks) * self.params["growth"])[:, None]
         ahead = np.arange(1, weeks + 1)
         misses = self._misses[np.minimum(ahead, WEEKS_MEASURED) - 1] * np.sqrt(np.maximum(ahead / WEEKS_MEASURED, 1))
-        # Errors are fat-tailed (Student's t), and a future that is high one week tends to stay high.
-        rank = rng.normal(size=(weeks, PATHS)).cumsum(axis=0).argsort(axis=1).argsort(axis=1)
+        rank = ranks_that_persist(weeks, PATHS, rng)
+        # Errors are fat-tailed: Student's t, with 3 degrees of freedom.
         errors = stdtrit(3, (np.arange(PATHS) + 0.5) / PATHS)[rank] * misses[:, None] * self.method.spread
-        # (1 + e/2)² is close to exp(e) for a small error, and does not run away for a large one.
-        futures = middle * np.maximum(1 + errors * _smallness(total) / 2, 0) ** 2
+        futures = middle * as_factor(errors * _smallness(total))
 
         pattern, reporting, jitter = _weekday_pattern(self._daily)
         pattern, reporting = (np.tile(week, weeks)[:, None] for week in (pattern, reporting))

@@ -56,7 +56,11 @@ class NeuralNet(Method):
         fitted = centre + scale * network.forward(weights, inputs)[0].mean(axis=0)
         sigma = float(np.sqrt(np.mean((counts[lags:] - fitted) ** 2)))
         params = {"lags": lags, "nodes": self.nodes, "weights": size[1], "sigma": sigma}
-        return NeuralNetFit(self, cases, params, dated(fitted, cases), tuple(notes), weights, centre, scale)
+        troubles = tuple(notes) if settled.mean() <= 0.5 else ()  # a few stragglers are outvoted
+        line = dated(fitted, cases)
+        return NeuralNetFit(
+            self, cases, params, line, tuple(notes), weights, centre, scale, troubles=troubles
+        )
 
 
 def _best_linear_order(y: np.ndarray) -> int:
@@ -81,6 +85,7 @@ class NeuralNetFit(Fit):
     """A row for each network. They work on (count - centre) / scale."""
     centre: float
     scale: float
+    _scatters_round_its_line = False  # a shock can carry a future to another resting level
 
     def predict(self, inputs: np.ndarray, networks: slice = slice(None)) -> np.ndarray:
         """Tomorrow's count for each row of inputs: yesterday's count, the day before's, and so on."""

@@ -105,10 +105,14 @@ class Recurrence(Method):
             rules[cases.daily.index[first]] = rule
         if not np.isfinite(x).all():
             raise CovidLabError("The recurrence overflows within the fitted days. Use a smaller a, or fewer days.")
-        if self.a is None and rule.a in A_GRID[[0, -1]]:
-            notes.append(f"The search did not converge: a = {rule.a} is at the edge of its grid.")
+        troubles: tuple[str, ...] = ()
+        if self.a is None and rule.a == A_GRID[0]:
+            notes.append(f"a = {rule.a} is the least on its grid, so the line only fades.")
+        if self.a is None and rule.a == A_GRID[-1]:
+            troubles = (f"The search did not converge: a = {rule.a} is at the edge of its grid.",)
         params = {**_summary(rule), "error": float(np.abs(counts - x).mean())}
-        return RecurrenceFit(self, cases, params, dated(x, cases), tuple(notes), rules)
+        line = dated(x, cases)
+        return RecurrenceFit(self, cases, params, line, (*notes, *troubles), rules, troubles=troubles)
 
     def _edges(self, cases: Cases) -> list[int]:
         """The day on which each phase starts, and the day after the last."""

@@ -5,25 +5,43 @@ import numpy as np
 from covidlab.methods.base import PATHS, Fit
 
 RECENT = 35  # days
+FASTEST_DRIFT = 0.07  # a day. More comes only from empty weeks, and would compound absurdly
 
 
 def around_curve(point: np.ndarray, fit: Fit, rng: np.random.Generator) -> np.ndarray:
-    """Paths that stray from `point` as the last five weeks of counts strayed from the fitted curve.
+    """Paths that stray from `point` as the last five weeks of counts strayed from the fit."""
+    return replaying_misses(point, fit.fitted.to_numpy(), fit.cases.daily.to_numpy(), rng)
 
-    Each path replays a run of consecutive errors, since a curve that is too high today is too high tomorrow.
-    Each also grows a little faster or slower than the curve, so the band widens with the horizon.
+
+def replaying_misses(
+    point: np.ndarray, fitted: np.ndarray, counts: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Each path replays a run of the curve's misses, and grows a little faster or slower than it.
+
+    A curve that is too high today is too high tomorrow, so the misses are kept in their order.
     """
-    fitted = np.maximum(fit.fitted.to_numpy()[-RECENT:], 0)
-    counts = np.maximum(fit.cases.daily.to_numpy()[-len(fitted) :], 0)
+    fitted = np.maximum(fitted[-RECENT:], 0)
+    counts = np.maximum(counts[-len(fitted) :], 0)
     ahead = np.arange(1, len(point) + 1)[:, None]
 
-    errors = np.sqrt(counts) - np.sqrt(fitted)  # square roots make big and small counts comparable
-    replayed = errors[(rng.integers(len(errors), size=PATHS) + ahead) % len(errors)]
-    replayed *= rng.choice([-1, 1], PATHS)
+    misses = np.sqrt(counts) - np.sqrt(fitted)  # square roots make big and small counts comparable
+    steady_miss = misses.mean()
+    days = (rng.integers(len(misses), size=PATHS) + ahead) % len(misses)
+    replayed = (misses[days] - steady_miss) * rng.choice([-1, 1], PATHS)
+    # Replayed whole, a steady miss would split the futures in two, with none near the curve.
+    replayed += steady_miss * rng.normal(size=PATHS)
 
-    block = np.ones(min(7, max(len(errors) // 2, 1)))
-    gap = np.log1p(np.convolve(counts, block, "valid")) - np.log1p(np.convolve(fitted, block, "valid"))
-    drift = np.sqrt(np.mean((gap[len(block) :] - gap[: -len(block)]) ** 2)) / len(block)
-    tilt = np.exp(rng.normal(0, drift, PATHS) * np.minimum(ahead, RECENT))  # no further than it was measured
+    drifts = rng.normal(0, _drift(fitted, counts), PATHS)
+    tilt = np.exp(drifts * np.minimum(ahead, RECENT))  # no further than it was measured
+    curves = np.maximum(point, 0)[:, None] * tilt
+    return np.maximum(np.sqrt(curves) + replayed, 0) ** 2
 
-    return np.maximum(np.sqrt(np.maximum(point, 0)[:, None] * tilt) + replayed, 0) ** 2
+
+def _drift(fitted: np.ndarray, counts: np.ndarray) -> float:
+    """How fast the counts have parted from the curve, as a share a day."""
+    days = min(7, max(len(counts) // 2, 1))
+    reported = np.convolve(counts, np.ones(days), "valid")
+    expected = np.convolve(fitted, np.ones(days), "valid")
+    gap = np.log1p(reported) - np.log1p(expected)
+    changes = gap[days:] - gap[:-days]
+    return min(float(np.sqrt(np.mean(changes**2))) / days, FASTEST_DRIFT)

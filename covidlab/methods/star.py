@@ -78,7 +78,7 @@ class STAR(Method):
         ]
         if self.alpha is None and np.isclose(steepness, STEEPNESS).any():
             shape = "a sudden switch" if steepness > 1 else "no clear switch"
-            notes.append(f"The search for α did not converge but ran to the edge of its range: {shape} fits best.")
+            notes.append(f"α lies at the edge of its range: {shape} fits best.")
         return STARFit(self, cases, params, dated(scale * design @ solution, cases), tuple(notes), regimes)
 
     def _orders(self, y: np.ndarray, scale: float) -> tuple[int, int]:
@@ -119,6 +119,7 @@ def _growth(regimes: pd.DataFrame) -> dict[str, float]:
 class STARFit(Fit):
     regimes: pd.DataFrame
     """The coefficients of the low and the high regime."""
+    _scatters_round_its_line = False  # a shock can tip a future into the other regime
 
     @property
     def growth(self) -> dict[str, float]:

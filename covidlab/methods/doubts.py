@@ -1,0 +1,92 @@
+"""Reasons not to use a forecast that can be seen on the day that it is made.
+
+Each check looks at weekly totals, which ignore the weekday pattern, and returns sentences.
+"""
+
+import numpy as np
+import pandas as pd
+
+from covidlab.cases import Cases
+from covidlab.methods.futures import week_totals
+from covidlab.methods.reporting import steady_counts
+
+WEEK = 7
+CUSHION = 20  # cases added to a weekly total, so that a handful more is not taken for a surge
+BAD_MISS = 2.0  # times too high or too low
+ORDINARY_CHANGE = 2.0  # times in a week, which any wave may do
+WEEKS_REMEMBERED = 12
+RUNAWAY = 20  # times the worst recent week
+RUNAWAY_BAND = f"The 95% band runs away, to over {RUNAWAY} times the worst recent week."
+
+
+def _times_apart(one: float, other: float) -> float:
+    return (max(one, other, 0) + CUSHION) / (max(min(one, other), 0) + CUSHION)
+
+
+def about_the_fit(cases: Cases, fitted: pd.Series) -> list[str]:
+    """Whether the fitted line has lost touch with the counts."""
+    if len(fitted) < WEEK or fitted.index[-1] not in cases.daily.index:
+        return []
+    end = cases.daily.index.get_loc(fitted.index[-1]) + 1
+    expected = np.maximum(fitted.to_numpy()[-WEEK:], 0).sum()
+    reported = np.maximum(cases.daily.to_numpy()[end - WEEK : end], 0).sum()
+    if _times_apart(expected, reported) <= BAD_MISS:
+        return []
+    return [
+        f"The fitted line misses the last week badly: it has {expected:,.0f} {cases.metric}, "
+        f"and {reported:,.0f} were reported."
+    ]
+
+
+def about_the_reports(cases: Cases) -> list[str]:
+    """Whether the last week, from which every method takes its bearings, was reported as usual."""
+    counts = cases.daily.to_numpy()[-6 * WEEK :]
+    if len(counts) < 2 * WEEK:
+        return [f"There are only {len(counts)} days to go by, which is too few to show a trend."]
+    reported = counts[-WEEK:].sum()
+    if not counts[-WEEK:].any() and counts[-4 * WEEK :].sum() > 4 * CUSHION:
+        return ["Nothing was reported in the last week. The counting may have stopped or paused."]
+    steady = steady_counts(counts)[0][-WEEK:].sum()
+    if _times_apart(reported, steady) <= BAD_MISS:
+        return []
+    if reported > steady:
+        return ["The last week holds a very large report. It may be a backlog or a real surge."]
+    return ["The last week has missing reports or a correction, so the present level is unsure."]
+
+
+def about_the_futures(cases: Cases, line: np.ndarray, paths: np.ndarray) -> list[str]:
+    """Whether the line or the band goes where the recent counts give no reason to go."""
+    counts = np.maximum(cases.daily.to_numpy()[-WEEKS_REMEMBERED * WEEK :], 0)
+    if len(counts) < WEEK:
+        return []
+    doubts = _about_growth(counts, line)
+    worst = _running_weeks(counts).max()
+    top = np.quantile(week_totals(paths), 0.975, axis=1).max()
+    if top > RUNAWAY * (worst + CUSHION):
+        doubts.append(RUNAWAY_BAND)
+    return doubts
+
+
+def _running_weeks(days: np.ndarray) -> np.ndarray:
+    return np.convolve(days, np.ones(WEEK), "valid")
+
+
+def _about_growth(counts: np.ndarray, line: np.ndarray) -> list[str]:
+    """Whether the line rises or falls faster, from one week to the next, than the counts have."""
+    past = _running_weeks(steady_counts(counts)[0]) + CUSHION
+    seen = past[WEEK:] / past[:-WEEK]
+    fastest_rise = seen.max(initial=ORDINARY_CHANGE)
+    fastest_fall = seen.min(initial=1 / ORDINARY_CHANGE)
+
+    if len(line) < WEEK:  # made up to a week with the last days seen
+        joined = np.concatenate([counts[-WEEK:], line])
+        weeks = _running_weeks(joined)[[0, -1]] + CUSHION
+    else:
+        ahead = _running_weeks(line) + CUSHION
+        weeks = np.array([past[-1], *ahead[::WEEK], ahead[-1]])
+    changes = weeks[1:] / weeks[:-1]
+    if changes.max() > fastest_rise:
+        return ["The forecast grows faster than these counts have in any recent week."]
+    if changes.min() < fastest_fall:
+        return ["The forecast falls faster than these counts have in any recent week."]
+    return []
