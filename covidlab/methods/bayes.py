@@ -98,13 +98,14 @@ class Bayesian(Method):
             return _table(near[None], values), warning
         for _ in range(3):  # a run that has not mixed still makes a better map for the next
             x = mcmc.sample(height, near, self.chains, self.steps, rng, self._watch)
-            table = _diagnostics(draws := _table(x, values))
-            if (worst := table["R-hat"].max()) < 1.05 and table["effective draws"].min() >= 400:
+            draws = _table(x, values)
+            table = _diagnostics(draws)
+            if table["R-hat"].max() < 1.05 and table["effective draws"].min() >= 400:
                 return draws, ()
             near = rng.choice(x.reshape(-1, x.shape[2]), 4000)
         return draws, (
-            f"The chains have not mixed (R-hat {worst:.2f}, {table['effective draws'].min():,.0f} effective draws), "
-            "so do not trust the intervals. Raise steps=, or use a simpler model.",
+            "The chains have not mixed (R-hat over 1.05, or under 400 effective draws), so do not "
+            "trust the intervals. Raise steps=, or use a simpler model.",
         )
 
     def _watch(self, steps: range) -> Iterator[int]:
@@ -140,7 +141,7 @@ class BayesianFit(Fit):
         """Peak size and date, final size and end date: the median over the draws, and a 95% interval."""
         values = self._some_draws()
         future = np.array(list(islice(self._future(values, None), LONGEST_HORIZON)))
-        return milestones(self.cases, self._past(values), future)
+        return milestones(self.cases, self._past(values), future, in_doubt=bool(self.doubts))
 
     def _some_draws(self) -> Values:
         return some_draws(self.draws, dict(self.params))

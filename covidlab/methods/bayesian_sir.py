@@ -59,7 +59,8 @@ class BayesianSIR(Bayesian):
             draws["R0"] = draws["beta"] / self.gamma
         params: Values = given | draws.mean().to_dict()
         params |= {"gamma": self.gamma, "R0": params["beta"] / self.gamma}
-        return BayesianSIRFit(self, used, params, dated(params["beta"] * pressure, used), notes, draws, infectious[-1])
+        line = dated(params["beta"] * pressure, used)
+        return BayesianSIRFit(self, used, params, line, notes, draws, infectious[-1], troubles=notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,16 +1,21 @@
 """Growth curves, fitted the Bayesian way with Li et al.'s priors."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice, check_optional
+from covidlab.forecast import Forecast
 from covidlab.methods.base import WORLD_POPULATION, dated
 from covidlab.methods.bayes import Bayesian, BayesianFit, Values, log_likelihood, scatter, some_draws, vague_prior
 from covidlab.methods.growth_curves import CURVES, rate
+from covidlab.methods.milestones import NOT_KNOWN
+
+PRIOR_SPEAKS = "The counts show no sign of a limit, so the final size is only the prior speaking."
 
 
 @dataclass(frozen=True)
@@ -54,12 +59,30 @@ class Growth(Bayesian):
     def _fit(self, cases: Cases) -> "GrowthFit":
         posterior = self.posterior(cases)
         guesses = posterior.guesses(np.random.default_rng(self.seed), 160 if self.fast else 1600)
-        draws, notes = self._draws(posterior, guesses, lambda x: posterior.values(x, only_free=True))
+        draws, troubles = self._draws(posterior, guesses, partial(posterior.values, only_free=True))
+        notes = troubles
+        if _prior_decides(draws, posterior.cases):
+            notes += (PRIOR_SPEAKS,)
+            # Short of the absurd, it spoils only a long forecast: see `GrowthFit._finished`.
+            if draws["K"].median() > 1000 * posterior.last:
+                troubles += (PRIOR_SPEAKS,)
         if cases.population is None:
             notes += (f"The population of {cases.name} is unknown, so only the world's limits the final size.",)
         params = posterior.given | draws.mean().to_dict()
         fitted = _expected(self.curve, posterior.totals[:, None], some_draws(draws, params)).mean(axis=1)
-        return GrowthFit(self, posterior.cases, params, dated(fitted, posterior.cases), notes, draws)
+        line = dated(fitted, posterior.cases)
+        return GrowthFit(self, posterior.cases, params, line, notes, draws, troubles=troubles)
+
+
+def _prior_decides(draws: pd.DataFrame, cases: Cases) -> bool:
+    """Whether the final size is free to roam over much of what its flat prior allows."""
+    if "K" not in draws:
+        return False
+    so_far = cases.cumulative.iloc[-1]
+    low, high = draws["K"].quantile([0.025, 0.975])
+    room = (cases.population or WORLD_POPULATION) - so_far
+    stopped_by_population = high - so_far > room / 2 and high - so_far > 2 * (low - so_far)
+    return bool(stopped_by_population or high > 30 * low)
 
 
 def _expected(curve: str, C: np.ndarray | float, values: Values) -> np.ndarray:
@@ -132,10 +155,29 @@ class GrowthFit(BayesianFit):
             C = C + new
             yield new
 
+    def _finished(self, point: np.ndarray, paths: np.ndarray) -> Forecast:
+        """A line that doubles the total has gone where the counts say nothing about the brake."""
+        forecast = super()._finished(point, paths)
+        goes_far = point.sum() > self.cases.cumulative.iloc[-1]
+        if goes_far and _prior_decides(self.draws, self.cases):
+            doubts = dict.fromkeys([*forecast.doubts, PRIOR_SPEAKS])
+            return replace(forecast, doubts=tuple(doubts))
+        return forecast
+
+    def _shown_params(self) -> Values:
+        if _prior_decides(self.draws, self.cases):
+            return {**self.params, "K": NOT_KNOWN}
+        return dict(self.params)
+
     def milestones(self) -> pd.DataFrame:
+        """As for any Bayesian fit. Landmarks that only the prior supplies are None."""
         if "K" not in self.params:
             raise CovidLabError("Generalized growth never peaks or ends. Choose a curve that has a final size K.")
         table = super().milestones()
+        if _prior_decides(self.draws, self.cases):
+            table.loc[:] = None
+            table.are_known = False
+            return table
         # K is the final size even for a draw that takes decades to reach it.
         table.loc["final size"] = np.quantile(self.draws.get("K", self.params["K"]), [0.5, 0.025, 0.975]).tolist()
         return table

@@ -1,32 +1,85 @@
 """The landmarks of a wave, read off a model's curves."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from covidlab.cases import Cases
+from covidlab.text import value_text
+
+NOT_KNOWN = "not known yet"
+NEVER = np.inf
+LEVELS = {"estimate": 0.5, "95% from": 0.025, "to": 0.975}
 
 
-def milestones(cases: Cases, past: np.ndarray, future: np.ndarray) -> pd.DataFrame:
-    """Peak size and date, final size and end date, from curves of expected new cases (days by curves).
+class Milestones(pd.DataFrame):
+    """A table of landmarks that shows its numbers only where the counts support them.
 
-    The end is the first day after the peak with under one new case. A landmark that the curves do not reach
-    is None. With many curves there is a 95% interval around the median.
+    Before the peak has been seen, or when the fit is in doubt, they are what the model assumes.
+    They can still be read with `.loc`, as a what-if.
     """
-    curves, never = np.vstack([past, future]), np.inf
+
+    _metadata = ["are_known"]
+    are_known = True
+
+    @property
+    def _constructor(self) -> type:
+        return Milestones
+
+    def shown(self) -> pd.DataFrame:
+        """As a reader should see them, with words where there is no number to trust."""
+        return pd.DataFrame(self, dtype=object).map(self._text)
+
+    def _text(self, value: Any) -> str:
+        if not self.are_known:
+            return NOT_KNOWN
+        if pd.isna(value):
+            return "not in sight"
+        if isinstance(value, float):
+            value = float(f"{value:.3g}")
+        return value_text(value)
+
+    def __repr__(self) -> str:
+        return repr(self.shown())
+
+    def _repr_html_(self) -> str:
+        return self.shown()._repr_html_()
+
+
+def milestones(
+    cases: Cases, past: np.ndarray, future: np.ndarray, in_doubt: bool = False
+) -> Milestones:
+    """Peak size and date, final size and end date, from expected new cases (days by curves).
+
+    The end is the first day after the peak with under one new case. A landmark that the curves do
+    not reach is None. With many curves there is a 95% interval around the median.
+    """
+    curves = np.vstack([past, future])
+    peak = curves.max(axis=0)
     peak_day = curves.argmax(axis=0)
+    # A top on the first day means that the real peak came earlier.
+    has_peak = (peak_day > 0) & (peak_day < len(curves) - 1)
+    has_ebbed = future[-1] < peak / 2
     quiet = (curves < 1) & (np.arange(len(curves))[:, None] >= peak_day)
-    has_peaked = (peak_day > 0) & (peak_day < len(curves) - 1)  # on the first day, the real peak came earlier
     each = {
-        "peak size": np.where(has_peaked, curves.max(axis=0), never),
-        "peak date": np.where(has_peaked, peak_day, never),
-        "final size": np.where(future[-1] < 0.5 * curves.max(axis=0), cases.cumulative.iloc[-1] + future.sum(0), never),
-        "end date": np.where(quiet.any(axis=0), quiet.argmax(axis=0), never),
+        "peak size": np.where(has_peak, peak, NEVER),
+        "peak date": np.where(has_peak, peak_day, NEVER),
+        "final size": np.where(has_ebbed, cases.cumulative.iloc[-1] + future.sum(axis=0), NEVER),
+        "end date": np.where(quiet.any(axis=0), quiet.argmax(axis=0), NEVER),
     }
-    levels = {"estimate": 0.5} | ({"95% from": 0.025, "to": 0.975} if curves.shape[1] > 1 else {})
 
-    def landmark(name: str, level: float) -> float | pd.Timestamp | None:
-        value = float(np.quantile(each[name], level, method="nearest"))
-        return None if value == never else cases.first + pd.Timedelta(days=value) if "date" in name else value
+    def landmark(name: str, column: str) -> float | pd.Timestamp | None:
+        value = float(np.quantile(each[name], LEVELS[column], method="nearest"))
+        if value == NEVER:
+            return None
+        if name in ("peak date", "end date"):
+            return cases.first + pd.Timedelta(days=value)
+        return value
 
-    rows = [[landmark(name, level) for level in levels.values()] for name in each]
-    return pd.DataFrame(rows, list(each), list(levels), dtype=object)
+    columns = list(LEVELS) if curves.shape[1] > 1 else ["estimate"]
+    rows = [[landmark(name, column) for column in columns] for name in each]
+    table = Milestones(rows, list(each), columns, dtype=object)
+    peak_was_seen = np.quantile(peak_day, 0.975) < len(past) - 7  # a week, to be sure of the fall
+    table.are_known = bool(peak_was_seen) and not in_doubt
+    return table

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -109,15 +110,25 @@ class SIR(Method):
             cases = cases.between(started.index[0] + pd.Timedelta(days=1))
             notes.append("The fit starts on the day after the first case.")
         self._need_days(cases, 7, " after the first case")
-        beta, gamma, errors, remarks = self._least_squares(cases)
+        beta, gamma, errors, converged = self._least_squares(cases)
+        troubles = []
+        if not converged:
+            troubles.append("The search did not converge: these are the best rates that it found.")
+        notes += troubles
+        if self.gamma is None and not 1 / 50 < gamma < 0.5:
+            days = np.format_float_positional(1 / gamma, precision=2, fractional=False, trim="-")
+            notes.append(
+                f"An infectious period of {days} days is not credible. Trust β/γ, not β or γ."
+            )
         fitted = self.curve(cases, beta, gamma)
         if not (fitted > -1e-3).all() or not np.isfinite(fitted).all():
             raise CovidLabError("These rates are too fast for steps of one day. Slow beta, gamma or latent.")
         params = {"beta": _over_time(beta)(0), "gamma": gamma, "R0": _over_time(beta)(0) / gamma}
-        return SIRFit(self, cases, params, dated(fitted, cases), (*notes, *remarks), errors)
+        line = dated(fitted, cases)
+        return SIRFit(self, cases, params, line, tuple(notes), errors, troubles=tuple(troubles))
 
-    def _least_squares(self, cases: Cases) -> tuple[Rate, float, dict[str, float], list[str]]:
-        """β, γ, their standard errors, and anything that the reader should be told."""
+    def _least_squares(self, cases: Cases) -> tuple[Rate, float, dict[str, float], bool]:
+        """β, γ, their standard errors, and whether the search converged."""
         from scipy.optimize import least_squares
 
         counts = cases.daily.to_numpy()
@@ -133,7 +144,7 @@ class SIR(Method):
             return np.clip(np.nan_to_num(self.curve(cases, beta, gamma) - counts, nan=1e12), -1e12, 1e12)
 
         if not free:
-            return *rates([]), {}, []
+            return *rates([]), {}, True
         growth = np.sinh(np.linspace(-6, 6, 61)) / 200
         slowest, fastest = np.log(self._gamma_range)
         axes = [{"beta": growth, "gamma": np.linspace(slowest, fastest, 12)}[name] for name in free]
@@ -148,10 +159,7 @@ class SIR(Method):
         covariance = 2 * best.cost / (len(counts) - len(free)) * np.linalg.pinv(best.jac.T @ best.jac)
         gradients = {"beta": [1, gamma][: len(free)], "gamma": [0, gamma][-len(free) :]}
         errors = {name: math.sqrt(abs(gradients[name] @ covariance @ gradients[name])) for name in free}
-        notes = ["The search did not converge: these are the best rates that it found."] * (not best.success)
-        if "gamma" in free and not 1 / 50 < gamma < 0.5:
-            notes.append(f"An infectious period of {1 / gamma:.2g} days is not credible. Trust β/γ, not β or γ.")
-        return beta, gamma, errors, notes
+        return beta, gamma, errors, bool(best.success)
 
 
 @dataclass(frozen=True)
@@ -188,7 +196,9 @@ class SIRFit(Fit):
 
     def milestones(self) -> pd.DataFrame:
         """Peak size and date, final size and end date of the fitted curve."""
-        return milestones(self.cases, self.fitted.to_numpy()[:, None], self._ahead(LONGEST_HORIZON)[:, None])
+        past = self.fitted.to_numpy()[:, None]
+        future = self._ahead(LONGEST_HORIZON)[:, None]
+        return milestones(self.cases, past, future, in_doubt=bool(self.doubts))
 
     def _ahead(self, days: int) -> np.ndarray:
         beta = self.method.beta if callable(self.method.beta) else self.params["beta"]
@@ -208,4 +218,10 @@ def lockdown(beta: float, start: float, length: float, strength: float) -> Calla
     for name, value in [("beta", beta), ("start", start), ("length", length)]:
         check_number(name, value, 0)
     check_number("strength", strength, 0, 1)
-    return lambda t: beta * (1 - strength) if start <= t < start + length else beta
+    return partial(_beta_under_lockdown, beta, start, length, strength)  # a lambda would not pickle
+
+
+def _beta_under_lockdown(
+    beta: float, start: float, length: float, strength: float, t: float
+) -> float:
+    return beta * (1 - strength) if start <= t < start + length else beta

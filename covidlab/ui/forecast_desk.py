@@ -18,9 +18,10 @@ from covidlab.evaluation.selection import recent_league
 from covidlab.forecast import Forecast
 from covidlab.methods import METHODS, BayesianSIR, Growth, HoltWinters
 from covidlab.methods.base import Fit
+from covidlab.methods.milestones import NOT_KNOWN
 from covidlab.sources.catalogue import load, regions
 from covidlab.sources.names import plain
-from covidlab.text import day_text, value_text
+from covidlab.text import value_text
 from covidlab.ui import plots, style
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import add_options, choice, date_slider, set_days, slider
@@ -108,7 +109,9 @@ class Desk(widgets.VBox):
                 continue
             look = {"color": style.COLOURS[len(fits) % 8], "linestyle": style.DASHES[len(fits) % 8]}
             left.plot(self.forecasts[name].point, label=name, **look)
-        notes += [f"{name}: {note}" for name, made in self.forecasts.items() for note in made.notes]
+        for name, made in self.forecasts.items():
+            notes += [f"Doubt about {name}: {doubt}" for doubt in made.doubts]
+            notes += [f"{name}: {note}" for note in made.notes if note not in made.doubts]
         notes += [_landmarks(name, fits[name]) for name in self.forecasts if hasattr(fits[name], "milestones")]
         self._report = "".join(f"<br>{html.escape(note)}" for note in [*notes, *fit.cases.notes[:8]])
         total = self.forecasts[method].paths.sum().quantile([0.025, 0.975])
@@ -155,13 +158,13 @@ def _league(loader: Loader, metric: str, origin: pd.Timestamp, window: int, hori
 
 
 def _landmarks(method: str, fit: Any) -> str:
-    def text(value: Any) -> str:
-        return "not in sight" if value is None else day_text(value) if hasattr(value, "day") else value_text(value)
-
-    parts = [
-        f"{name} {text(middle)}" + (f" ({text(ends[0])} to {text(ends[1])})" if ends else "")
-        for name, middle, *ends in fit.milestones().itertuples()
-    ]
+    table = fit.milestones()
+    if not table.are_known:
+        return f"{method}: the peak and the final size are {NOT_KNOWN}."
+    parts = []
+    for name, middle, *ends in table.shown().itertuples():
+        interval = f" ({ends[0]} to {ends[1]})" if ends else ""
+        parts.append(f"{name} {middle}{interval}")
     return f"{method}, if nothing changes: {'; '.join(parts)}."
 
 

@@ -1,5 +1,6 @@
 """One look for each kind of thing, in every lesson. Each function draws on the Axes that it is given."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -57,16 +58,46 @@ def band(
     ax.add_collection(PolyCollection([outline], facecolors=color, alpha=alpha, label=label), autolim=False)
 
 
-def fan(ax: Axes, forecast: Forecast, label: str | None = "forecast", color: str = RED, linestyle: Any = "--") -> None:
-    """A dashed line, with bands that hold 50% and 95% of the simulated futures."""
+def fan(
+    ax: Axes, forecast: Forecast, label: str | None = "forecast", color: str = RED,
+    linestyle: Any = "--",
+) -> None:  # fmt: skip
+    """A dashed line, with bands that hold 50% and 95% of the simulated futures.
+
+    Their median is dotted in where it leaves the line, and any doubt is written above.
+    """
     x, point = _xy(ax, forecast.point)
-    ax.plot(x, point, color=color, linestyle=linestyle, marker="o" * (len(x) == 1), label=label, zorder=2.5)
-    low, lower, upper, high = forecast.quantiles([0.025, 0.25, 0.75, 0.975]).to_numpy().T
+    look = {"color": color, "marker": "o" if len(x) == 1 else "", "zorder": 2.5}
+    ax.plot(x, point, **look, linestyle=linestyle, label=label)
+    levels = [0.025, 0.25, 0.5, 0.75, 0.975]
+    low, lower, median, upper, high = forecast.quantiles(levels).to_numpy().T
     named = label == "forecast"
+    if forecast.is_lopsided:
+        ax.plot(x, median, **look, linestyle=":", linewidth=1.5, label="median" if named else None)
     band(ax, forecast.point.index, lower, upper, "50%" if named else None, 0.26, color)
     band(ax, forecast.point.index, low, high, "95%" if named else None, 0.13, color)
     ax.update_datalim([(dates.date2num(x[0]), min(high.max(), 1.4 * ax.dataLim.y1))])
     ax.set_ylabel(_AXIS_LABELS[forecast.kind].format(forecast.metric))
+    if forecast.doubts:
+        _write_doubt(ax, forecast, "Doubt" if named or not label else f"Doubt about {label}")
+
+
+def _write_doubt(ax: Axes, forecast: Forecast, heading: str) -> None:
+    """The first doubt, in the top corner, under any that are there already."""
+    text = f"{heading}: {forecast.doubts[0]}"
+    if len(forecast.doubts) > 1:
+        text += f" (And {len(forecast.doubts) - 1} more.)"
+    # The panel's own width is not settled until its labels are known, so take its share.
+    columns = ax.get_gridspec().ncols if ax.get_gridspec() else 1
+    letters = max(int((ax.figure.bbox.width / columns - 130) / 6.2), 20)
+    earlier = [other for other in ax.texts if other.get_gid() == "doubt"]
+    lines_above = sum(other.get_text().count("\n") + 1.3 for other in earlier)
+    ax.annotate(
+        textwrap.fill(text, letters), (0, 1), (5, -2 - 10.5 * lines_above), gid="doubt", zorder=2.2,
+        xycoords="axes fraction", textcoords="offset points", va="top", fontsize=8.5,
+        bbox={"facecolor": "#fff3cd", "edgecolor": "none", "alpha": 0.8, "pad": 2},
+        parse_math=False,
+    )  # fmt: skip
 
 
 def outlook(ax: Axes, fit: Fit, horizon: int, cases: Cases | None = None) -> Forecast:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from covidlab.methods.milestones import Milestones
 from covidlab.text import value_text
 from covidlab.ui.canvas import Canvas
 from covidlab.ui.style import HEIGHT
@@ -43,6 +44,8 @@ def figure(alt: str, panels: int = 1, height: int = HEIGHT, columns: int | None 
 
 def table(rows: Any) -> pd.DataFrame:
     """A DataFrame, or {row: {column: value}}, with its numbers rounded for reading."""
+    if isinstance(rows, Milestones):
+        return rows.shown()
     if not isinstance(rows, pd.DataFrame):
         rows = pd.DataFrame([dict(row) for row in rows.values()], list(rows), dtype=object)
     texts = rows.map(value_text)
