@@ -9,6 +9,7 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice, check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
+from covidlab.methods.reporting import Mended, mend
 from covidlab.numerics.search import grid_search
 
 WEEK = 7
@@ -48,6 +49,7 @@ class HoltWinters(Method):
     damping: the share of the trend that survives each day.
     log: smooth log(1 + count), so that trend and season are percentages.
     start: the first level of simple smoothing, the "first" count or the "mean".
+    mend: first even out missing reports and backlogs, which the smoothing would take for news.
     """
 
     alpha: float | str | None = None
@@ -59,6 +61,7 @@ class HoltWinters(Method):
     damping: float | None = 1.0
     log: bool = False
     start: str = "first"
+    mend: bool = True
 
     @property
     def label(self) -> str:
@@ -83,6 +86,7 @@ class HoltWinters(Method):
         check_choice("start", self.start, ["first", "mean"])
         check_choice("trend", self.trend, [True, False])
         check_choice("log", self.log, [True, False])
+        check_choice("mend", self.mend, [True, False])
         if self.log and self._multiply:
             raise CovidLabError("On a log scale the additive season already multiplies. Use seasonal='additive'.")
 
@@ -121,14 +125,16 @@ class HoltWinters(Method):
             return self._fit_best_window(cases)
         cases = cases.tail(self.window)
         self._need_days(cases, 2 * WEEK if self._has_season else 3)
-        if self.log:
-            cases = cases.repaired()
         if self._multiply and (empty := cases.daily[cases.daily <= 0]).size:
             raise CovidLabError(
                 f"A multiplicative season divides by the counts, and {cases.name} reported {empty.iloc[-1]:,.0f} on "
                 f"{empty.index[-1].date()}. Use the additive season, on a log scale (log=True) if you like."
             )
-        y = np.log1p(cases.daily.to_numpy()) if self.log else cases.daily.to_numpy()
+        mended = mend(cases) if self.mend else Mended(cases, cases)
+        if self.log:
+            mended = mended.repaired()
+        counts = mended.cases.daily.to_numpy()
+        y = np.log1p(counts) if self.log else counts
         coefficients = self._coefficients(y)
         (state, used), rows = self._begin(y), []
         for count in y[used:]:
@@ -143,7 +149,9 @@ class HoltWinters(Method):
         if self._multiply:
             errors /= np.maximum(guesses, y[used:] / 10)  # a guess near zero would make one error enormous
         params = {**coefficients, "window": len(cases), "sigma": float(np.sqrt(np.mean(errors**2)))}
-        return HoltWintersFit(self, cases, params, dated(fitted, cases), (), state, history, {})
+        line = dated(mended.fitted(fitted), cases)
+        notes = mended.notes
+        return HoltWintersFit(self, mended.reported, params, line, notes, state, history, {}, mended)
 
     def _fit_best_window(self, cases: Cases) -> "HoltWintersFit":
         """Forecast each of the last three weeks from the days before it, with each window; keep the best."""
@@ -163,7 +171,8 @@ class HoltWinters(Method):
             errors[window] = float(np.sqrt(np.mean(np.square(misses))))
         best = min(errors, key=errors.__getitem__)
         note = f"A window of {best} days did best on the {weeks * WEEK} days up to the origin."
-        return replace(replace(self, window=best)._fit(cases), notes=(note,), window_errors=errors)
+        fit = replace(self, window=best)._fit(cases)
+        return replace(fit, notes=(note, *fit.notes), window_errors=errors)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -172,6 +181,7 @@ class HoltWintersFit(Fit):
     _history: np.ndarray
     window_errors: dict[int, float]
     """With an automatic window: each candidate's root mean square error on the earlier days."""
+    _mended: Mended
 
     @property
     def components(self) -> pd.DataFrame:
@@ -186,7 +196,7 @@ class HoltWintersFit(Fit):
             guess = expected(state, coefficients["damping"], multiply)
             rows.append(guess * np.exp(error) if multiply else guess + error)
             state = update(state, rows[-1], **coefficients, multiply=multiply)
-        return np.expm1(rows) if self.method.log else np.array(rows)
+        return self._mended.ahead(np.expm1(rows) if self.method.log else np.array(rows))
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         return self._run(np.zeros(horizon)), self._run(rng.normal(0, self.params["sigma"], (horizon, PATHS)))

@@ -1,6 +1,7 @@
 """SEASAR fitted by IF-EAKF (Yi, Hu and He 2022). The priors, the noise and the first state are our choices."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from covidlab.errors import CovidLabError, check_choice, check_number, check_opt
 from covidlab.methods import seasar_model
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Futures, Method, dated
 from covidlab.methods.milestones import milestones
-from covidlab.methods.scatter import around_curve
+from covidlab.methods.reporting import Mended, mend
+from covidlab.methods.scatter import replaying_misses
 from covidlab.methods.seasar_model import COMPARTMENTS, LATENT, Rates, r0_parts
 from covidlab.numerics import eakf
 from covidlab.numerics.ode import rk4
@@ -31,6 +33,7 @@ class SEASAR(Method):
         A = confirmed - recovered - dead, R = (1 + r1) × recovered + dead.
     noise, least_variance: a count's variance is (noise × the day before's count)², but at least least_variance.
     members, iterations, cooling, repeats: the filter's n, L, a and M.
+    mend: first even out missing reports and backlogs, and never take a quiet day's small variance.
     """
 
     theta: float | None = None
@@ -55,6 +58,7 @@ class SEASAR(Method):
     iterations: int = 50
     cooling: float = 0.9
     repeats: int = 1
+    mend: bool = True
 
     def _check(self) -> None:
         for name in Rates._fields:
@@ -70,10 +74,17 @@ class SEASAR(Method):
         check_number("iterations", self.iterations, 1, 1000, whole=True)
         check_number("cooling", self.cooling, 0.01, 1)
         check_number("repeats", self.repeats, 1, 1000, whole=True)
+        check_choice("mend", self.mend, [True, False])
+
+    def _mended(self, cases: Cases) -> Mended:
+        cases = cases.tail(self.window)
+        mended = mend(cases) if self.mend else Mended(cases, cases)
+        return mended.repaired()
 
     def problem(self, cases: Cases) -> tuple[eakf.Model, Cases, np.ndarray]:
         """What the filter is given: the model, the days to fit, and the variance of each count."""
-        N, cases = self._need_population(cases), cases.tail(self.window).repaired()
+        N = self._need_population(cases)
+        cases = self._mended(cases).cases
         self._need_days(cases, 7)
         counts = cases.daily.to_numpy()
         Is = DAYS_WAITING * counts[:7].mean() if self.symptomatic is None else self.symptomatic
@@ -86,14 +97,17 @@ class SEASAR(Method):
                 "Change window=, or give symptomatic= and onsets=."
             )
         model = eakf.Model(
-            step=lambda rates, state: seasar_model.step(rates, state, N),
-            observe=lambda rates, state: state[3] / rates[5],  # Is / F
+            step=partial(seasar_model.step, N=N),
+            observe=_confirmed,
             start=[N - sum(others), *others],
             ranges=[
                 prior if (x := getattr(self, name)) is None else (x, x) for name, prior in PRIORS._asdict().items()
             ],
         )
         day_before = np.append(counts[0] if cases.previous is None else cases.previous, counts[:-1])
+        if self.mend:  # or the count after each quiet Sunday would be believed to the last case
+            week = cases.daily.rolling(7, center=True, min_periods=1).mean()
+            day_before = np.maximum(day_before, week.to_numpy() / 2)
         return model, cases, np.maximum((self.noise * day_before) ** 2, self.least_variance)
 
     def _passes(self, model: eakf.Model, cases: Cases, variances: np.ndarray) -> np.ndarray:
@@ -104,22 +118,44 @@ class SEASAR(Method):
         )  # fmt: skip
 
     def _fit(self, cases: Cases) -> "SEASARFit":
+        mended = self._mended(cases)
         model, cases, variances = self.problem(cases)
         passes = self._passes(model, cases, variances)
         rates = Rates(*passes[-1].mean(axis=1).tolist())
         fitted = model.run(rates, len(cases))
         if not np.isfinite(fitted).all():
             raise CovidLabError(f"The filter lost track of {cases.name}. Raise noise= or least_variance=.")
-        notes, counts = [], cases.daily.to_numpy()
-        if (np.abs(np.diff(counts)) > 15 * np.sqrt(variances[1:])).any():
-            notes.append(
+        counts = cases.daily.to_numpy()
+        troubles = []
+        if not self.mend and (np.abs(np.diff(counts)) > 15 * np.sqrt(variances[1:])).any():
+            troubles.append(
                 "A very low day is followed by a jump, which the filter trusts far too much. "
                 "If it is a late report, mend it with cases.evened()."
             )
         if np.abs(counts - fitted).mean() > 1.5 * np.abs(counts - counts.mean()).mean() + 1:
-            notes.append("The filter did not converge: a flat line fits better. Try more iterations, or more noise.")
+            troubles.append(
+                "The filter did not converge: a flat line fits better. "
+                "Try more iterations, or more noise."
+            )
         params = rates._asdict() | {"R0": float(sum(r0_parts(rates)))}
-        return SEASARFit(self, cases, params, dated(fitted, cases), tuple(notes), model, variances, passes)
+        return SEASARFit(
+            method=self,
+            cases=mended.reported,
+            params=params,
+            fitted=dated(mended.fitted(fitted), cases),
+            notes=(*mended.notes, *troubles),
+            troubles=tuple(troubles),
+            model=model,
+            variances=variances,
+            _passes=passes,
+            _mended=mended,
+        )
+
+
+def _confirmed(rates: Any, state: Any) -> Any:
+    """The cases confirmed in a day."""
+    Is, F = state[3], rates[5]
+    return Is / F
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,6 +165,7 @@ class SEASARFit(Fit):
     model: eakf.Model
     variances: np.ndarray
     _passes: np.ndarray
+    _mended: Mended
 
     @property
     def rates(self) -> Rates:
@@ -154,7 +191,7 @@ class SEASARFit(Fit):
         check_choice("kind", kind, ["SIR", "SEIR"])
         dates, (S, E, Ia, Is, A, _) = self.forecast(horizon).point.index, self.model.start
         N, latent = sum(self.model.start), kind == "SEIR"
-        exposed = LATENT * self.cases.daily.iloc[:7].mean() if latent else 0.0
+        exposed = LATENT * self._mended.cases.daily.iloc[:7].mean() if latent else 0.0
 
         def flows(rates: Any, state: Any) -> tuple[Any, Any]:
             """New infections, and the people who turn infectious, who are the ones reported."""
@@ -171,17 +208,21 @@ class SEASARFit(Fit):
             start=[S + E - exposed, exposed, Ia + Is + A],
             ranges=[(0, 2), (0.01, 1)],
         )
-        estimate = self.method._passes(model, self.cases, self.variances)[-1].mean(axis=1)
-        return pd.Series(model.run(estimate, len(self.cases) + horizon)[-horizon:], dates, name=kind)
+        estimate = self.method._passes(model, self._mended.cases, self.variances)[-1].mean(axis=1)
+        curve = model.run(estimate, len(self.cases) + horizon)
+        return pd.Series(self._mended.ahead(curve[-horizon:]), dates, name=kind)
 
     def milestones(self) -> pd.DataFrame:
         """Peak size and date, final size and end date of the fitted curve of confirmed cases."""
         curve = self.model.run(self.rates, len(self.cases) + LONGEST_HORIZON)[:, None]
-        return milestones(self.cases, curve[: len(self.cases)], curve[len(self.cases) :])
+        past, future = np.split(curve, [len(self.cases)])
+        return milestones(self.cases, past, future, in_doubt=bool(self.doubts))
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
-        point = self.model.run(self.rates, len(self.cases) + horizon)[-horizon:]
-        return point, around_curve(point, self, rng)
+        curve = self.model.run(self.rates, len(self.cases) + horizon)
+        past, point = np.split(curve, [len(self.cases)])
+        paths = replaying_misses(point, past, self._mended.cases.daily.to_numpy(), rng)
+        return self._mended.ahead(point), self._mended.ahead(paths)
 
 
 def _with_r0(rows: np.ndarray) -> pd.DataFrame:

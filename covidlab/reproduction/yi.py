@@ -15,7 +15,7 @@ def tables() -> Iterator[tuple[str, Any]]:
     first, revised = (load("Quebec", source=source).between("2020-04-02") for source in ("bundled", "archive"))
     mended = first.evened("2020-04-04", "2020-04-05").evened("2020-04-19", "2020-04-20")
     mended = mended.corrected("2020-05-03", first.daily["2020-05-03"] - 1317)  # cases missed in April
-    method = SEASAR(symptomatic=2000, onsets=3822, recovered=224, dead=36, repeats=20)
+    method = SEASAR(symptomatic=2000, onsets=3822, recovered=224, dead=36, repeats=20, mend=False)
     rates = {"paper": TABLE_1._asdict() | {"R0": 1.06}}
     errors: dict[str, dict[str, float]] = {"paper": PAPER_MAE}
     versions = {"first reports, mended": (mended, mended), "not mended": (first, mended), "archive": (revised, revised)}
