@@ -13,7 +13,7 @@ from covidlab.evaluation.backtesting import backtest, league
 def recent_league(methods: Mapping[str, Any], cases: Cases, horizon: int, window: int | None = None) -> pd.DataFrame:
     """The methods, best first by WIS on the last three weekly origins that `cases` can score.
 
-    One that failed comes after all that did not, or it could win by skipping the hard weeks.
+    One that failed comes after all that did not, since it may well fail today too.
     """
     horizon = min(horizon, 14)
     if len(cases) < horizon + 28:

@@ -1,0 +1,95 @@
+"""Comparing methods that did not all answer, after Cramer et al. (2022) and R's scoringutils.
+
+`losses` has a row for each thing forecast and a column for each method, with NaN for a refusal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+RESAMPLES = 2000
+
+
+def fair_means(losses: pd.DataFrame) -> pd.Series:
+    """Each method's mean loss, as if it had faced everything that the most willing method did.
+
+    A method that always answered keeps its plain mean, and the others are placed against those.
+    """
+    table = losses.dropna(how="all").to_numpy()
+    answers = np.isfinite(table).sum(axis=0)
+    complete = answers == len(table)
+    rivals = complete if complete.any() else answers > 0
+    return pd.Series(_placed(table, rivals, reference=int(answers.argmax())), losses.columns)
+
+
+def relative_skill(losses: pd.DataFrame, baseline: pd.Series) -> pd.Series:
+    """The geometric mean of a method's ratios to all the methods, over the same for the baseline."""
+    table = np.column_stack([losses, baseline])
+    rivals = np.isfinite(table).any(axis=0)
+    means = _placed(table, rivals, reference=table.shape[1] - 1)
+    return pd.Series(means[:-1] / (means[-1] or np.nan), losses.columns)
+
+
+def _placed(losses: np.ndarray, rivals: np.ndarray, reference: int) -> np.ndarray:
+    """Mean losses in the ratios that the pairs give, with the reference's left as it is."""
+    answered = np.isfinite(losses).astype(float)
+    if answered.all() and len(losses):
+        return losses.mean(axis=0)
+    if not answered.any():
+        return np.full(losses.shape[1], np.nan)
+    shared = answered.T @ answered
+    with np.errstate(all="ignore"):
+        means = np.nan_to_num(losses).T @ answered / shared  # row's mean where column answered too
+        own = np.diag(means)
+        # By how much a pair's ratio on their shared forecasts exceeds that of their plain means.
+        excess = np.log(means / means.T) - np.log(own[:, None] / own)
+    to_reference = np.nan_to_num(excess[:, reference], posinf=0, neginf=0)
+    # A pair with no ratio of its own is compared by way of the reference.
+    excess = np.where(np.isfinite(excess), excess, to_reference[:, None] - to_reference)
+    correction = excess[:, rivals].mean(axis=1)
+    placed = own * np.exp(correction - correction[reference])
+
+    # Third parties must not lift a method above one that did as well and also faced the rest.
+    answers = np.diag(shared)
+    for method in np.argsort(-answers):
+        faced_more = (shared[method] == answers[method]) & (answers > answers[method])
+        did_as_well = means[:, method] <= means[method] * (1 + 1e-9)
+        placed[method] = placed[faced_more & did_as_well].max(initial=placed[method])
+    return placed
+
+
+class Gap(NamedTuple):
+    """One method's loss over another's, with a 95% interval."""
+
+    ratio: float
+    low: float
+    high: float
+
+    @property
+    def is_within_chance(self) -> bool:
+        return bool(self.low <= 1 <= self.high)
+
+
+def gap(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> Gap:
+    """The ratio of two methods' losses where both answered, by a bootstrap over whole `units`."""
+    from scipy.special import stdtrit
+
+    both = np.isfinite(ours) & np.isfinite(theirs)
+    unit = np.unique(units[both], return_inverse=True)[1]
+    tiny = 1e-9  # so that two perfect records tie
+    our_sums = np.bincount(unit, ours[both]) + tiny
+    their_sums = np.bincount(unit, theirs[both]) + tiny
+    count = len(our_sums)
+    if count == 0:
+        return Gap(np.nan, 0.0, np.inf)
+    ratio = float(our_sums.sum() / their_sums.sum())
+    if count == 1:
+        return Gap(ratio, 0.0, np.inf)
+
+    picks = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
+    resampled = np.log(our_sums[picks].sum(axis=1) / their_sums[picks].sum(axis=1))
+    # A bootstrap of few units is too sure of itself. Student's t widens it to match.
+    spread = resampled.std() * np.sqrt(count / (count - 1))
+    reach = np.exp(min(stdtrit(count - 1, 0.975) * spread, 50))
+    return Gap(ratio, float(ratio / reach), float(ratio * reach))
