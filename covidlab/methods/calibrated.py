@@ -1,0 +1,132 @@
+"""Any method's own line, with bands as wide as its own misses at earlier origins."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from covidlab.cases import Cases
+from covidlab.errors import check_number, check_optional
+from covidlab.forecast import Forecast
+from covidlab.methods import conformal
+from covidlab.methods.base import LONGEST_HORIZON, Fit, Method
+from covidlab.methods.conformal import WEEK, Trial
+from covidlab.methods.doubts import RUNAWAY_BAND
+from covidlab.methods.entrants import as_method
+from covidlab.methods.memory import fit_of, line_of
+from covidlab.methods.reporting import steady_counts
+from covidlab.progress import no_progress, progress
+
+FEWEST_TRIALS = 4
+
+
+@dataclass(frozen=True)
+class Calibrated(Method):
+    """The same point forecast as `method`, with conformal bands.
+
+    method: a method, its name in METHODS, or a function `(cases, horizon)`.
+    origins: how many earlier forecasts to mark, a week apart.
+    window: show each fit, now and at the earlier origins, only the last so many days.
+    """
+
+    method: Any
+    origins: int = 8
+    window: int | None = None
+
+    @property
+    def label(self) -> str:
+        return f"Calibrated {self.method.label}"
+
+    def _check(self) -> None:
+        object.__setattr__(self, "method", as_method(self.method))
+        check_number("origins", self.origins, 1, 200, whole=True)
+        check_optional("window", self.window, 1, whole=True)
+
+    def fit_last(self, cases: Cases, days: int | None) -> Fit:
+        """The window slides back with the earlier origins, whose fits can then be reused."""
+        if days is None or (self.window is not None and self.window < days):
+            return self.fit(cases)
+        return replace(self, window=days).fit(cases)
+
+    def _fit(self, cases: Cases) -> "CalibratedFit":
+        bare = fit_of(self.method, cases.tail(self.window))
+        return CalibratedFit(
+            method=self,
+            cases=bare.cases,
+            params=dict(bare.params),
+            fitted=bare.fitted.copy(),
+            notes=bare.notes,
+            troubles=bare.troubles,
+            bare=bare,
+            history=cases.between(),
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CalibratedFit(Fit):
+    bare: Fit
+    """The method's own fit, with its own bands."""
+    history: Cases
+    """Every day up to the origin."""
+    _scatters_round_its_line = False  # they are built round it, and need no moving
+
+    def forecast(self, horizon: int = 14) -> Forecast:
+        check_number("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
+        bare = self.bare.forecast(horizon)
+        line = bare.point.to_numpy()
+        whole_weeks = self._in_whole_weeks(line)
+        trials = self._trials(min(len(whole_weeks), conformal.WEEKS_MEASURED * WEEK))
+        rng = np.random.default_rng(self.method.seed)
+        paths = conformal.futures(whole_weeks, _last_week(self.history.daily.to_numpy()), trials, rng)
+
+        troubles = self.troubles
+        if len(trials) < FEWEST_TRIALS:
+            troubles += (
+                f"The past is too short to calibrate on: {len(trials)} earlier forecasts could be "
+                f"marked, of the {FEWEST_TRIALS} needed, so the bands are mostly a guess.",
+            )
+        forecast = replace(self, troubles=troubles)._finished(line, paths[:horizon])
+        # New bands cannot mend a doubtful line.
+        inherited = [doubt for doubt in bare.doubts if doubt != RUNAWAY_BAND]
+        doubts = dict.fromkeys([*inherited, *forecast.doubts])
+        return replace(forecast, doubts=tuple(doubts))
+
+    def _shown_params(self) -> Any:
+        return self.bare._shown_params()
+
+    def _in_whole_weeks(self, line: np.ndarray) -> np.ndarray:
+        """The line, carried on to the end of its last week, since misses are measured by weeks."""
+        days = len(line) + -len(line) % WEEK
+        if days == len(line):
+            return line
+        longer = self._line_from(len(self.history), days)
+        if longer is None:
+            return np.pad(line, (0, days - len(line)), "edge")
+        return np.concatenate([line, longer[len(line) :]])
+
+    def _line_from(self, days_seen: int, horizon: int) -> np.ndarray | None:
+        """The method's line when it had seen only so many days, or None if it refused."""
+        days = self.history.daily.index[:days_seen]
+        window = min(self.method.window or days_seen, days_seen)
+        seen = self.history.between(days[-window], days[-1])
+        with no_progress():
+            return line_of(self.method.method, seen, horizon)
+
+    def _trials(self, horizon: int) -> list[Trial]:
+        """The forecasts that the method would have made in earlier weeks, and what followed."""
+        counts = self.history.daily.to_numpy()
+        oldest = max(min(self.method.origins, len(counts) // WEEK - 1), 0)
+        trials = []
+        for weeks_ago in progress(range(oldest, 0, -1), oldest, "Calibrating"):
+            seen, later = np.split(counts, [len(counts) - WEEK * weeks_ago])
+            line = self._line_from(len(seen), horizon)
+            if line is not None:
+                truth = later[:horizon]
+                trials.append(Trial(weeks_ago, _last_week(seen), line[: len(truth)], truth))
+        return trials
+
+
+def _last_week(counts: np.ndarray) -> float:
+    """The last week's total, without its accidents of reporting."""
+    steady = steady_counts(counts[-6 * WEEK :])[0]
+    return max(WEEK * steady[-WEEK:].mean(), 0)

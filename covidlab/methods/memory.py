@@ -1,0 +1,70 @@
+"""Remembering recent fits, since next week's calibration needs all but one of this week's.
+
+A fit is known by its settings and its counts, so a remembered answer is the same as a fresh one.
+"""
+
+import datetime
+import hashlib
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from covidlab.cases import Cases
+from covidlab.errors import CovidLabError
+from covidlab.methods.base import Fit, Method
+
+
+@dataclass(frozen=True)
+class _Question:
+    key: Any
+    method: Method = field(compare=False)
+    cases: Cases = field(compare=False)
+
+
+def _settings(value: Any) -> Any:
+    """A key for a method's settings. It is new each time if they could change unseen."""
+    if isinstance(value, Method):
+        return type(value), _settings(tuple(vars(value).items()))
+    if isinstance(value, tuple):
+        return tuple(_settings(part) for part in value)
+    if value is None or isinstance(value, int | float | str | np.generic | datetime.date):
+        return value
+    return object()  # a function, say, which may read a variable that a student then changes
+
+
+def _question(method: Method, cases: Cases) -> _Question:
+    counts = hashlib.sha256(cases.daily.to_numpy().tobytes()).digest()
+    place = (cases.name, cases.metric, cases.population, cases.notes)
+    past = (cases.first, cases.before, cases.previous, counts)
+    return _Question((_settings(method), place, past), method, cases)
+
+
+def fit_of(method: Method, cases: Cases) -> Fit:
+    """`method.fit(cases)`."""
+    return _fit(_question(method, cases))
+
+
+def line_of(method: Method, cases: Cases, horizon: int) -> np.ndarray | None:
+    """The method's point forecast, or None if it refuses."""
+    return _line(_question(method, cases), horizon)
+
+
+def forget() -> None:
+    """Free the memory."""
+    _fit.cache_clear()
+    _line.cache_clear()
+
+
+@lru_cache(maxsize=32)  # a fit can take megabytes
+def _fit(question: _Question) -> Fit:
+    return question.method.fit(question.cases.between())  # a copy, safe from later changes
+
+
+@lru_cache(maxsize=1024)
+def _line(question: _Question, horizon: int) -> np.ndarray | None:
+    try:
+        return _fit(question).forecast(horizon).point.to_numpy()
+    except CovidLabError:
+        return None
