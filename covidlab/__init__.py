@@ -14,6 +14,8 @@ from covidlab.methods import (
     SIR,
     STAR,
     BayesianSIR,
+    Calibrated,
+    Combined,
     Ensemble,
     Growth,
     HoltWinters,
@@ -29,9 +31,10 @@ if TYPE_CHECKING:
     from covidlab.ui import explore
 
 __all__ = [
-    "ARIMA", "METHODS", "SEASAR", "SEIR", "SIR", "STAR", "BayesianSIR", "Cases", "CovidLabError", "Ensemble",
-    "Forecast", "Growth", "HoltWinters", "Naive", "NeuralNet", "Recurrence", "SeasonalNaive", "backtest",
-    "explore", "league", "load", "read", "regions",
+    "ARIMA", "METHODS", "SEASAR", "SEIR", "SIR", "STAR", "BayesianSIR", "Calibrated", "Cases",
+    "Combined", "CovidLabError", "Ensemble", "Forecast", "Growth", "HoltWinters", "Naive",
+    "NeuralNet", "Recurrence", "SeasonalNaive", "backtest", "explore", "league", "load", "read",
+    "regions",
 ]  # fmt: skip
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from covidlab.methods.arima import ARIMA
 from covidlab.methods.base import Method
 from covidlab.methods.bayesian_sir import BayesianSIR
+from covidlab.methods.calibrated import Calibrated as Calibrated
+from covidlab.methods.combined import Combined as Combined
 from covidlab.methods.ensemble import Ensemble
 from covidlab.methods.growth import Growth
 from covidlab.methods.holt_winters import HoltWinters
@@ -15,6 +17,7 @@ from covidlab.methods.seasar import SEASAR
 from covidlab.methods.sir import SEIR, SIR
 from covidlab.methods.star import STAR
 
+# Calibrated and Combined are not here, since they must be given other methods.
 METHODS: dict[str, Callable[..., Method]] = {
     "naive": Naive,
     "seasonal-naive": SeasonalNaive,
