@@ -1,16 +1,35 @@
-"""`python start.py bench [part ...]` prints the tables of docs/speed.md."""
+"""`python start.py bench [part ...]` prints the tables of docs/speed.md and docs/accuracy.md."""
 
 import os
 import platform
 import sys
 from importlib import import_module
+from pathlib import Path
 
-PARTS = ("methods", "explorers", "lessons", "browser")
+from covidlab import CovidLabError
 
-if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"There is no benchmark {unknown.pop()!r}. Choose from {', '.join(PARTS)}.")
+SPEED = ("methods", "arima", "scaling", "explorers", "lessons", "browser")
+USAGE = f"Choose from {', '.join(SPEED)} and sweep, or give `realtime FOLDER` by itself."
+
+
+def main(words: list[str]) -> None:
     os.environ["COVIDLAB_QUIET"] = "1"
     print(f"{platform.system()}, Python {platform.python_version()}, {os.cpu_count()} cores")
-    for part in sys.argv[1:] or PARTS:
-        import_module(f"benchmarks.{part}").run()
+    if len(words) == 2 and words[0] == "realtime":
+        import_module("benchmarks.realtime").run(Path(words[1]))
+        return
+    for word in words:
+        if word not in (*SPEED, "sweep"):
+            sys.exit(f"Cannot run {word!r}. {USAGE}")
+    for part in words or SPEED:
+        try:
+            import_module(f"benchmarks.{part}").run()
+        except CovidLabError as refusal:  # most often, there is no archive
+            print(f"\nSkipped {part}. {refusal}")
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except CovidLabError as refusal:
+        sys.exit(str(refusal))

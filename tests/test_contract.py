@@ -1,12 +1,15 @@
 """What every method promises, whatever it is given."""
 
 import dataclasses
+import pickle
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import covidlab as cl
+from benchmarks import sweep
+from benchmarks.faults import faults
 from covidlab.methods.growth_curves import CURVES
 from tests.support import made_up
 
@@ -33,6 +36,8 @@ VARIANTS = {
     "log arima": cl.ARIMA(log=True),
     "given arima": cl.ARIMA((1, 1, 1), (0, 1, 1)),
     "phases": cl.Recurrence(periodic=True, breaks=1, loss="both"),
+    "calibrated": cl.Calibrated(cl.HoltWinters()),
+    "combined": cl.Combined([cl.Ensemble(), cl.STAR(), cl.SeasonalNaive()]),
 }
 EVERY = {name: make() for name, make in cl.METHODS.items()} | VARIANTS
 
@@ -46,6 +51,9 @@ def assert_sound(fit, horizon):
         assert np.isfinite(values).all() and (values >= 0).all()
     assert (np.diff(quantiles) >= 0).all()
     assert np.isfinite(list(fit.params.values())).all() and np.isfinite(fit.residuals).all()
+    assert forecast.paths.sum().max() <= (fit.cases.population or np.inf)
+    assert pickle.loads(pickle.dumps(fit)).forecast(horizon).paths.equals(forecast.paths)
+    assert pickle.loads(pickle.dumps(forecast)).doubts == forecast.doubts
     assert "object at" not in repr(fit) + repr(forecast)
     return forecast
 
@@ -91,3 +99,27 @@ def test_no_forecast_sees_past_its_origin(name):
     forecasts = ["point", "low95", "low50", "high50", "high95"]
     assert before[forecasts].notna().all(axis=None) and before[forecasts].equals(after[forecasts])
     assert not before["truth"].equals(after["truth"])
+
+
+@pytest.mark.parametrize("place", range(8))
+def test_a_small_sweep_of_the_archive(place, archive):
+    cases, origins = sweep.places(8, seed=1)[place]
+    seen = cases.between(None, origins[0])
+    methods = {**sweep.OFFERED, "calibrated": cl.Calibrated(cl.Naive())}
+    found = {}
+    for name, method in methods.items():
+        try:
+            fit = method.fit_last(seen, sweep.WINDOW)
+            found[name] = faults(fit, fit.forecast(14), seen)
+        except cl.CovidLabError:
+            continue
+    assert len(found) >= 10 and not any(found.values()), found
+
+
+def test_the_sweep_can_see_a_fault():
+    seen = made_up([1000] * 60)
+    fit = cl.Naive().fit(seen)
+    forecast = fit.forecast(14)
+    wild = dataclasses.replace(forecast, paths=1000 * forecast.paths)
+    expected = ["more than the people", "line outside its band", "runs away, undoubted"]
+    assert faults(fit, forecast, seen) == [] and faults(fit, wild, seen) == expected

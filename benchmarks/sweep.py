@@ -1,0 +1,105 @@
+"""Every method, bare and calibrated, on regions and dates of the archive picked by chance."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+import covidlab as cl
+from benchmarks.faults import faults
+from benchmarks.timing import heading, row, verdict
+from covidlab.evaluation.backtesting import marked
+from covidlab.methods.memory import fit_of
+from covidlab.sources.catalogue import load_all
+from covidlab.ui.forecast_desk import OFFERED
+
+REGIONS = 90
+ORIGINS = 4  # in each region, a fortnight apart
+WINDOW, HORIZON = 84, 14  # days, as on the desk
+LEAST = 100  # cases or deaths in the four weeks before a region's first origin
+
+
+def places(count: int, seed: int = 0) -> list[tuple[cl.Cases, pd.DatetimeIndex]]:
+    """Different regions, cases and deaths by turns, each with origins from March 2020 on."""
+    rng = np.random.default_rng(seed)
+    every = [load_all(metric, "archive") for metric in ("cases", "deaths")]
+    names = list(every[0])
+    starts = pd.date_range("2020-03-15", "2023-01-12")
+    picked: list[tuple[cl.Cases, pd.DatetimeIndex]] = []
+    while len(picked) < count:
+        name = names[rng.integers(len(names))]
+        start = starts[rng.integers(len(starts))]
+        cases = every[len(picked) % 2][name]
+        if cases.daily[:start].tail(28).sum() >= LEAST:
+            names.remove(name)
+            picked.append((cases, pd.date_range(start, periods=ORIGINS, freq="14D")))
+    return picked
+
+
+def one_region(cases: cl.Cases, origins: pd.DatetimeIndex) -> tuple[pd.DataFrame, list[tuple]]:
+    """A backtest's rows, and each fault with its method, region and origin."""
+    tables, found = [], []
+    for origin in origins:
+        seen = cases.between(None, origin)
+        made: dict[str, Any] = {}
+        for name, method in OFFERED.items():
+            try:
+                fit = fit_of(method, seen.tail(WINDOW))
+                fits = {name: fit, f"{name}+": cl.Calibrated(method, window=WINDOW).fit(seen)}
+                made |= {label: each.forecast(HORIZON) for label, each in fits.items()}
+            except cl.CovidLabError as refusal:
+                made |= dict.fromkeys([name, f"{name}+"], str(refusal))
+                continue
+            for label, each in fits.items():
+                where = (label, cases.name, cases.metric, str(origin.date()))
+                found += [(fault, *where) for fault in faults(each, made[label], seen)]
+        truth = cases.daily.iloc[len(seen) :].head(HORIZON)
+        tables.append(marked(made, seen, truth, "weekly"))
+    return pd.concat(tables), found
+
+
+def report(results: pd.DataFrame) -> None:
+    overall = cl.league(results)
+    by_region = cl.league(results, ["region", "method"])["relative WIS"]
+    # A plain mean would be a score for the largest few regions.
+    skill = np.exp(np.log(by_region[by_region > 0]).groupby("method").mean())
+    by_doubt = cl.league(results.assign(doubted=results["doubts"] != ""), ["method", "doubted"])
+
+    heading(
+        "Method", "Relative WIS", "calibrated", "50% coverage", "calibrated", "95% coverage",
+        "calibrated", "Refused", "Doubted", "sMAPE, not doubted", "doubted", "Targets",
+    )  # fmt: skip
+    for name in skill[list(OFFERED)].sort_values().index:
+        bare, calibrated = overall.loc[name], overall.loc[f"{name}+"]
+        is_better = skill[f"{name}+"] < skill[name] and calibrated["WIS"] < bare["WIS"]
+        met = (
+            0.88 <= calibrated["95% coverage"] <= 0.98
+            and 0.38 <= calibrated["50% coverage"] <= 0.62
+            and (is_better or bare["95% coverage"] >= 0.88)
+        )
+        numbers = [skill[name], skill[f"{name}+"]]
+        for band in ("50% coverage", "95% coverage"):
+            numbers += [bare[band], calibrated[band]]
+        shares = [bare["failed"] / bare["fits"], bare["doubted"] / (bare["fits"] - bare["failed"])]
+        errors = [by_doubt["sMAPE"].get((name, doubted), np.nan) for doubted in (False, True)]
+        cells = [f"{number:.2f}" for number in numbers] + [f"{share:.0%}" for share in shares]
+        row(name, *cells, *(f"{error:.2f}" for error in errors), verdict(met))
+
+
+def swept(seed: int = 0) -> tuple[pd.DataFrame, list[tuple]]:
+    """Every region's rows, and every fault."""
+    parts = Parallel(n_jobs=-1)(delayed(one_region)(*place) for place in places(REGIONS, seed))
+    results = pd.concat([table for table, _ in parts], ignore_index=True)
+    return results, [fault for _, found in parts for fault in found]
+
+
+def run() -> None:
+    results, found = swept()
+    years = Counter(results.drop_duplicates(["region", "origin"])["origin"].dt.year)
+    print(f"\n{years.total()} region-dates; by year {dict(sorted(years.items()))}")
+    report(results)
+    print(f"\nFaults: {len(found)}, {verdict(not found)}")
+    for fault in found:
+        print("-", ", ".join(fault))
