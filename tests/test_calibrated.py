@@ -21,12 +21,6 @@ class Counted(cl.SeasonalNaive):
         return super()._fit(cases)
 
 
-def wandering(weeks, step, seed=0):
-    """Weekly levels that take random steps of about this share."""
-    levels = 1e4 * np.exp(np.random.default_rng(seed).normal(0, step, weeks).cumsum())
-    return made_up(np.repeat(levels, 7), None)
-
-
 def width(forecast):
     low, high = forecast.weekly().quantiles([0.025, 0.975]).iloc[0]
     return (high - low) / forecast.weekly().point.iloc[0]
@@ -42,12 +36,18 @@ def test_the_line_is_kept_and_the_futures_are_centred_on_it(name, horizon):
         assert np.allclose(forecast.weekly().median, bare.weekly().point, rtol=0.02, atol=1)
 
 
-@pytest.mark.parametrize("step", [0.12, 0.35])
-def test_the_bands_hold_what_they_promise_on_a_known_process(step):
-    method = cl.Calibrated(cl.SeasonalNaive())
-    regions = [cl.Cases(wandering(30, step, seed).daily, str(seed)) for seed in range(8)]
-    scores = cl.league(cl.backtest(method, regions, 16, 7, on="weekly")).iloc[0]
-    assert 0.88 <= scores["95% coverage"] < 1 and 0.38 <= scores["50% coverage"] <= 0.62
+@pytest.mark.parametrize("step", [0.15, 0.3])
+def test_the_bands_hold_what_they_promise_on_a_random_walk(step):
+    rng = np.random.default_rng(0)
+    places = []
+    for _ in range(600):
+        weeks = [np.full(7, level) for level in 1e4 * np.exp(rng.normal(0, step, 10).cumsum())]
+        trials = [conformal.Trial(8 - i, weeks[i].sum(), weeks[i], weeks[i + 1]) for i in range(8)]
+        totals = conformal.futures(weeks[8], weeks[8].sum(), trials, rng).sum(axis=0)
+        places.append((totals < weeks[9].sum()).mean())
+    from_middle = np.abs(np.array(places) - 0.5)
+    assert 0.88 <= (from_middle <= 0.475).mean() <= 0.98
+    assert 0.38 <= (from_middle <= 0.25).mean() <= 0.62
 
 
 def test_a_late_miss_widens_the_band_more_than_an_old_one():

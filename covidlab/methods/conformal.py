@@ -74,7 +74,7 @@ def score_quantiles(past: np.ndarray, weights: np.ndarray, shares: np.ndarray) -
 
     count = PATHS // 2
     record = (past @ weights + 1) / (weights.sum() + 1)  # the mean score, with one usual miss
-    imagined = stdtrit(3, 0.5 + (np.arange(count) + 0.5) / PATHS) * np.sqrt(max(record, 1))
+    imagined = stdtrit(3, 0.5 + (np.arange(count) + 0.5) / PATHS) * max(record, 1)
     every = np.concatenate([past, imagined])
     weights = np.concatenate([weights, np.full(count, IMAGINED / count)])
     order = every.argsort()
