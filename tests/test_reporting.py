@@ -59,6 +59,21 @@ def test_closed_days_stay_closed_in_the_forecast(name):
     assert np.allclose(point, counts[56:63], rtol=0.2)
 
 
+@pytest.mark.parametrize("ending", [[3500, 9000], [280, 250, 220]])
+def test_days_in_a_row_are_news_and_are_doubted(ending):
+    fit = cl.HoltWinters().fit(made_up([1000] * 50 + ending))
+    assert not fit.notes and "accident or a real change" in " ".join(fit.doubts)
+
+
+def test_a_last_day_taken_for_a_backlog_is_doubted():
+    assert cl.HoltWinters().fit(made_up([1000] * 50 + [4000])).doubts
+
+
+def test_weekends_can_reopen():
+    counts = [300, 100, 100, 100, 100, 0, 0] * 7 + [100] * 7
+    assert np.allclose(mend(made_up(counts)).cases.daily.tail(28), 100, rtol=0.05)
+
+
 def test_without_the_mend_a_last_day_of_zero_is_believed():
     cases = made_up(ACCIDENTS["a last day of zero"][:56])
     method = cl.HoltWinters(0.67, 0.3, 0.3, log=True, mend=False)

@@ -52,7 +52,7 @@ class Calibrated(Method):
         bare = fit_of(self.method, cases.tail(self.window))
         return CalibratedFit(
             method=self,
-            cases=bare.cases,
+            cases=bare.cases.between(),  # a copy, since `bare` is remembered
             params=dict(bare.params),
             fitted=bare.fitted.copy(),
             notes=bare.notes,
@@ -128,5 +128,5 @@ class CalibratedFit(Fit):
 
 def _last_week(counts: np.ndarray) -> float:
     """The last week's total, without its accidents of reporting."""
-    steady = steady_counts(counts[-6 * WEEK :])[0]
+    steady = steady_counts(counts[-6 * WEEK :]).counts
     return max(WEEK * steady[-WEEK:].mean(), 0)

@@ -46,10 +46,13 @@ def about_the_reports(cases: Cases) -> list[str]:
     reported = counts[-WEEK:].sum()
     if not counts[-WEEK:].any() and counts[-4 * WEEK :].sum() > 4 * CUSHION:
         return ["Nothing was reported in the last week. The counting may have stopped or paused."]
-    steady = steady_counts(counts)[0][-WEEK:].sum()
-    if _times_apart(reported, steady) <= BAD_MISS:
+    steady = steady_counts(counts)
+    if steady.ends_oddly:
+        return ["The last count is far from the usual. It may be an accident or a real change."]
+    expected = steady.counts[-WEEK:].sum()
+    if _times_apart(reported, expected) <= BAD_MISS:
         return []
-    if reported > steady:
+    if reported > expected:
         return ["The last week holds a very large report. It may be a backlog or a real surge."]
     return ["The last week has missing reports or a correction, so the present level is unsure."]
 
@@ -73,7 +76,7 @@ def _running_weeks(days: np.ndarray) -> np.ndarray:
 
 def _about_growth(counts: np.ndarray, line: np.ndarray) -> list[str]:
     """Whether the line rises or falls faster, from one week to the next, than the counts have."""
-    past = _running_weeks(steady_counts(counts)[0]) + CUSHION
+    past = _running_weeks(steady_counts(counts).counts) + CUSHION
     seen = past[WEEK:] / past[:-WEEK]
     fastest_rise = seen.max(initial=ORDINARY_CHANGE)
     fastest_fall = seen.min(initial=1 / ORDINARY_CHANGE)

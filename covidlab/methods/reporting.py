@@ -5,6 +5,7 @@ learns from each day in turn would take it for a collapse or a surge.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,7 @@ class Mended:
 def mend(cases: Cases) -> Mended:
     """Even out late reports, fill in missing ones, and set backlogs aside."""
     counts = cases.daily.to_numpy()
-    steady, closed = steady_counts(counts)
+    steady, closed, _ = steady_counts(counts)
     changed = ~np.isclose(steady, counts)
     if not changed.any():
         return Mended(cases, cases)
@@ -72,23 +73,50 @@ def mend(cases: Cases) -> Mended:
     return Mended(cases, mended, weekdays, (note,))
 
 
-def steady_counts(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mended counts, and which of the days fall on a weekday that never reports."""
+class Steady(NamedTuple):
+    counts: np.ndarray
+    closed: np.ndarray
+    """Which of the days fall on a weekday that never reports."""
+    ends_oddly: bool
+    """Whether the last days jump or slump, too lately to tell an accident from real news."""
+
+
+def steady_counts(counts: np.ndarray) -> Steady:
+    """What the days would have brought with steady reporting."""
     if len(counts) < WEEK:
-        return counts, np.zeros(len(counts), bool)
+        return Steady(counts, np.zeros(len(counts), bool), ends_oddly=False)
     silent = _silent_days(counts)
     closed = _closed_days(silent)
     # The first report also covers any closed days just before the counts begin.
-    lead = int(np.argmin(closed[:WEEK][::-1]))
-    steady = _mended(
+    lead = _last_run(closed[:WEEK])
+    filled, usual = _with_gaps_filled(
         counts=np.concatenate([np.zeros(lead), counts]),
         silent=np.concatenate([np.ones(lead, bool), silent]),
         closed=np.concatenate([np.ones(lead, bool), closed]),
     )
-    return steady[lead:], closed
+    filled, usual = filled[lead:], usual[lead:]
+
+    is_high = filled > BACKLOG * usual + 4 * FEW
+    is_low = BACKLOG * filled + 4 * FEW < usual
+    is_accident = is_high | is_low
+    # Days that lean the same way, right up to the origin, may be the start of something real.
+    leaning = max(_last_run(filled > 2 * usual), _last_run(2 * filled < usual))
+    is_news = leaning > 1 and is_accident[-leaning:].any()
+    if is_news:
+        is_accident[-leaning:] = False
+    steady = np.where(is_accident, usual, filled)
+    return Steady(steady, closed, ends_oddly=bool(is_news or is_high[-1]))
 
 
-def _mended(counts: np.ndarray, silent: np.ndarray, closed: np.ndarray) -> np.ndarray:
+def _last_run(flags: np.ndarray) -> int:
+    """How many of the last flags in a row are True."""
+    return int(np.argmin(flags[::-1]))
+
+
+def _with_gaps_filled(
+    counts: np.ndarray, silent: np.ndarray, closed: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The counts with something for each silent day, and what each day would usually bring."""
     steady = np.where(silent, np.maximum(counts, 0), counts)
     gaps = _gaps(silent)
     usual = _usual_counts(_shared_evenly(steady, gaps))
@@ -100,10 +128,7 @@ def _mended(counts: np.ndarray, silent: np.ndarray, closed: np.ndarray) -> np.nd
             steady[covered] = steady[covered].sum() * shares
         else:
             steady[start:report] = usual[start:report]
-
-    is_backlog = steady > BACKLOG * usual + 4 * FEW
-    is_partial = BACKLOG * steady + 4 * FEW < usual
-    return np.where(is_backlog | is_partial, usual, steady)
+    return steady, usual
 
 
 def _silent_days(counts: np.ndarray) -> np.ndarray:
@@ -117,9 +142,10 @@ def _silent_days(counts: np.ndarray) -> np.ndarray:
 
 
 def _closed_days(silent: np.ndarray) -> np.ndarray:
-    """Days whose weekday was silent in three of the last four weeks, or in both of only two."""
+    """Days whose weekday was silent last week, and in three quarters of up to four weeks."""
     weeks = min(len(silent) // WEEK, 4)
     closed = silent[-weeks * WEEK :].reshape(weeks, WEEK).mean(axis=0) >= 0.75
+    closed &= silent[-WEEK:]
     if weeks < 2 or closed.all():
         return np.zeros(len(silent), bool)
     return closed[np.arange(-len(silent), 0) % WEEK]
