@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, check_number
-from covidlab.text import day_text, with_notes
+from covidlab.text import day_text, known_digits, with_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,17 +77,14 @@ class Forecast:
         paths = self.paths.to_numpy()[: 7 * weeks].reshape(weeks, 7, -1).sum(axis=1)
         return replace(self, point=pd.Series(point, ends), paths=pd.DataFrame(paths, ends), kind="weekly")
 
-    def _rounded_quantiles(self, levels: Sequence[float]) -> np.ndarray:
-        """To a tenth or so of their spread, since a thousand futures fix them no better."""
-        quantiles = self._quantiles(levels)
-        spread = np.maximum(np.ptp(quantiles, axis=0), 1)
-        size = np.clip(np.minimum(spread, quantiles), 10, None)
-        unit = 10 ** np.floor(np.log10(size) - 1)
-        return np.round(quantiles / unit) * unit
-
     def __repr__(self) -> str:
-        low, middle, high = self._rounded_quantiles([0.025, 0.5, 0.975])
-        columns = {"forecast": self.point.to_numpy(), "median": middle, "95% from": low, "to": high}
+        low, lower, middle, upper, high = self._quantiles([0.025, 0.25, 0.5, 0.75, 0.975])
+        columns = {
+            "forecast": self.point.to_numpy(),
+            "median": known_digits(middle, upper - lower),
+            "95% from": known_digits(low, high - low),
+            "to": known_digits(high, high - low),
+        }
         if not self.is_lopsided:
             del columns["median"]
         table = pd.DataFrame(columns, [day_text(day) for day in self.point.index])

@@ -6,6 +6,8 @@ import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 
 def day_text(day: datetime.date) -> str:
     """18 Mar 2020."""
@@ -24,6 +26,18 @@ def value_text(value: Any) -> str:
     if math.isfinite(number) and (99.95 <= abs(number) < 1e12 or isinstance(value, numbers.Integral)):
         return f"{number:,.0f}"
     return f"{number + 0:.3g}" if abs(number - 1) > 0.1 else f"{number:.4g}"  # near 1, R₀ needs a fourth
+
+
+def significant(value: float, figures: int) -> float:
+    """Rounded to so many figures: 24,380 to two figures is 24,000."""
+    return float(f"{value:.{figures}g}")
+
+
+def known_digits(quantile: Any, spread: Any) -> Any:
+    """A quantile of counts, rounded to what a thousand futures can fix in a band this wide."""
+    size = np.maximum(np.minimum(spread / 5, quantile), 1)  # a small end keeps its first figure
+    unit = 10 ** np.floor(np.log10(size))
+    return np.round(quantile / unit) * unit
 
 
 def with_notes(summary: str, notes: Iterable[str], doubts: Sequence[str] = ()) -> str:

@@ -82,6 +82,11 @@ def test_landmarks_are_not_shown_before_the_peak(method):
         assert shown.count("not known yet") == table.size
 
 
+def test_nor_while_the_counts_climb_again():
+    fit = cl.Growth(fast=True).fit(cl.load("Iran").between("2020-02-20", "2020-05-20"))
+    assert not fit.milestones().are_known
+
+
 def test_and_are_shown_after_it():
     shown = cl.Growth("gompertz").fit(APRIL).milestones().shown()
     assert shown.loc["final size", "estimate"] in ("234,000", "235,000")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import Cases
-from covidlab.text import value_text
+from covidlab.text import significant, value_text
 
 NOT_KNOWN = "not known yet"
 NEVER = np.inf
@@ -37,7 +37,7 @@ class Milestones(pd.DataFrame):
         if pd.isna(value):
             return "not in sight"
         if isinstance(value, float):
-            value = float(f"{value:.3g}")
+            value = significant(value, 3)
         return value_text(value)
 
     def __repr__(self) -> str:
@@ -81,5 +81,13 @@ def milestones(
     rows = [[landmark(name, column) for column in columns] for name in each]
     table = Milestones(rows, list(each), columns, dtype=object)
     peak_was_seen = np.quantile(peak_day, 0.975) < len(past) - 7  # a week, to be sure of the fall
-    table.are_known = bool(peak_was_seen) and not in_doubt
+    table.are_known = bool(peak_was_seen) and _is_ebbing(cases) and not in_doubt
     return table
+
+
+def _is_ebbing(cases: Cases) -> bool:
+    """Whether the counts agree that the wave is past: below their top, and not climbing again."""
+    weeks = np.convolve(cases.daily.to_numpy(), np.ones(7), "valid")
+    fortnight_ago = weeks[-15:][0]
+    noise = 3 * np.sqrt(abs(fortnight_ago)) + 3
+    return bool(weeks[-1] < 0.9 * weeks.max() and weeks[-1] < fortnight_ago + noise)

@@ -39,7 +39,10 @@ class NaiveFit(Fit):
         lag, changes = self.method.lag, self.residuals.to_numpy()
         point = np.resize(self.cases.daily.to_numpy()[-lag:], horizon)
         # With their negatives, so that the futures rise as often as they fall.
-        drift = rng.choice(np.concatenate([changes, -changes]), (horizon, PATHS))
+        changes = np.concatenate([changes, -changes])
+        # Every day is dealt the same evenly spaced deck, so the band owes little to luck.
+        deck = np.quantile(changes, (np.arange(PATHS) + 0.5) / PATHS, method="inverted_cdf")
+        drift = rng.permuted(np.tile(deck, (horizon, 1)), axis=1)
         for day in range(lag, horizon):
             drift[day] += drift[day - lag]
         return point, point[:, None] + drift

@@ -1,5 +1,6 @@
 """Everything that is seen: the only part of covidlab that imports matplotlib or ipywidgets."""
 
+from covidlab.text import significant
 from covidlab.ui import diagrams, maps, plots
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import choice, date_slider, region_picker, slider, toggle
@@ -9,5 +10,5 @@ from covidlab.ui.still import figure, table
 
 __all__ = [
     "choice", "date_slider", "desk", "diagrams", "explore", "fetch_button", "figure", "maps", "plots",
-    "region_picker", "slider", "table", "toggle",
+    "region_picker", "significant", "slider", "table", "toggle",
 ]  # fmt: skip

@@ -21,7 +21,7 @@ from covidlab.methods.base import Fit
 from covidlab.methods.milestones import NOT_KNOWN
 from covidlab.sources.catalogue import load, regions
 from covidlab.sources.names import plain
-from covidlab.text import value_text
+from covidlab.text import known_digits, value_text
 from covidlab.ui import plots, style
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import add_options, choice, date_slider, set_days, slider
@@ -114,12 +114,12 @@ class Desk(widgets.VBox):
             notes += [f"{name}: {note}" for note in made.notes if note not in made.doubts]
         notes += [_landmarks(name, fits[name]) for name in self.forecasts if hasattr(fits[name], "milestones")]
         self._report = "".join(f"<br>{html.escape(note)}" for note in [*notes, *fit.cases.notes[:8]])
-        total = self.forecasts[method].paths.sum().quantile([0.025, 0.975])
+        low, high = self.forecasts[method].paths.sum().quantile([0.025, 0.975])
         known = cases.daily[origin:].iloc[1 : horizon + 1]
         return {
             f"next {horizon} days": self.forecasts[method].point.sum(),
-            "95% from": total.iloc[0],
-            "to": total.iloc[1],
+            "95% from": known_digits(low, high - low),
+            "to": known_digits(high, high - low),
             **{f"MAE of {name}": mae(f.point[known.index], known) for name, f in self.forecasts.items() if len(known)},
         }
 
