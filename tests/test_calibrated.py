@@ -105,8 +105,17 @@ def test_nothing_stale_is_remembered():
     level[0] = 300
     assert width(own.fit(made_up([300] * 84)).forecast(7)) < wrong / 2
 
+    class Scaled(cl.Naive):
+        def _fit(self, cases):
+            return super()._fit(made_up(level * 84))
+
+    for level[0] in (1, 2):
+        assert cl.Calibrated(Scaled()).fit(made_up([300] * 84)).forecast(1).point.iloc[0] == level[0]
+
     method = cl.Calibrated(cl.SeasonalNaive())
-    method.fit(ONTARIO).forecast(7)
+    scribbled = method.fit(ONTARIO).cases
+    scribbled.daily.iloc[-14:] = 0
+    assert not method.fit(ONTARIO).forecast(7).doubts
     revised = ONTARIO.corrected("2020-07-02", 199)
     assert method.fit(revised).forecast(7).point.iloc[-1] == 199
 

@@ -1,6 +1,7 @@
 """Rolling-origin backtests: forecast from many past days, and score each forecast against what came next."""
 
 import math
+import uuid
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -15,6 +16,7 @@ from covidlab.evaluation.standings import league
 from covidlab.forecast import Forecast
 from covidlab.methods.base import LONGEST_HORIZON
 from covidlab.methods.entrants import entrant, forecast_by, label_of
+from covidlab.methods.memory import trusting
 from covidlab.progress import no_progress, progress
 from covidlab.text import day_text
 
@@ -54,11 +56,12 @@ def backtest(
     check_optional("window", window, 1, whole=True)
     named, regions = _named(methods), _regions(cases)
     workers = effective_n_jobs(n_jobs)
+    name = uuid.uuid4().hex
     tasks = []
     for region in regions:
         days = _origins(origins, region, horizon, kinds)
         for run in _runs(days, workers, len(regions)):
-            tasks.append(delayed(_some_origins)(named, region, run, horizon, window, kinds))
+            tasks.append(delayed(_some_origins)(name, named, region, run, horizon, window, kinds))
     tables = Parallel(n_jobs=n_jobs, return_as="generator")(tasks)
     return pd.concat(list(progress(tables, len(tasks), "Backtesting")), ignore_index=True)
 
@@ -71,13 +74,14 @@ def _runs(days: list[pd.Timestamp], workers: int, regions: int) -> list[list[pd.
 
 
 def _some_origins(
-    methods: dict[str, Any], cases: Cases, origins: list[pd.Timestamp], horizon: int,
+    name: str, methods: dict[str, Any], cases: Cases, origins: list[pd.Timestamp], horizon: int,
     window: int | None, kinds: list[str],
 ) -> pd.DataFrame:  # fmt: skip
     tables = []
     for origin in origins:
         seen = cases.between(None, origin)
-        made = {label: attempt(method, seen, horizon, window) for label, method in methods.items()}
+        with trusting(name):
+            made = {label: attempt(each, seen, horizon, window) for label, each in methods.items()}
         # What came next goes to the scores, and never to a method.
         tables += [marked(made, seen, _after(cases, origin, horizon), kind) for kind in kinds]
     return pd.concat(tables)

@@ -5,6 +5,9 @@ A fit is known by its settings and its counts, so a remembered answer is the sam
 
 import datetime
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -15,6 +18,8 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.methods.base import Fit, Method
 
+_run = ContextVar("run", default="")
+
 
 @dataclass(frozen=True)
 class _Question:
@@ -23,15 +28,26 @@ class _Question:
     cases: Cases = field(compare=False)
 
 
+@contextmanager
+def trusting(run: str) -> Iterator[None]:
+    """Remember a student's own methods too, for one run in which nobody can edit them."""
+    token = _run.set(run)
+    try:
+        yield
+    finally:
+        _run.reset(token)
+
+
 def _settings(value: Any) -> Any:
-    """A key for a method's settings. It is new each time if they could change unseen."""
-    if isinstance(value, Method):
+    """A key for a method's settings."""
+    if isinstance(value, Method) and type(value).__module__.startswith("covidlab."):
         return type(value), _settings(tuple(vars(value).items()))
     if isinstance(value, tuple):
         return tuple(_settings(part) for part in value)
     if value is None or isinstance(value, int | float | str | np.generic | datetime.date):
         return value
-    return object()  # a function, say, which may read a variable that a student then changes
+    # A student's code may read a variable that is then changed, so outside a run it is always new.
+    return id(value), _run.get() or object()
 
 
 def _question(method: Method, cases: Cases) -> _Question:
