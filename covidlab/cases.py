@@ -26,6 +26,7 @@ class Cases:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "daily", _checked(self.daily).rename(self.name))
+        self.daily.attrs["kind"] = "daily"  # so that a score can refuse to pair these with weeks
         object.__setattr__(self, "notes", tuple(self.notes))
         check_optional("population", self.population, 1)
         check_number("before", self.before)

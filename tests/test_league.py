@@ -68,6 +68,11 @@ def test_each_group_is_a_contest_of_its_own(results):
         pd.testing.assert_frame_equal(found, second_weeks.sort_index())
 
 
+def test_two_runs_of_the_same_targets_are_two_contests(results):
+    runs = pd.concat([results.assign(run=number) for number in (1, 2)])
+    pd.testing.assert_frame_equal(cl.league(runs, ["run", "method"]).loc[2], cl.league(results).sort_index())
+
+
 def test_methods_tried_in_different_places_keep_their_own_scores():
     parts = [cl.backtest(*pair, 2) for pair in [("naive", ITALY), ("ensemble", cl.load("US"))]]
     apart = pd.concat(map(cl.league, parts))
@@ -94,7 +99,7 @@ def test_the_league_says_which_gaps_may_be_luck():
     pairs = head_to_head(results)
     assert pairs.loc[("Ensemble", "<lambda>"), "to"] < 1
     assert pairs.loc[("Ensemble", "Ensemble #2"), "within chance"]
-    assert cl.league(results[results["origin"] == ORIGINS[5]])["within chance"].all()
+    assert cl.league(results[results["origin"] == ORIGINS[5]])["within chance"].isna().all()
 
 
 @pytest.mark.parametrize("units", [4, 30])
@@ -112,11 +117,15 @@ def test_equal_methods_are_told_apart_about_one_time_in_twenty(units):
 def test_weeks_are_never_paired_with_days(score, horizon):
     forecast = cl.Naive().fit(ITALY.between(None, "2020-05-03")).forecast(horizon)
     weeks, totals = forecast.weekly(), ITALY.daily.resample("W").sum()
-    for wrong in [(weeks.point, ITALY.daily), (weeks.median, ITALY.daily), (forecast.point, totals)]:
+    own_days = pd.Series(ITALY.daily.to_numpy(), ITALY.daily.index)
+    mismatches = [(weeks.point, days) for days in (ITALY.daily, own_days, ITALY.daily[weeks.point.index])]
+    mismatches += [(forecast.point, weekly) for weekly in (totals, ITALY.daily.rolling(7).sum())]
+    for wrong in [*mismatches, (weeks.median / 10, ITALY.daily)]:
         with pytest.raises(cl.CovidLabError, match="weekly totals"):
             score(*wrong)
     right = score(weeks.point.to_numpy(), totals[weeks.point.index].to_numpy())
     assert score(weeks.point, totals) == score(weeks.point, ITALY.daily.rolling(7).sum()) == right
+    assert score(weeks.point, ITALY.daily.rolling(7).sum()["2020-05":]) == right
     assert score(forecast.point[::7], ITALY.daily) > 0  # every Monday is still single days
     assert score(weeks.cumulative().point, ITALY.cumulative) > 0
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 RESAMPLES = 2000
+FEWEST_UNITS = 3  # that a bootstrap can learn anything from
 
 
 def fair_means(losses: pd.DataFrame) -> pd.Series:
@@ -67,8 +68,9 @@ class Gap(NamedTuple):
     high: float
 
     @property
-    def is_within_chance(self) -> bool:
-        return bool(self.low <= 1 <= self.high)
+    def is_within_chance(self) -> bool | None:
+        """None if the two have too little in common to tell."""
+        return None if np.isnan(self.low) else bool(self.low <= 1 <= self.high)
 
 
 def gap(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> Gap:
@@ -82,10 +84,10 @@ def gap(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> Gap:
     their_sums = np.bincount(unit, theirs[both]) + tiny
     count = len(our_sums)
     if count == 0:
-        return Gap(np.nan, 0.0, np.inf)
+        return Gap(np.nan, np.nan, np.nan)
     ratio = float(our_sums.sum() / their_sums.sum())
-    if count == 1:
-        return Gap(ratio, 0.0, np.inf)
+    if count < FEWEST_UNITS:
+        return Gap(ratio, np.nan, np.nan)
 
     picks = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
     resampled = np.log(our_sums[picks].sum(axis=1) / their_sums[picks].sum(axis=1))

@@ -6,48 +6,16 @@ import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError
+from covidlab.evaluation.steps import check_steps
 
 HUB_LEVELS = (0.01, 0.025, *(round(0.05 * i, 2) for i in range(1, 20)), 0.975, 0.99)
-
-
-def _is_weekly(values: Any) -> bool:
-    """Whether dated values are a week's total each. A Forecast marks its own with their kind."""
-    kind = values.attrs.get("kind")
-    if kind == "weekly" or isinstance(values.index.freq, pd.offsets.Week):
-        return True
-    gaps = np.diff(values.index.to_numpy()) / np.timedelta64(1, "D")
-    return kind is None and len(gaps) > 0 and bool((gaps == 7).all())
-
-
-def _is_daily(values: Any) -> bool:
-    gaps = np.diff(values.index.to_numpy()) / np.timedelta64(1, "D")
-    blanks = np.isnan(np.asarray(values, float)[:7]).reshape(min(len(values), 7), -1).all(axis=1)
-    if blanks.tolist() == [True] * 6 + [False]:  # as rolling(7).sum() begins
-        return False
-    return bool((gaps == 1).any()) or values.index.freq == "D"
-
-
-def _check_steps(forecast: Any, truth: Any) -> None:
-    """Refuse to set a week's total against a day's count."""
-    if forecast.attrs.get("kind") == "cumulative" or forecast.empty or truth.empty:
-        return
-    if _is_weekly(forecast) and _is_daily(truth):
-        raise CovidLabError(
-            "The forecast is of weekly totals, but the counts are of single days. Score it against "
-            "cases.daily.rolling(7).sum(), or score the daily forecast."
-        )
-    if _is_daily(forecast) and _is_weekly(truth):
-        raise CovidLabError(
-            "The forecast is of single days, but the counts are weekly totals. "
-            "Score forecast.weekly() instead."
-        )
 
 
 def _paired(forecast: Any, truth: Any) -> tuple[np.ndarray, np.ndarray]:
     """Two arrays for the same days. Dated truth may be longer than a dated forecast: its days are picked out."""
     dated = all(isinstance(getattr(side, "index", None), pd.DatetimeIndex) for side in (forecast, truth))
     if dated:
-        _check_steps(forecast, truth)
+        check_steps(forecast, truth)
         if not forecast.index.isin(truth.index).all():
             raise CovidLabError("Some forecast days have no reported count. Shorten the horizon.")
         truth = truth.loc[forecast.index]

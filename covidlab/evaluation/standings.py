@@ -1,5 +1,7 @@
 """Summing up a backtest, so that refusing the hard weeks does not pay and luck is called luck."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -20,12 +22,13 @@ def league(
     centre: score the method's own line ("point") or the middle of its futures ("median").
 
     Where methods did not all answer, they are compared pair by pair on the forecasts that they
-    share. `within chance` is True for the best WIS, and for any whose gap from it may be luck.
+    share. `within chance` is True for the best WIS, and for any whose gap from it may be luck;
+    it is None where there are too few origins or regions to tell.
     MAPE is of the days whose count is not zero.
     """
     results = _checked(results, centre)
-    groups = [by] if isinstance(by, str) else list(by)
-    for name in groups:
+    groups: list[Any] = [by] if np.ndim(by) == 0 else list(by)
+    for name in groups or [""]:
         check_choice("by", name, results.columns)
     if results["kind"].nunique() > 1 and "kind" not in groups:
         groups.insert(0, "kind")  # daily and weekly errors cannot be averaged together
@@ -37,7 +40,7 @@ def league(
     if not _is_a_contest(results, groups):
         return table
 
-    table["within chance"] = False
+    table["within chance"] = None
     others = [results[name] for name in groups if name != "method"]
     for _, rows in results.groupby(others or np.zeros(len(results))):
         firsts = rows.drop_duplicates("method").set_index(groups, drop=False)
@@ -72,6 +75,8 @@ def head_to_head(results: pd.DataFrame, score: str = "WIS", centre: str = "point
 def _checked(results: pd.DataFrame, centre: str) -> pd.DataFrame:
     if not isinstance(results, pd.DataFrame) or "baseline_wis" not in results:
         raise CovidLabError("This is not the table that backtest() returns. Give that table.")
+    if results.empty:
+        raise CovidLabError("These results have no rows. Pick rows that the backtest holds.")
     check_choice("centre", centre, [name for name in ("point", "median") if name in results])
     return results.reset_index(drop=True)
 
@@ -107,7 +112,7 @@ def _own_scores(losses: pd.DataFrame, keys: list[pd.Series], in_order: bool) -> 
 
 def _counts(results: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
     fits = results.drop_duplicates(list({*groups, "region", "method", "origin"}))
-    doubts = fits["doubts"].fillna("") if "doubts" in fits else ""
+    doubts = fits["doubts"].astype("string").fillna("") if "doubts" in fits else ""
     counts = pd.DataFrame({"fits": 1, "failed": fits["point"].isna(), "doubted": doubts != ""})
     return counts.groupby([fits[name] for name in groups]).sum().astype(int)
 
@@ -117,7 +122,12 @@ def _is_a_contest(results: pd.DataFrame, groups: list[str]) -> bool:
     if "method" not in groups:
         return False
     others = [name for name in groups if name not in ("method", *TARGET)]
-    return bool((results.groupby(TARGET)[others].nunique() <= 1).all(axis=None))
+    for name in others:
+        in_all = results.groupby(TARGET)[name].transform("nunique")
+        for_each_method = results.groupby([*TARGET, "method"])[name].transform("nunique")
+        if not in_all.equals(for_each_method):
+            return False
+    return True
 
 
 def _by_method(results: pd.DataFrame, values: pd.Series | pd.DataFrame) -> pd.DataFrame:
@@ -133,10 +143,11 @@ def _contest(results: pd.DataFrame, losses: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame({name: pairwise.fair_means(wide[name]) for name in names})
     mean_count = wide["truth"][wide["truth"].count().idxmax()].mean()
     table["NRMSE"] = np.sqrt(table.pop("squared miss")) / (mean_count if mean_count > 0 else np.nan)
+    table["sMAPE"] = table["sMAPE"].clip(upper=2)  # the most that it can be
     wis = wide["WIS"]
     table["relative WIS"] = pairwise.relative_skill(wis, wide["baseline WIS"].mean(axis=1))
 
-    table["within chance"] = False
+    table["within chance"] = None
     answered = table["WIS"].dropna()
     units = _units(wis.index, _longest_horizon(results))
     for method in answered.index:

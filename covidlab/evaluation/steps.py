@@ -1,0 +1,58 @@
+"""Telling a week's total from a day's count, when both come as dated numbers.
+
+Cases and Forecasts mark their Series with a `kind`. Other Series are judged by their dates.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from covidlab.errors import CovidLabError
+
+
+def check_steps(forecast: Any, truth: Any) -> None:
+    """Refuse to set weekly totals against single days."""
+    if forecast.attrs.get("kind") == "cumulative" or forecast.empty or truth.empty:
+        return
+    if _is_weekly(forecast):
+        if _holds_single_days(truth, forecast):
+            raise CovidLabError(
+                "The forecast is of weekly totals, but the counts are of single days. Score it "
+                "against cases.daily.rolling(7).sum(), or score the daily forecast."
+            )
+    elif _is_weekly(truth) and forecast.attrs.get("kind") == "daily" and _steps(forecast) <= {1}:
+        raise CovidLabError(
+            "The forecast is of single days, but the counts are weekly totals. "
+            "Score forecast.weekly() instead."
+        )
+
+
+def _steps(values: Any) -> set[int]:
+    """The gaps between the dates, in days."""
+    return set(np.diff(values.index.to_numpy()) // np.timedelta64(1, "D"))
+
+
+def _is_weekly(values: Any) -> bool:
+    kind = values.attrs.get("kind")
+    if kind == "weekly" or isinstance(values.index.freq, pd.offsets.Week):
+        return True
+    if kind is not None:
+        return False
+    blanks = np.isnan(np.asarray(values, float)).ravel()[:7].tolist()
+    begins_as_rolling_sum = blanks == [True] * 6 + [False]
+    return begins_as_rolling_sum or _steps(values) == {7}
+
+
+def _holds_single_days(truth: Any, weekly: Any) -> bool:
+    if _is_weekly(truth):
+        return False
+    is_from_daily = truth.attrs.get("kind") == "daily"
+    has_every_day = 1 in _steps(truth)
+    if is_from_daily and has_every_day:
+        return True
+    if not (is_from_daily or has_every_day):
+        return False
+    # They may have been added up since. Are they nearer the forecast, or a seventh of it?
+    counts = np.asarray(truth[~truth.index.duplicated()].reindex(weekly.index), float)
+    return bool(np.median(weekly) > np.sqrt(7) * np.median(counts) > 0)
