@@ -5,7 +5,15 @@ import tempfile
 
 from hypothesis import settings
 
+from tests.sampled import allow_for_chance, is_sampled
+
 _no_archive = tempfile.TemporaryDirectory()
 os.environ.update(COVIDLAB_QUIET="1", COVIDLAB_DATA=_no_archive.name, no_proxy="127.0.0.1,localhost")
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.suffix == ".ipynb" and is_sampled(item.cell):
+            allow_for_chance(item)
