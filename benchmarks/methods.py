@@ -1,4 +1,4 @@
-"""The methods against their rivals, their time limits, and the length of the series."""
+"""The methods against their rivals and their time limits."""
 
 import time
 import warnings
@@ -30,7 +30,6 @@ def run() -> None:
         _rivals()
         _sampler()
         _limits()
-    _growth_with_length()
 
 
 def _rivals() -> None:
@@ -84,18 +83,3 @@ def _limits() -> None:
     one, twenty = whole(cl.SEASAR(), april), whole(cl.SEASAR(repeats=20), april, 1)
     result = f"{one:.2f} s; 20 repeats take {twenty / one:.1f}× that"
     row("IF-EAKF, 300 members, 50 passes", result, "", "0.5 s", verdict(one <= 0.5))
-
-
-def _growth_with_length() -> None:
-    if not archive.is_present():
-        print("\nThe comparison of 120 days with 1,140 needs the archive: run `covidlab fetch`.")
-        return
-    long = cl.load("US", source="archive").tail(1140)
-    short = long.between("2020-03-16", "2020-07-13")
-    methods = {name: make() for name, make in cl.METHODS.items()}
-    methods |= {"holt-winters": cl.HoltWinters(window=1140), "seasar": cl.SEASAR(window=None, symptomatic=100)}
-    methods["neural-net, 7 lags"] = cl.NeuralNet(lags=7)
-    heading("Fit to all the days", "120 days", "1,140 days", "Ratio (9.5 is in proportion)")
-    for name, method in methods.items():
-        a, b = (seconds(lambda m=method, c=cases: m.fit(c), 1) for cases in (short, long))  # type: ignore[misc]
-        row(name, f"{a:.3f} s", f"{b:.3f} s", f"{b / a:.1f}")
