@@ -1,12 +1,10 @@
 """The landmarks of a wave, read off a model's curves."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from covidlab.cases import Cases
-from covidlab.text import significant, value_text
+from covidlab.text import known_digits, significant, value_text
 
 NOT_KNOWN = "not known yet"
 NEVER = np.inf
@@ -29,16 +27,20 @@ class Milestones(pd.DataFrame):
 
     def shown(self) -> pd.DataFrame:
         """As a reader should see them, with words where there is no number to trust."""
-        return pd.DataFrame(self, dtype=object).map(self._text)
+        texts = [self._texts(row) for row in self.to_numpy(dtype=object)]
+        return pd.DataFrame(texts, self.index, self.columns)
 
-    def _text(self, value: Any) -> str:
+    def _texts(self, row: np.ndarray) -> list[str]:
         if not self.are_known:
-            return NOT_KNOWN
-        if pd.isna(value):
-            return "not in sight"
-        if isinstance(value, float):
-            value = significant(value, 3)
-        return value_text(value)
+            return [NOT_KNOWN] * len(row)
+        numbers = [value for value in row if isinstance(value, float) and np.isfinite(value)]
+        spread = np.ptp(numbers) if len(numbers) > 1 else 0
+        texts = []
+        for value in row:
+            if value in numbers:
+                value = known_digits(value, spread) if spread > 1 else significant(value, 3)
+            texts.append("not in sight" if pd.isna(value) else value_text(value))
+        return texts
 
     def __repr__(self) -> str:
         return repr(self.shown())
