@@ -90,10 +90,23 @@ def export(arguments: argparse.Namespace) -> None:
 
 def reproduce(arguments: argparse.Namespace) -> None:
     """rerun the five papers and the European benchmark from the archive"""
-    from covidlab.reproduction import report
+    from covidlab.reproduction import Rerun
 
-    for section in report(arguments.parts):
-        print(section, end="\n\n", flush=True)
+    rerun = Rerun(arguments.parts, arguments.step)
+    out = arguments.report
+    if out.is_dir():
+        raise CovidLabError(f"{out} is a folder. Give --report a file, such as report.html.")
+    out.parent.mkdir(parents=True, exist_ok=True)  # so that a bad path fails before the long work
+    try:
+        for text in rerun.markdown():
+            print(text, end="\n\n", flush=True)
+    finally:  # after Ctrl+C too
+        if rerun.finished:
+            # These lines go to stderr, so that what is printed can be saved as Markdown.
+            print("Drawing the pictures.", file=sys.stderr)
+            if kept := workbook.write_keeping(out, rerun.html()):
+                print(f"The earlier {out.name} is kept as {kept.name}", file=sys.stderr)
+            print(f"Open {out}", file=sys.stderr)
 
 
 def _write(folder: Path, texts: dict[str, str]) -> None:
@@ -126,6 +139,10 @@ def _parser() -> argparse.ArgumentParser:
     takes[grade]("--csv", type=_path, help="where to write the marks (default: marks.csv in that folder)")
     takes[grade]("--timeout", type=float, default=180, help="seconds allowed for each notebook (default: 180)")
     takes[reproduce]("parts", nargs="*", help="any of stepanenko, chen, gibbons, li, yi, europe (default: all)")
+    page = "covidlab-reproduction.html"
+    takes[reproduce]("--report", type=_path, default=page, help=f"the page to write ({page})")
+    step = "days between Li's origins (default: 5; the paper's 1 takes five times as long)"
+    takes[reproduce]("--step", type=int, default=5, help=step)
     return parser
 
 

@@ -1,32 +1,64 @@
-"""The five papers, rerun on their own dates and regions, and the European benchmark. One module each."""
+"""The five papers, rerun on their own dates and regions, and the European benchmark.
+
+Each part is a module whose `exhibits()` yields its notes, tables, pictures and verdicts.
+"""
 
 import time
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 
-import pandas as pd
-
-from covidlab.errors import check_choice
-from covidlab.text import value_text
+from covidlab.errors import check_choice, check_number
+from covidlab.reproduction.exhibits import Exhibit, Note, Section, Table, verdict_table
 
 PARTS = ("stepanenko", "chen", "gibbons", "li", "yi", "europe")
+STEP = 5  # days between Li's origins; the paper's is 1
 
 
-def report(parts: Sequence[str] = ()) -> Iterator[str]:
+class Rerun:
+    """One run of some parts. `markdown()` does the work, and `html()` shows what has finished."""
+
+    def __init__(self, parts: Sequence[str] = (), step: int = STEP) -> None:
+        for part in parts:
+            check_choice("The part", part, PARTS)
+        check_number("The step between origins", step, 1, 100, whole=True)
+        self.parts = list(dict.fromkeys(parts or PARTS))
+        self.step = step
+        self.finished: list[Section] = []
+
+    def markdown(self) -> Iterator[str]:
+        """A heading, a note or a table at a time."""
+        for part in self.parts:
+            started = time.monotonic()
+            module = import_module(f"{__name__}.{part}")
+            title = str(module.__doc__).splitlines()[0]
+            yield f"## {title}"
+            exhibits: list[Exhibit] = []
+            for exhibit in (Table(*pair) for pair in module.tables()):
+                exhibits.append(exhibit)
+                if isinstance(exhibit, Note):
+                    yield exhibit.text
+                elif isinstance(exhibit, Table):
+                    yield _markdown(exhibit)
+            self.finished.append(Section(part, title, exhibits))
+            verdicts = verdict_table(exhibits)
+            if verdicts.rows:
+                yield _markdown(verdicts, align="---")
+            yield f"({time.monotonic() - started:.0f} s)"
+
+    def html(self) -> str:
+        """The finished parts, with their pictures, as one web page."""
+        from covidlab.reproduction.page import page
+
+        return page(self.finished, unfinished=self.parts[len(self.finished) :])
+
+
+def report(parts: Sequence[str] = (), step: int = STEP) -> Iterator[str]:
     """Markdown, a table at a time."""
-    for part in parts:
-        check_choice("The part", part, PARTS)
-    for part in parts or PARTS:
-        started, module = time.monotonic(), import_module(f"{__name__}.{part}")
-        yield f"## {str(module.__doc__).splitlines()[0]}"
-        for title, rows in module.tables():
-            yield f"{title}\n\n{_markdown(rows)}"
-        yield f"({time.monotonic() - started:.0f} s)"
+    yield from Rerun(parts, step).markdown()
 
 
-def _markdown(rows: pd.DataFrame | dict) -> str:
-    rows = rows.to_dict("index") if isinstance(rows, pd.DataFrame) else rows
-    columns = list(dict.fromkeys(column for row in rows.values() for column in row))
-    lines = [["", *map(str, columns)], ["---", *["--:"] * len(columns)]]
-    lines += [[value_text(name), *(value_text(row.get(column)) for column in columns)] for name, row in rows.items()]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+def _markdown(table: Table, align: str = "--:") -> str:
+    headings, *rows = table.cells()
+    rule = ["---", *[align] * (len(headings) - 1)]
+    lines = [f"| {' | '.join(line)} |" for line in (headings, rule, *rows)]
+    return "\n".join([table.title, "", *lines])
