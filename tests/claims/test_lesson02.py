@@ -1,0 +1,98 @@
+"""The computations behind what lesson 02 says of SIR, its solvers and Stepanenko's table."""
+
+import numpy as np
+import pytest
+
+import covidlab as cl
+from covidlab.numerics.ode import integrate
+
+N = 1_000_000
+EXACT = cl.SIR(0.3, 0.1).simulate(160, step=0.1).I
+
+
+def city(beta, gamma, **settings):
+    return cl.SIR(beta, gamma).simulate(1000, N, infected=10, **settings)
+
+
+def worst_miss(solver, step):
+    I = cl.SIR(0.3, 0.1, solver=solver).simulate(160, step=step).I
+    return np.abs(I - np.interp(I.index, EXACT.index, EXACT)).max()
+
+
+def test_halving_the_contacts_gives_a_later_peak_a_fifth_as_high():
+    before, after = city(0.3, 0.1), city(0.15, 0.1)
+    assert after.I.max() / before.I.max() == pytest.approx(1 / 5, abs=0.02)
+    assert after.I.idxmax() > 3 * before.I.idxmax()
+
+
+@pytest.mark.parametrize("beta, gamma", [(0.3, 0.1), (0.15, 0.1), (0.5, 0.05), (0.5, 0.25)])
+def test_doubling_both_rates_changes_only_the_clock(beta, gamma):
+    slow, fast = city(beta, gamma), city(2 * beta, 2 * gamma)
+    assert fast.new.sum() == pytest.approx(slow.new.sum(), rel=0.001)
+    assert fast.I.max() == pytest.approx(slow.I.max(), rel=0.01)
+    assert fast.I.idxmax() == pytest.approx(slow.I.idxmax() / 2, abs=1)
+
+
+@pytest.mark.parametrize("beta, gamma", [(0.05, 0.06), (0.09, 0.1), (0.49, 0.5)])
+def test_there_is_no_wave_with_beta_below_gamma(beta, gamma):
+    assert city(beta, gamma).I.idxmax() == 0
+
+
+def test_vaccinating_to_the_threshold_leaves_no_wave_to_overshoot():
+    assert city(0.3, 0.1).new.sum() / N - 2 / 3 > 1 / 4
+    assert city(0.3, 0.1, vaccinated=2 * N / 3).I.idxmax() == 0
+
+
+def test_rk4_beats_euler_for_the_same_work():
+    assert worst_miss("euler", 1) > 20_000 > 10 * worst_miss("rk4", 4)
+
+
+def test_the_orders_of_the_solvers_show_only_in_short_steps():
+    assert worst_miss("euler", 1) / worst_miss("euler", 0.5) == pytest.approx(2, rel=0.05)
+    assert 14 < worst_miss("rk4", 1) / worst_miss("rk4", 0.5) < 16
+    assert worst_miss("euler", 8) / worst_miss("euler", 4) < 1.7
+
+
+def test_euler_is_late_and_too_tall_at_every_step_on_the_slider():
+    for step in np.arange(0.5, 10.5, 0.5):
+        I = cl.SIR(0.3, 0.1, solver="euler").simulate(160, step=step).I
+        assert I.max() > EXACT.max() and I.idxmax() > EXACT.idxmax()
+
+
+def test_immunity_cannot_have_ended_italys_wave():
+    italy = cl.load("Italy").between("2020-03-01", "2020-06-30")
+    model = cl.SIR(0.26, 0.1).simulate(21, italy.population, italy.before).new.iloc[1:]
+    assert model.sum() == pytest.approx(italy.daily.iloc[:21].sum(), rel=0.1)
+    assert 11 * italy.cumulative.iloc[-1] / italy.population < (1 - 0.1 / 0.26) / 10
+
+
+@pytest.mark.parametrize("R0, days", [(2, 15), (2, 5), (1.5, 15), (1.5, 5)])
+def test_most_of_stepanenkos_miss_comes_from_the_starting_infectious(R0, days):
+    S, I, R, reported = 315_672_690, 10_266_151, 3_851_465, 109_130
+    model = cl.SIR(R0 / days, 1 / days, solver="euler")
+    hers = model.simulate(1, S + I + R, I, removed=R).loc[1]
+    likelier = model.simulate(1, S + I + R, days * reported, removed=R + I - days * reported).loc[1]
+    assert hers["new"] - reported > 2 * (hers["I"] - I - reported)
+    assert hers["new"] > 9 * reported
+    assert reported < likelier["new"] < 2 * reported
+
+
+@pytest.mark.parametrize("ratio", [1, 2, 5])
+def test_unequal_contacts_lower_the_threshold_that_infection_reaches(ratio):
+    """Half of the city has `ratio` times the contacts of the other half, and R₀ is 3."""
+    contacts, gamma = np.array([ratio, 1.0]), 0.1
+    spread = 3 * gamma / np.mean(contacts**2)
+
+    def slopes(t, state):
+        S, I = state
+        infections = spread * contacts * S * np.mean(contacts * I)
+        return -infections, infections - gamma * I
+
+    rows = integrate(slopes, [np.ones(2), np.full(2, 1e-5)], 1500, 0.1, "rk4")
+    S = rows[:, 0]
+    Rt = spread * np.mean(contacts**2 * S, axis=1) / gamma
+    busy, quiet = 1 - S[np.argmax(Rt < 1)]
+    if ratio == 1:
+        assert (busy + quiet) / 2 == pytest.approx(2 / 3, abs=0.005)
+    else:
+        assert busy > quiet and (busy + quiet) / 2 < 2 / 3 - 0.03
