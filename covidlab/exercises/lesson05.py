@@ -23,7 +23,7 @@ EXERCISES = [
         [(COUNTS, 0.5, 0.8, 6), (COUNTS, 0.3, 0.2, 2), (COUNTS, 1.0, 0.9, 1)],
         "x[-1] is today and x[-2] is one day ago. Which index is q days ago?",
         {
-            "x[-q] is only q - 1 days ago, since today is x[-1]. The report has the same slip.":
+            "x[-q] is only q - 1 days ago, since today is x[-1].":
                 lambda x, a, b, q: (1 - b) * x[-1] + a * x[-q],
             "b is the share who are found. The share who carry over is 1 - b.":
                 lambda x, a, b, q: b * x[-1] + a * x[-1 - q],
