@@ -27,6 +27,24 @@ def test_damped_holt_against_statsmodels():
     assert np.allclose(cl.HoltWinters(0.5, 0.2, seasonal="none", damping=0.9).fit(US).forecast(10).point, theirs)
 
 
+def test_a_given_starting_level_against_statsmodels():
+    y = US.daily.to_numpy()[-42:]
+    theirs = ExponentialSmoothing(y[1:], initialization_method="known", initial_level=60_000)
+    ours = cl.HoltWinters(0.05, trend=False, seasonal="none", start=60_000).fit(US)
+    assert np.allclose(ours.fitted, theirs.fit(0.05, optimized=False).fittedvalues)
+
+
+def test_a_given_starting_level_is_a_count_on_the_log_scale_too():
+    fit = cl.HoltWinters(0.05, trend=False, seasonal="none", log=True, start=60_000).fit(US)
+    assert fit.fitted.iloc[0] == pytest.approx(60_000)
+
+
+@pytest.mark.parametrize("start", [-1, np.nan, True, None, "last"])
+def test_a_start_that_is_no_level_is_refused(start):
+    with pytest.raises(cl.CovidLabError, match="start is"):
+        cl.HoltWinters(trend=False, seasonal="none", start=start).fit(US)
+
+
 def test_simple_smoothing_with_browns_alpha_against_pandas():
     fit = cl.HoltWinters("brown", trend=False, seasonal="none").fit(US)
     assert fit.forecast(1).point.iloc[0] == pytest.approx(US.daily[-42:].ewm(span=42, adjust=False).mean().iloc[-1])

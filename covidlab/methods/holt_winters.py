@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import Cases
-from covidlab.errors import CovidLabError, check_choice, check_optional
+from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.reporting import Mended, mend
 from covidlab.numerics.search import grid_search
@@ -48,7 +48,7 @@ class HoltWinters(Method):
     seasonal: "additive", "multiplicative" or "none". With "none", `trend` chooses Holt's or simple smoothing.
     damping: the share of the trend that survives each day.
     log: smooth log(1 + count), so that trend and season are percentages.
-    start: the first level of simple smoothing, the "first" count or the "mean".
+    start: the first level of simple smoothing, the "first" count, the "mean", or a count that you give.
     mend: first even out missing reports and backlogs, which the smoothing would take for news.
     """
 
@@ -60,7 +60,7 @@ class HoltWinters(Method):
     trend: bool = True
     damping: float | None = 1.0
     log: bool = False
-    start: str = "first"
+    start: float | str = "first"
     mend: bool = True
 
     @property
@@ -83,7 +83,10 @@ class HoltWinters(Method):
             check_optional("window", self.window, 2 * WEEK if self._has_season else 3, whole=True)
         check_optional("damping", self.damping, 0, 1)
         check_choice("seasonal", self.seasonal, ["additive", "multiplicative", "none", None])
-        check_choice("start", self.start, ["first", "mean"])
+        if isinstance(self.start, str):
+            check_choice("start", self.start, ["first", "mean"])
+        else:
+            check_number("start", self.start, 0)
         check_choice("trend", self.trend, [True, False])
         check_choice("log", self.log, [True, False])
         check_choice("mend", self.mend, [True, False])
@@ -98,7 +101,16 @@ class HoltWinters(Method):
             return State(level, trend, list(y[:WEEK] / level if self._multiply else y[:WEEK] - level)), WEEK
         if self.trend:
             return State(y[1], y[1] - y[0], [0.0]), 2
-        return State(y[0] if self.start == "first" else y.mean(), 0.0, [0.0]), 1
+        return State(self._first_level(y), 0.0, [0.0]), 1
+
+    def _first_level(self, y: np.ndarray) -> float:
+        """Where simple smoothing starts, on the scale of `y`."""
+        if self.start == "first":
+            return y[0]
+        if self.start == "mean":
+            return y.mean()
+        count = float(self.start)
+        return np.log1p(count) if self.log else count
 
     def _coefficients(self, y: np.ndarray) -> dict[str, float]:
         """The given coefficients, and for the rest those with the least squared error one day ahead."""
