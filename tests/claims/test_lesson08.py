@@ -1,0 +1,103 @@
+"""Lesson 08, STAR."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import covidlab as cl
+from covidlab.evaluation.scores import mae
+from covidlab.methods.star import transition
+
+ONTARIO = cl.load("Ontario")
+SEEN = ONTARIO.between("2020-03-18", "2020-07-02")
+PROVINCES = ("Ontario", "Quebec", "Alberta", "British Columbia")
+
+
+@pytest.fixture(scope="module")
+def best():
+    return cl.STAR().fit(SEEN)
+
+
+def misses(region, origin, seed=0):
+    """Of STAR's line, of its median, and of the seasonal naive forecast."""
+    whole = cl.load(region)
+    seen = whole.between("2020-03-18", origin)
+    star = cl.STAR(seed=seed).fit(seen).forecast(25)
+    naive = cl.SeasonalNaive().fit(seen).forecast(25)
+    return [mae(guess, whole.daily) for guess in (star.point, star.median, naive.point)]
+
+
+def test_no_setting_of_the_dial_changes_sigma_much():
+    dials = [(alpha, c) for alpha in (0.005, 0.02, 0.05, 0.3) for c in range(100, 551, 50)]
+    sigmas = [cl.STAR(1, 1, alpha, c).fit(SEEN).params["sigma"] for alpha, c in dials]
+    assert max(sigmas) < 1.1 * min(sigmas)
+
+
+def test_the_quiet_state_lasts_with_a_switch_and_leaks_away_with_the_dial():
+    fit = cl.STAR(1, 1, 0.05, 300).fit(SEEN)
+    low, high = fit.regimes["constant"] / (1 - fit.regimes["lag 1"])
+    switched = replace(fit, params={**fit.params, "alpha": 100})
+    assert switched.forecast(100).point.iloc[-1] == pytest.approx(low, abs=1)
+    assert fit.forecast(100).point.iloc[-1] == pytest.approx(high, abs=1)
+
+
+def test_seven_days_of_memory_barely_fit_better_and_miss_twice_as_much():
+    two, seven = (cl.STAR(p, 1, 0.05, 300).fit(SEEN) for p in (2, 7))
+    assert 0.97 < seven.params["sigma"] / two.params["sigma"] < 1
+    ratio = mae(seven.forecast(25).point, ONTARIO.daily) / mae(two.forecast(25).point, ONTARIO.daily)
+    assert ratio == pytest.approx(2, abs=0.3)
+
+
+@pytest.mark.parametrize("threshold, starved", [(100, "low"), (550, "high")])
+def test_an_extreme_threshold_starves_a_regime(threshold, starved):
+    fit = cl.STAR(7, 1, 0.05, threshold).fit(SEEN)
+    is_high = fit.weights > 0.5
+    assert min(is_high.sum(), (~is_high).sum()) < 10
+    assert fit.growth[starved] > 1
+
+
+def test_the_explosive_low_regime_swings_and_never_acts_alone(best):
+    roots = np.roots([1, *-best.regimes.loc["low"].iloc[1:]])
+    assert np.all(np.abs(roots) > 1) and np.all(np.abs(roots.imag) > 1)
+    assert best.weights.min() > 0.1
+    assert best.forecast(100).point.max() < 200
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_most_futures_turn_busy_and_the_band_levels_off(best, seed):
+    forecast = replace(best, method=cl.STAR(seed=seed)).forecast(25)
+    assert forecast.median.iloc[-1] > 300 > best.params["threshold"] > forecast.point.iloc[-1]
+    top = forecast.quantiles([0.975]).iloc[:, 0]
+    assert top.iloc[-5:].mean() < 1.25 * top.iloc[8:13].mean()  # √h would make it about 1.45
+
+
+def test_one_day_makes_the_us_explosive():
+    us = cl.load("US")
+    before, after = (cl.STAR(p=1, d=1).fit(us.between("2020-03-18", day)) for day in ("2020-06-25", "2020-06-26"))
+    assert before.growth["high"] < 1 < after.growth["high"]
+    with pytest.raises(cl.CovidLabError, match="whole population"):
+        after.forecast(30)
+
+
+@pytest.mark.parametrize("region", PROVINCES)
+def test_the_line_wins_in_two_provinces_and_the_median_in_none(region):
+    line, median, naive = misses(region, "2020-07-02", seed=1)
+    assert (line < naive) == (region in PROVINCES[:2])
+    assert median > naive
+
+
+@pytest.mark.parametrize("region", PROVINCES[:2])
+def test_a_fortnight_earlier_the_line_loses_too(region):
+    line, _, naive = misses(region, "2020-06-18")
+    assert line > 3 * naive
+
+
+def test_a_dial_that_hears_the_weekly_change_finds_growing_and_shrinking():
+    """The open question, on Italy's smoothed counts."""
+    counts = cl.load("Italy").daily["2020-03-01":"2020-06-30"].rolling(7).mean().dropna().to_numpy()
+    today, yesterday, week_before = counts[8:], counts[7:-1], counts[:-8]
+    phi = transition(yesterday - week_before, alpha=0.05, threshold=0)
+    design = np.column_stack([(1 - phi) * yesterday, phi * yesterday])
+    low, high = np.linalg.lstsq(design, today, rcond=None)[0]
+    assert low < 1 < high
