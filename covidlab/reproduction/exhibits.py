@@ -54,6 +54,9 @@ class Verdict(NamedTuple):
 
 Exhibit = Note | Table | Picture | Verdict
 
+Fits = dict[str, dict[str, Any]]
+"""By region, then by method."""
+
 
 class Section(NamedTuple):
     """A finished part."""
@@ -78,3 +81,10 @@ def verdict_table(exhibits: Iterable[Exhibit]) -> Table:
             claim, paper, ours, rule, outcome = exhibit
             rows[claim] = {"paper": paper, "ours": ours, "rule": rule, "verdict": outcome}
     return Table("Verdicts", rows)
+
+
+def one_legend(panels: list[Any]) -> None:
+    """Keep the first panel's labels only, so that one legend serves the whole picture."""
+    for ax in panels[1:]:
+        for artist in ax.get_legend_handles_labels()[0]:
+            artist.set_label(None)

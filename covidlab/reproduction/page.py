@@ -9,9 +9,10 @@ from covidlab.ui.still import image_tag
 
 TITLE = "covidlab: the papers, rerun"
 INTRODUCTION = (
-    "Each paper is rerun on its own dates and regions, and nothing is tuned to its figures. "
+    "Each paper is rerun on its own dates and regions. "
     "A verdict is computed by the rule beside it. The rules are covidlab's own, so read the two "
-    "numbers as well. Unless a part says otherwise, the counts are the archive's: those of "
+    "numbers as well. A claim about several cases is reproduced if all of them pass, and partly "
+    "if at least half do. Unless a part says otherwise, the counts are the archive's: those of "
     "JHU CSSE, and of The New York Times for US states."
 )
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
