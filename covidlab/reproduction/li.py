@@ -6,17 +6,39 @@ from typing import Any
 
 import pandas as pd
 
-from covidlab import ARIMA, BayesianSIR, Cases, Growth, backtest, league, load
+from covidlab import ARIMA, BayesianSIR, Cases, Growth, load
 from covidlab.evaluation.scores import mape
-from covidlab.methods.growth_curves import CURVES
+from covidlab.reproduction import STEP
+from covidlab.reproduction import li_figures as figures
+from covidlab.reproduction.exhibits import Exhibit, Note, Table, only_tables
+from covidlab.reproduction.li_rolling import (
+    DAILY,
+    FITTED,
+    METHODS,
+    OBSERVED,
+    by_country,
+    rolling_origin,
+    standings,
+)
+from covidlab.reproduction.verdicts import LOOSE, in_each, near, whether
 
 COUNTRIES = (
-    "US", "Brazil", "India", "Russia", "South Africa", "Peru", "Mexico", "Colombia", "Chile", "Spain", "Iran",
-    "Argentina", "United Kingdom", "Saudi Arabia", "Bangladesh", "Pakistan", "France", "Italy", "Turkey", "Germany",
+    "US", "Brazil", "India", "Russia", "South Africa", "Peru", "Mexico", "Colombia", "Chile",
+    "Spain", "Iran", "Argentina", "United Kingdom", "Saudi Arabia", "Bangladesh", "Pakistan",
+    "France", "Italy", "Turkey", "Germany",
 )  # fmt: skip
-CURVE_FITS = [Growth(curve, fast=True) for curve in CURVES if curve != "generalized-growth"]
-METHODS = [*CURVE_FITS, BayesianSIR(fast=True), ARIMA(seasonal=False)]
-MILLIONS = {"Generalized Richards": (13.1, 13.4), "Bayesian SIR": (106.1, 187.3), "ARIMA": (10.0, 22.0)}
+MILLIONS = {  # US cases by the end of 2020 and of 2021
+    "Generalized Richards": (13.1, 13.4),
+    "Bayesian SIR": (106.1, 187.3),
+    "ARIMA": (10.0, 22.0),
+}
+NAMED_WINNERS = {
+    "US": "Richards",
+    "United Kingdom": "Richards",
+    "Peru": "Richards",
+    "South Africa": "Bayesian SIR",
+}
+DAYS_TO_END_OF_2021 = 496
 
 
 def from_100th_case(name: str) -> Cases:
@@ -24,45 +46,147 @@ def from_100th_case(name: str) -> Cases:
     return cases.between((cases.cumulative >= 100).idxmax())
 
 
-def tables() -> Iterator[tuple[str, Any]]:
-    regions, rows = [from_100th_case(name) for name in COUNTRIES], {}
-    for method in (Growth(), BayesianSIR(), ARIMA(seasonal=False)):
-        totals = method.fit(regions[0]).forecast(496).cumulative().quantiles([0.025, 0.5, 0.975]) / 1e6
-        row: dict[str, Any] = {}
-        for year, printed in zip((2020, 2021), MILLIONS[method.label]):
-            low, middle, high = totals.loc[f"{year}-12-31"]
-            row |= {f"{year}, paper": printed, f"{year}, ours": f"{middle:.1f} ({low:.1f} to {high:.1f})"}
-        rows[method.label] = row
-    real = load("US", source="archive").cumulative / 1e6
+def exhibits(step: int = STEP) -> Iterator[Exhibit]:
+    """`step` is the days between origins. The paper's is 1."""
+    regions = [from_100th_case(name) for name in COUNTRIES]
+    yield from _united_states(regions[0])
+    yield from _contest(regions, step)
+    title = "The fast fit against MCMC: 20 countries on 22 August 2020, next week's total, gap in %"
+    yield Table(title, _fast_gap(regions))
+
+
+def tables(step: int = STEP) -> Iterator[tuple[str, Any]]:
+    return only_tables(exhibits(step))
+
+
+def direction(point: pd.Series) -> str:
+    """Which way a forecast goes, from its first week to its last."""
+    change = point.iloc[-7:].sum() / point.iloc[:7].sum() - 1
+    if abs(change) <= 0.1:
+        return "flat"
+    return "up" if change > 0 else "down"
+
+
+def _united_states(seen: Cases) -> Iterator[Exhibit]:
+    us = load("US", source="archive")
+    fits = [method.fit(seen) for method in (Growth(), BayesianSIR(), ARIMA(seasonal=False))]
+    yield figures.month_ahead(fits, us)
+    ours = ", ".join(direction(fit.forecast(30).point) for fit in fits)
+    paper = "down, up, flat"
+    claim = "The next month in the US: generalized Richards, SIR, ARIMA"
+    rule = "the same directions; flat is within 10% from the first week to the last"
+    yield whether(claim, paper, ours, rule, ours == paper)
+    rows: dict[str, dict[str, Any]] = {}
+    for fit in fits:
+        label = fit.method.label
+        totals = fit.forecast(DAYS_TO_END_OF_2021).cumulative()
+        millions = totals.quantiles([0.025, 0.5, 0.975]) / 1e6
+        rows[label] = {}
+        medians = []
+        for year, printed in zip((2020, 2021), MILLIONS[label]):
+            low, median, high = millions.loc[f"{year}-12-31"]
+            rows[label][f"{year}, paper"] = printed
+            rows[label][f"{year}, ours"] = f"{median:.1f} ({low:.1f} to {high:.1f})"
+            medians.append(median)
+        yield near(f"US millions by 2020 and 2021: {label}", MILLIONS[label], medians, LOOSE)
+    real = us.cumulative / 1e6
     rows["reported"] = {f"{year}, ours": real[f"{year}-12-31"] for year in (2020, 2021)}
-    yield "US cases by the end of each year, in millions, as forecast on 22 August 2020 (median and 95%)", rows
+    title = "US cases by the end of each year, in millions, as forecast on 22 August 2020"
+    yield Table(f"{title} (median and 95%)", rows)
 
-    results = backtest(METHODS, regions, lambda c: c.daily.index[6:-3], 3, on=["daily", "cumulative"], n_jobs=-1)
-    scores = league(results, ["kind", "region", "method"])
-    for kind in ("daily", "cumulative"):
-        percent = 100 * scores.loc[kind, "sMAPE"].unstack()
-        summary = {
-            "mean sMAPE, %": percent.mean(),
-            "countries won": percent.idxmin(axis=1).value_counts().reindex(percent.columns, fill_value=0),
-            "beats ARIMA in": percent.lt(percent["ARIMA"], axis=0).sum(),
-            "fits": scores.loc[kind, "fits"].unstack().sum(),
-            "failed": scores.loc[kind, "failed"].unstack().sum(),
-        }
-        yield f"Rolling origin, 3 days ahead, {kind} counts", pd.DataFrame(summary).sort_values("mean sMAPE, %")
-        best = {"best model": percent.idxmin(axis=1), "its sMAPE, %": percent.min(axis=1), "ARIMA": percent["ARIMA"]}
-        yield f"By country, {kind} counts", pd.DataFrame(best).sort_values("its sMAPE, %")
 
-    yield "The fast fit against MCMC: 20 countries on 22 August 2020, next week's total, gap in %", _fast_gap(regions)
+def _contest(regions: list[Cases], step: int) -> Iterator[Exhibit]:
+    scores, left_out = rolling_origin(regions, step)
+    spacing = "The origins are a day apart, as in the paper"
+    if step > 1:
+        spacing = f"The origins are {step} days apart; the paper uses every day, as --step 1 does"
+    yield Note(
+        f"The rolling origin forecasts 3 days ahead in {len(regions)} countries. {spacing}. That "
+        f"gives {len(scores) // len(METHODS):,} origins for each model; {left_out} are left out "
+        "because a model refused them. The Bayesian models use the fast fit."
+    )
+    yield Note(
+        "A forecast of the total needs a total to start from. The Bayesian models start from the "
+        "observed one. In the authors' program (github.com/liqiwei2000/BayesEpiModels, main.R), "
+        "ARIMA starts from the first count plus its fitted counts, and so carries every past "
+        "residual. We score the same ARIMA fits both ways. Their rolling-origin script is not "
+        "published: that it did as main.R does is our inference."
+    )
+    means = {way: by_country(scores, way) for way in (DAILY, OBSERVED, FITTED)}
+    for way, table in means.items():
+        yield Table(f"Rolling origin, 3 days ahead, {way}", standings(table))
+    yield Table("By country: mean sMAPE of the totals, %", _countries(means))
+    yield from _verdicts(scores, means)
+    yield figures.over_time(scores, step)
+    yield figures.dot_plot(means[OBSERVED], means[FITTED]["ARIMA"])
+
+
+def _countries(means: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    bayesian = means[OBSERVED].drop(columns="ARIMA")
+    columns = {
+        "best Bayesian model": bayesian.idxmin(axis=1),
+        "its sMAPE": bayesian.min(axis=1),
+        "ARIMA, observed total": means[OBSERVED]["ARIMA"],
+        "ARIMA, fitted total": means[FITTED]["ARIMA"],
+    }
+    return pd.DataFrame(columns).sort_values("its sMAPE")
+
+
+def _verdicts(scores: pd.DataFrame, means: dict[str, pd.DataFrame]) -> Iterator[Exhibit]:
+    """The paper's claims, on totals. Those about ARIMA are judged both ways."""
+    wins = standings(means[FITTED])["countries won"].sort_values(ascending=False, kind="stable")
+    leaders = ", ".join(f"{name} {count}" for name, count in wins.iloc[:2].items())
+    paper = "Generalized Richards 7, Generalized Logistic 4"
+    rule = "two or more models win countries, with ARIMA from its fitted total"
+    yield whether("No model wins everywhere", paper, leaders, rule, wins.iloc[0] < wins.sum())
+
+    winners = means[FITTED].idxmin(axis=1)
+    same = [winners.get(country) == model for country, model in NAMED_WINNERS.items()]
+    paper = "Richards in the US, the UK and Peru; SIR in South Africa"
+    yield in_each("The winners of four countries", paper, "the same winner, in each", same)
+
+    bayesian = means[OBSERVED].drop(columns="ARIMA").mean().sort_values()
+    best = list(bayesian.index[:2])
+    theirs = ["Generalized Richards", "Generalized Logistic"]
+    rule = "the two lowest mean sMAPEs of totals"
+    claim = "The leading Bayesian models"
+    yield whether(claim, ", ".join(theirs), ", ".join(best), rule, set(best) == set(theirs))
+
+    months = scores.groupby(scores["origin"].dt.to_period("M"))[OBSERVED].mean()
+    ours = f"{months['2020-03']:.1f}% in March, {months['2020-08']:.1f}% in August"
+    rule = "the mean sMAPE of totals is lower in August"
+    falls = months["2020-08"] < months["2020-03"]
+    yield whether("Errors fall as the counts build up", "yes (Figure 3)", ours, rule, falls)
+
+    for way, start in [(OBSERVED, "observed"), (FITTED, "fitted")]:
+        table = means[way]
+        rank = standings(table).loc["ARIMA", "rank"]
+        ours = f"rank {rank} of {len(METHODS)}, {table['ARIMA'].mean():.2f}%"
+        rule = "the highest mean sMAPE of totals"
+        claim = f"ARIMA is last, from the {start} total"
+        yield whether(claim, "last", ours, rule, rank == len(METHODS))
+        below_average = table["ARIMA"] > table.mean(axis=1)
+        rule = "its sMAPE is above the mean of the eight, in each country"
+        claim = f"ARIMA is below average, from the {start} total"
+        yield in_each(claim, "20 of 20", rule, below_average)
 
 
 def _fast_gap(regions: list[Cases]) -> dict[str, dict[str, float]]:
     rows = {}
-    for method in (Growth(fast=True), Growth("gompertz", fast=True), BayesianSIR(fast=True)):
+    for method in (Growth(), Growth("gompertz"), BayesianSIR()):
         gaps = []
         for cases in regions:
-            fits = (replace(method, fast=fast).fit(cases) for fast in (True, False))
-            quick, slow = (fit.forecast(7).weekly().quantiles([0.025, 0.5, 0.975]).iloc[0] for fit in fits)
-            gaps.append([mape(quick[0.5], slow[0.5]), mape(quick[0.975] - quick[0.025], slow[0.975] - slow[0.025])])
-        table = 100 * pd.DataFrame(gaps, columns=["median", "95% width"])
-        rows[method.label] = dict(table.median().add_suffix(", typical")) | dict(table.max().add_suffix(", worst"))
+            quick = _next_week(replace(method, fast=True), cases)
+            slow = _next_week(method, cases)
+            gaps.append({name: 100 * mape(quick[name], slow[name]) for name in slow})
+        table = pd.DataFrame(gaps)
+        typical = table.median().add_suffix(", typical")
+        worst = table.max().add_suffix(", worst")
+        rows[method.label] = dict(typical) | dict(worst)
     return rows
+
+
+def _next_week(method: Any, cases: Cases) -> dict[str, float]:
+    total = method.fit(cases).forecast(7).weekly()
+    low, median, high = total.quantiles([0.025, 0.5, 0.975]).iloc[0]
+    return {"median": median, "95% width": high - low}
