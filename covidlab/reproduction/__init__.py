@@ -32,8 +32,9 @@ class Rerun:
             module = import_module(f"{__name__}.{part}")
             title = str(module.__doc__).splitlines()[0]
             yield f"## {title}"
+            settings = {"step": self.step} if part == "li" else {}
             exhibits: list[Exhibit] = []
-            for exhibit in (Table(*pair) for pair in module.tables()):
+            for exhibit in module.exhibits(**settings):
                 exhibits.append(exhibit)
                 if isinstance(exhibit, Note):
                     yield exhibit.text
