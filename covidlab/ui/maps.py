@@ -17,6 +17,7 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.folders import DATA
 from covidlab.sources.names import place_key
+from covidlab.ui.reuse import undoable
 from covidlab.ui.style import RIGHT
 
 VIEWS = {  # west, east, south, north
@@ -64,6 +65,7 @@ def per_100k(regions: Iterable[Cases] | Mapping[str, Cases]) -> pd.DataFrame:
     return pd.DataFrame(rates).ffill()
 
 
+@undoable
 def draw(ax: Axes, area: str, rates: Mapping[str, float] | pd.Series, steps: Any = STEPS) -> dict[str, Any]:
     """Shade each region by its rate. The classes are fixed by `steps`, so that days can be compared."""
     outlines, known = _outlines(area), {place_key(name): rate for name, rate in rates.items()}

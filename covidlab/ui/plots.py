@@ -12,6 +12,7 @@ from matplotlib.collections import PolyCollection
 from covidlab.cases import Cases
 from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit
+from covidlab.ui.reuse import undoable
 from covidlab.ui.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 
 COMPARTMENTS = {
@@ -31,22 +32,27 @@ def _xy(ax: Axes, values: Any) -> tuple[np.ndarray, np.ndarray]:
     return values.index.to_numpy(), values.to_numpy()
 
 
+@undoable
 def reported(ax: Axes, counts: Cases | pd.Series, label: str | None = "reported") -> None:
     """Counts that the method saw: grey dots."""
-    ax.plot(*_xy(ax, counts), color=GREY, linestyle="none", marker="o", markersize=3.2, mew=0, label=label)
+    look = {"color": GREY, "linestyle": "none", "marker": "o", "markersize": 3.2, "mew": 0}
+    ax.plot(*_xy(ax, counts), **look, label=label, gid="backdrop")
 
 
+@undoable
 def withheld(ax: Axes, counts: Cases | pd.Series, label: str | None = "what happened") -> None:
     """Counts that the method did not see: black rings."""
     look = {"color": BLACK, "linestyle": "none", "marker": "o", "markersize": 3.6, "mfc": "white", "mew": 0.9}
-    ax.plot(*_xy(ax, counts), **look, zorder=3, label=label)
+    ax.plot(*_xy(ax, counts), **look, zorder=3, label=label, gid="backdrop")
 
 
+@undoable
 def fitted(ax: Axes, values: pd.Series, label: str | None = "fitted") -> None:
     """A model's account of the days that it saw: a solid blue line."""
     ax.plot(*_xy(ax, values), color=BLUE, linestyle="-", linewidth=1.6, label=label)
 
 
+@undoable
 def band(
     ax: Axes, x: Any, low: Any, high: Any, label: str | None = None, alpha: float = 0.16, color: str = RED
 ) -> None:
@@ -58,6 +64,7 @@ def band(
     ax.add_collection(PolyCollection([outline], facecolors=color, alpha=alpha, label=label), autolim=False)
 
 
+@undoable
 def fan(
     ax: Axes, forecast: Forecast, label: str | None = "forecast", color: str = RED,
     linestyle: Any = "--",
@@ -100,6 +107,7 @@ def _write_doubt(ax: Axes, forecast: Forecast, heading: str) -> None:
     )  # fmt: skip
 
 
+@undoable
 def outlook(ax: Axes, fit: Fit, horizon: int, cases: Cases | None = None) -> Forecast:
     """The whole story: counts, fit, forecast, and what `cases` says then happened. Returns the forecast."""
     forecast = fit.forecast(horizon)
@@ -111,6 +119,7 @@ def outlook(ax: Axes, fit: Fit, horizon: int, cases: Cases | None = None) -> For
     return forecast
 
 
+@undoable
 def bars(ax: Axes, x: Any, heights: Any, label: str | None = None, color: str = SKY, width: float = 0.8) -> None:
     """As `ax.bar`, but drawn as one shape, which is many times faster."""
     x, heights = np.asarray(x), np.asarray(heights, float)
@@ -121,6 +130,7 @@ def bars(ax: Axes, x: Any, heights: Any, label: str | None = None, color: str = 
     ax.autoscale_view()
 
 
+@undoable
 def histogram(ax: Axes, values: Any, bins: Any = 30, label: str | None = None) -> None:
     """Bars whose areas add up to the share of `values` that the bins cover."""
     counts, edges = np.histogram(values, bins)
@@ -129,6 +139,7 @@ def histogram(ax: Axes, values: Any, bins: Any = 30, label: str | None = None) -
     ax.set_ylabel("density")
 
 
+@undoable
 def daily_errors(ax: Axes, forecast: Forecast, cases: Cases) -> None:
     """By what percentage the forecast was too high on each day that has a count above zero."""
     truth = cases.daily.reindex(forecast.point.index).to_numpy()
@@ -142,16 +153,19 @@ def daily_errors(ax: Axes, forecast: Forecast, cases: Cases) -> None:
         ax.text(0.5, 0.7, "no counts to compare with", ha="center", transform=ax.transAxes)
 
 
+@undoable
 def level(ax: Axes, y: float, label: str | None = None) -> None:
     """A horizontal line to read the curves against."""
     ax.axhline(y, color=BLACK, linestyle=":" if label else "-", linewidth=1.2 if label else 0.7, label=label)
 
 
+@undoable
 def moment(ax: Axes, x: Any, label: str | None = None) -> None:
     """A vertical line that marks a day or a value."""
     ax.axvline(x, color=BLACK, linestyle=":", linewidth=1.2, label=label)
 
 
+@undoable
 def compartments(ax: Axes, outbreak: pd.DataFrame, names: str = "SEIR") -> None:
     """The table from `SIR.simulate`, as percentages of the population."""
     present = [name for name in COMPARTMENTS if name in outbreak]
@@ -163,6 +177,7 @@ def compartments(ax: Axes, outbreak: pd.DataFrame, names: str = "SEIR") -> None:
     ax.set(xlabel="day", ylabel="% of the population")
 
 
+@undoable
 def correlogram(ax: Axes, correlations: Any, days: int, label: str) -> None:
     """Correlations from lag 0 on, as bars. Pure noise stays inside the band 19 times out of 20."""
     lags, reach = np.arange(1, len(correlations)), 1.96 / np.sqrt(days)
@@ -173,6 +188,7 @@ def correlogram(ax: Axes, correlations: Any, days: int, label: str) -> None:
     ax.set_xticks([1, *range(7, len(correlations), 7)] if len(lags) > 14 else lags[::3])
 
 
+@undoable
 def complex_plane(ax: Axes, roots: np.ndarray) -> None:
     """Roots as dots, with the circle inside which a root's powers die away."""
     angles = np.linspace(0, 2 * np.pi, 100)

@@ -58,7 +58,7 @@ def _set_date_ticks(axis: Any, most: float) -> None:
 
 def _set_ticks(axis: Any, pixels: float) -> None:
     """Real dates and thousands separators, unless the author chose the labels."""
-    if isinstance(axis.get_major_locator(), ticker.FixedLocator | ticker.NullLocator):
+    if not (axis.isDefault_majloc and axis.isDefault_majfmt):
         return
     if holds_dates(axis):
         _set_date_ticks(axis, max(pixels / 75, 2))
@@ -88,6 +88,17 @@ def _add_legend(ax: Axes, pixels: float) -> int:
     return rows
 
 
+def _has_title(ax: Axes) -> bool:
+    return any(ax.get_title(side) for side in ("left", "center", "right"))
+
+
+def _lift_titles(ax: Axes, pixels: float) -> None:
+    """Clear of the legend. The three titles share one pad, and setting it resets the font."""
+    font, colour = ax.title.get_fontproperties().copy(), ax.title.get_color()
+    ax.set_title(ax.get_title(), pad=pixels * 72 / DPI, y=1)
+    ax.title.set(fontproperties=font, color=colour)
+
+
 def dress(figure: Figure, panels: list[Axes], columns: int) -> None:
     """Give the panels their ticks, legends and margins. Matplotlib's own layout would take 80 ms."""
     width, height = figure.bbox.size
@@ -104,9 +115,9 @@ def dress(figure: Figure, panels: list[Axes], columns: int) -> None:
         lefts.append(20 + LETTER * longest + 20 * bool(ax.get_ylabel()) if ax.axison else 8)
         _set_ticks(ax.xaxis, cell_width - lefts[-1])
         legend_rows.append(_add_legend(ax, spare + cell_width - lefts[-1] - RIGHT))
-    top = 10 + LINE * (max(legend_rows) + any(ax.get_title() for ax in panels))
+    top = 10 + LINE * (max(legend_rows) + any(_has_title(ax) for ax in panels))
     bottom = (28 + LINE * any(ax.get_xlabel() for ax in panels)) if any(ax.axison for ax in panels) else 6
     for i, (ax, left) in enumerate(zip(panels, lefts)):
         x, y = i % columns * cell_width + left, height - (i // columns + 1) * cell_height + bottom
         ax.set_position(np.divide([x, y, cell_width - left - RIGHT, cell_height - top - bottom], [width, height] * 2))
-        ax.set_title(ax.get_title(), pad=(7 + LINE * max(legend_rows)) * 72 / DPI, y=1)
+        _lift_titles(ax, 7 + LINE * max(legend_rows))
