@@ -1,6 +1,7 @@
 """A progress bar that appears only when work turns out to be slow."""
 
 import os
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -22,9 +23,11 @@ def progress(items: Iterable[Item], total: int, doing: str) -> Iterator[Item]:
             if bar is not None:
                 bar.update()
             elif wanted and time.monotonic() - started > PATIENCE:
-                from tqdm.auto import tqdm
+                from tqdm import tqdm
 
-                bar = tqdm(total=total, initial=done, desc=doing, leave=False)
+                # Plain text, since a widget would be saved as an error. Jupyter paints stderr red.
+                stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+                bar = tqdm(total=total, initial=done, desc=doing, leave=False, file=stream)
     finally:
         if bar is not None:
             bar.close()

@@ -46,7 +46,8 @@ def run_lab(first_lesson: Path, options: list[str]) -> None:
     """JupyterLab, in this process so that the token never shows in a list of processes."""
     from jupyterlab.labapp import LabApp
 
-    # Our page_config.json turns off the offer of Jupyter news, which covers a corner of a small screen.
+    # Our folder loads covidlab.saving, and turns off the offer of Jupyter news, which covers a
+    # corner of a small screen.
     folders = [os.environ.get("JUPYTER_CONFIG_PATH"), str(Path(__file__).with_name("jupyter"))]
     os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, folders))
     ours = [

@@ -96,6 +96,7 @@ def test_the_wheel_and_the_git_url_start_the_workbook_from_an_empty_folder(tmp_p
         (empty := tmp_path / f"empty{number}").mkdir()
         subprocess.check_call([*pip, "install", "--no-compile", source], cwd=empty)
         with browser.serving([scripts / "covidlab"], empty) as (address, token):
+            assert (tmp_path / "venv/etc/jupyter/jupyter_server_config.d/covidlab.json").exists()
             assert b"Start here" in browser.get(f"{address}/api/contents/00-start-here.ipynb?token={token}").read()
         code = "import covidlab as cl; print(cl.load('Italy').cumulative.iloc[-1], 'site-packages' in cl.__file__)"
         assert (

@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from covidlab.errors import CovidLabError
+from covidlab.saving import still_html
 from covidlab.sources import archive
 from covidlab.sources.catalogue import regions
 from covidlab.sources.download import fetch
@@ -15,7 +16,9 @@ from covidlab.ui.controls import offer_archive
 
 class _Button(widgets.HBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        return super()._repr_mimebundle_(**kwargs) | {"text/plain": "[In a running notebook: “Download the archive”]"}
+        text = "[In a running notebook: “Download the archive”]"
+        stored = {"text/plain": text, "text/html": still_html(text, "the button")}
+        return super()._repr_mimebundle_(**kwargs) | stored
 
 
 def fetch_button(mirror: str | None = None, then: Callable[[], None] = offer_archive) -> widgets.HBox:

@@ -25,11 +25,11 @@ def image_tag(png: bytes, size: tuple[int, int], alt: str, extra: str = "") -> s
 
 def stored_picture(canvas: Canvas, alt: str, caption: str = "", caption_html: str = "") -> dict[str, str]:
     """What a notebook keeps of a picture, so that it shows with no kernel: on GitHub, or just after opening."""
-    png = canvas.png(small=True)
+    sharp = canvas.png(small=True, sharp=True)
     return {
         "text/plain": f"[{alt}]\n{caption}".strip(),
-        "text/html": image_tag(png, canvas.size, alt) + caption_html,
-        "image/png": base64.b64encode(png).decode(),
+        "text/html": image_tag(sharp, canvas.size, alt) + caption_html,
+        "image/png": base64.b64encode(canvas.png(small=True)).decode(),  # shown at its own size
     }
 
 

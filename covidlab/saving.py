@@ -1,0 +1,40 @@
+"""Saving a lesson so that it opens whole tomorrow.
+
+A widget lives only as long as its kernel, and a saved one opens as "model not found". Each of ours
+comes with a still picture, so the server keeps that and drops the widget as it saves. Jupyter finds
+this module through covidlab/jupyter/jupyter_server_config.d.
+"""
+
+from typing import Any
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+STILL = "covidlab-still"
+"""The class that marks a widget's stand-in."""
+
+
+def still_html(content: str, what: str) -> str:
+    """A widget's stand-in, with a line on how to wake the widget itself."""
+    how = f"To wake {what}, choose <b>Run → Run All Cells</b> in a running workbook."
+    return f'{content}<p class="{STILL}"><small>This is a stored copy. {how}</small></p>'
+
+
+def drop_widgets(notebook: dict[str, Any]) -> None:
+    """Leave each of our widgets' stand-ins in its place. Other widgets are not ours to touch."""
+    for cell in notebook.get("cells", []):
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            if STILL in "".join(data.get("text/html", "")):
+                data.pop(WIDGET_VIEW, None)
+
+
+def _before_saving(model: dict[str, Any], **_: Any) -> None:
+    if model.get("type") == "notebook" and isinstance(model.get("content"), dict):
+        drop_widgets(model["content"])
+
+
+def _jupyter_server_extension_points() -> list[dict[str, str]]:
+    return [{"module": __name__}]
+
+
+def _load_jupyter_server_extension(server: Any) -> None:
+    server.contents_manager.register_pre_save_hook(_before_saving)
