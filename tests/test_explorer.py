@@ -1,7 +1,9 @@
+import asyncio
 import base64
 import gc
 import io
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,7 @@ import covidlab as cl
 from covidlab import ui
 from covidlab.sources.catalogue import load_all
 from covidlab.ui.canvas import Canvas
+from covidlab.ui.explorer import REST
 from tests.support import shared
 
 
@@ -78,10 +81,71 @@ def test_pin_and_reset():
     explorer = cl.explore(line, slope=(0.0, 4.0))
     explorer.buttons["Pin this curve"].click()
     explorer.controls["slope"].value = 0.5
-    assert [drawn.get_ydata()[1] for drawn in explorer.canvas.panels[0].lines] == [0.5, 1]
-    assert "pin 1" in explorer.children[-1].value
+    assert [drawn.get_ydata()[1] for drawn in explorer.canvas.panels[0].lines[:2]] == [0.5, 1]
+    now, ghost = explorer.canvas.panels[0].lines[:2]
+    assert (ghost.get_color(), ghost.get_linestyle()) == (now.get_color(), now.get_linestyle())
+    assert ghost.get_alpha() < 0.5 and "pin 1" in explorer.children[-1].value
     explorer.buttons["Reset"].click()
     assert [drawn.get_ydata()[1] for drawn in explorer.canvas.panels[0].lines] == [1]
+
+
+def test_a_pin_keeps_what_moved_and_numbers_whose_names_change():
+    def draw(ax, a):
+        ui.plots.complex_plane(ax, np.array([a, a * 1j]))
+        return {f"size at {a}": 7 * a}
+
+    explorer = cl.explore(draw, a=ui.slider("a", 1, 2, 1))
+    explorer.pin()
+    explorer.controls["a"].value = 2
+    ghosts = [drawn.get_marker() for drawn in explorer.canvas.panels[0].lines if drawn.get_alpha()]
+    assert ghosts[:2] == ["o", "*"]  # the roots and r, and not the circle
+    assert re.findall(r">(7|14)<", explorer.children[-1].value) == ["7", "14"]
+
+
+def test_there_is_no_pin_where_there_is_no_curve():
+    explorer = cl.explore(lambda ax, a: ax.bar([1], [a]), a=(1, 5))
+    assert explorer.buttons["Pin this curve"].layout.display == "none"
+
+
+@pytest.mark.parametrize(
+    "text, shown, complaint",
+    [
+        ("2020-04-03", "3 Apr 2020", ""),
+        (" 3  april ", "3 Apr 2020", ""),
+        ("03/04/2020", "1 May 2020", "year-month-day"),
+        ("31 Apr", "1 May 2020", "year-month-day"),
+        ("3 Apr 2021", "1 May 2020", "off the slider"),
+        ("", "1 May 2020", "year-month-day"),
+    ],
+)
+def test_a_date_can_be_typed(text, shown, complaint):
+    origin = ui.date_slider("origin", "2020-03-01", "2020-05-01")
+    explorer = cl.explore(lambda ax, day: {"day": day}, day=origin)
+    box = explorer.children[0].children[0].children[1]
+    box.value = text
+    assert box.value == explorer.readout["day"] == shown and complaint in explorer.children[-1].value
+
+
+def test_the_picture_is_sharp_at_first_and_again_when_the_hand_rests():
+    def width(explorer):
+        return pixels(base64.b64decode(re.search('base64,([^"]+)', explorer.picture.value)[1])).shape[1]
+
+    async def drag():
+        explorer = cl.explore(line, slope=(0.0, 4.0))
+        widths = [width(explorer)]
+        explorer.controls["slope"].value = 0.5
+        widths.append(width(explorer))
+        await asyncio.sleep(2 * REST)
+        return [*widths, width(explorer)]
+
+    with ThreadPoolExecutor() as elsewhere:  # the browser tests may have left a loop running here
+        assert elsewhere.submit(asyncio.run, drag()).result() == [1720, 860, 1720]
+
+
+def test_one_pickers_counts_are_its_own():
+    picked = ui.region_picker("Italy").value
+    picked.daily.iloc[:] = 0
+    assert ui.region_picker("Italy").value.daily.sum() == 246_286
 
 
 def test_long_work_waits_for_its_button():
@@ -176,3 +240,25 @@ def test_the_desk_reads_a_file_and_keeps_its_text_as_text(tmp_path):
     assert name not in desk.own_file.status.value + desk.details.value + desk._repr_mimebundle_()["text/html"]
     desk.explorer.controls["metric"].value = "deaths"
     assert "No column holds deaths" in desk.explorer.refusal
+
+
+def test_the_archive_arrives_without_moving_the_desk(tmp_path, monkeypatch):
+    days = pd.date_range("2024-01-01", periods=70)
+    (tmp_path / "own.csv").write_text("date,new cases\n" + "".join(f"{day.date()},50\n" for day in days))
+    desk = ui.desk()
+    desk.own_file.path.value = "~nobody2/a.csv"
+    desk.own_file.button.click()
+    assert "There is no file" in desk.own_file.status.value
+    desk.own_file.path.value = str(tmp_path / "own.csv")
+    desk.own_file.button.click()
+    monkeypatch.setenv("COVIDLAB_DATA", str(shared("archive")))
+    desk._add_archive()
+    controls = desk.explorer.controls
+    assert controls["origin"].value == days[-1] and "your file" in controls["loader"].label
+
+
+def test_compared_methods_have_colours_of_their_own():
+    desk = ui.desk()
+    desk.explorer.controls["others"].value = ("naive", "seasonal-naive", "holt-winters")
+    lines = [drawn for drawn in desk.explorer.canvas.panels[0].lines if drawn.get_linestyle() != "None"]
+    assert len({drawn.get_color() for drawn in lines}) == 5

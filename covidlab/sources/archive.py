@@ -26,7 +26,8 @@ LAST_DAY = pd.Timestamp("2023-03-09")  # both sources are frozen, so a file that
 
 
 def folder() -> Path:
-    return Path(os.environ.get("COVIDLAB_DATA") or platformdirs.user_data_dir("covidlab", False)).expanduser()
+    chosen = os.environ.get("COVIDLAB_DATA") or platformdirs.user_data_dir("covidlab", False)
+    return Path(os.path.expanduser(chosen))
 
 
 def is_present() -> bool:

@@ -1,7 +1,7 @@
 """Controls for `explore`. A label gives the symbol, its meaning and its unit: "β  contacts per day"."""
 
-from collections.abc import Iterable, Mapping
-from functools import cache
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 from weakref import WeakSet
 
@@ -30,13 +30,17 @@ def slider(
     return kind(value=value, min=low, max=high, step=step, description=label, readout_format=digits)
 
 
+class DateSlider(widgets.SelectionSlider):
+    """A slider whose options are days."""
+
+
 def date_slider(label: str, first: Any, last: Any, value: Any = None, region: Any = None) -> widgets.ValueWidget:
     """A day from `first` to `last`. Given a `region_picker`, it reaches further when the region's counts do."""
     first, last = as_day("first", first), as_day("last", last)
     value = last if value is None else as_day("value", value)
     if not first <= value <= last:
         raise CovidLabError(f"{label!r} starts on {day_text(value)}. Choose a day from its first to its last.")
-    control = widgets.SelectionSlider(options=_days(first, last), value=value, description=label)
+    control = DateSlider(options=_days(first, last), value=value, description=label)
     if region is not None:
         withheld = region.value.last - last
 
@@ -75,7 +79,7 @@ def toggle(label: str, value: bool = False) -> widgets.ValueWidget:
 
 def region_picker(*favourites: str) -> widgets.ValueWidget:
     """Any region, these first, and the archive's if it is here. The drawing function receives its Cases."""
-    everywhere = _bundled()
+    everywhere = load_all()  # afresh, so that a change to one picker's counts stays there
     first = {name: everywhere[name] for name in (load(name).name for name in favourites)}
     picker = choice("region", first | everywhere | _archived())
     _pickers.add(picker)
@@ -99,16 +103,51 @@ def add_options(picker: widgets.Dropdown, more: Mapping[str, Any]) -> None:
 _pickers: WeakSet[widgets.Dropdown] = WeakSet()
 
 
-@cache
-def _bundled() -> dict[str, Cases]:
-    return load_all()
-
-
 def _archived() -> dict[str, Cases]:
     try:
         return {f"{name} (archive)": cases for name, cases in load_all(source="archive").items()}
     except CovidLabError:  # absent or damaged: the lessons go on without it, and `fetch_button` says why
         return {}
+
+
+def laid_out(control: widgets.ValueWidget, complain: Callable[[str], None]) -> widgets.Widget:
+    """A control as an explorer shows it. A date slider gains a box in which to type the day."""
+    if not isinstance(control, DateSlider):
+        control.layout.width = "420px"
+        return control
+    control.readout = False  # ipywidgets' own takes whatever is typed for a number
+    control.layout.width = "316px"
+    box = widgets.Text(control.label, continuous_update=False, layout={"width": "100px"})
+
+    def show(change: Any) -> None:
+        box.value = control.label or ""
+
+    def typed(change: Any) -> None:
+        if box.value == (control.label or ""):
+            return
+        try:
+            control.value = _typed_day(box.value, control)
+        except CovidLabError as refusal:
+            complain(str(refusal))
+        show(change)
+
+    control.observe(show, "label")
+    box.observe(typed, "value")
+    return widgets.HBox([control, box]).add_class("covidlab-date")
+
+
+def _typed_day(text: str, control: DateSlider) -> pd.Timestamp:
+    """The day that was typed. With no year, it is in the year on show."""
+    text = " ".join(text.split())
+    if re.fullmatch(r"\d\d? [A-Za-z]+|[A-Za-z]+ \d\d?", text):
+        text += f" {control.value.year}"
+    day = as_day(control.description, text)
+    first, last = control.options[0][1], control.options[-1][1]
+    if not first <= day <= last:
+        raise CovidLabError(
+            f"{day_text(day)} is off the slider. Type a day from {day_text(first)} to {day_text(last)}."
+        )
+    return day
 
 
 def as_control(name: str, spec: Any, default: Any = None) -> widgets.ValueWidget:

@@ -1,41 +1,41 @@
 """Sliders over a drawing function."""
 
+import asyncio
 import html
 import inspect
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from contextlib import contextmanager, suppress
+from typing import Any
 
 import ipywidgets as widgets
-import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from covidlab.errors import CovidLabError
+from covidlab.saving import still_html
 from covidlab.text import value_text
-from covidlab.ui import style
+from covidlab.ui import pins, style
 from covidlab.ui.canvas import Canvas
-from covidlab.ui.controls import as_control
+from covidlab.ui.controls import as_control, laid_out
+from covidlab.ui.pins import Curve, Pin
 from covidlab.ui.still import image_tag, stored_picture
 
 MOST_PINS = 3  # more would push the table off a small screen
+REST = 0.3  # seconds without a move, after which the picture is drawn again, sharp
+PIN = "Pin this curve"
 
 # ipywidgets gives a slider's handle no accessible name, so each new picture lends it the label beside it.
 NAME_SLIDERS = (
     "onload=\"for (const s of this.closest('.covidlab')?.querySelectorAll('[role=slider]') ?? []) {"
     "const row = s.closest('.widget-slider'), text = c => row.querySelector(c).textContent;"
-    "s.setAttribute('aria-label', text('label')); s.setAttribute('aria-valuetext', text('.widget-readout'))}\" "
+    "const box = s.closest('.covidlab-date')?.querySelector('input');"
+    "box?.setAttribute('aria-label', text('label') + ', typed');"
+    "s.setAttribute('aria-label', text('label'));"
+    "s.setAttribute('aria-valuetext', box?.value ?? text('.widget-readout'))}\" "
 )
 CSS = (
     "<style>.covidlab .widget-readout{min-width:82px;max-width:82px}"
     ".covidlab img{display:block}.covidlab .widget-html-content{line-height:1.5}</style>"
 )
-
-
-class Pin(NamedTuple):
-    settings: dict[str, str]
-    readout: dict[str, str]
-    curves: list[list[np.ndarray]]  # for each panel, the points of each line
 
 
 def explore(
@@ -75,40 +75,44 @@ class Explorer(widgets.VBox):
         self.picture, self._caption = widgets.HTML(), widgets.HTML()
         self._draw, self._waits, self._paused = draw, bool(button), False
         self._initial = {name: control.value for name, control in self.controls.items()}
-        self._curves: list[list[np.ndarray]] = []
+        self._curves: list[list[Curve]] = []
+        self._timer: asyncio.TimerHandle | None = None
         self._shown_settings: dict[str, str] = {}
         self._progress = widgets.Output()
 
         longest = max((len(control.description) for control in self.controls.values()), default=0)
         for control in self.controls.values():
             control.style.description_width = f"{min(20 + longest * 6.4, 225):.0f}px"
-            control.layout.width = "420px"
             if control.has_trait("continuous_update"):
                 control.continuous_update = self.follows_drag
             control.observe(self._moved, "value")
-        actions = {**({button: self._run} if button else {}), "Pin this curve": self.pin, "Reset": self.reset}
+        actions = {**({button: self._run} if button else {}), PIN: self.pin, "Reset": self.reset}
         self.buttons = {name: widgets.Button(description=name, layout={"width": "auto"}) for name in actions}
         for name, action in actions.items():
             self.buttons[name].on_click(lambda _, action=action: action())
         row = widgets.HBox([*self.buttons.values(), widgets.HTML(CSS)], layout={"width": "420px"})
-        grid = widgets.Box([*self.controls.values(), row], layout={"flex_flow": "row wrap"})
+        shown = [laid_out(control, self._complain) for control in self.controls.values()]
+        grid = widgets.Box([*shown, row], layout={"flex_flow": "row wrap"})
         super().__init__([grid, self._progress, self.picture, self._caption], layout={"max_width": "870px"})
         self.add_class("covidlab")
-        self.redraw()
+        self._redraw()
+        self._sharpen()
 
     def redraw(self) -> None:
         """Draw with the controls as they stand."""
         try:
             self._redraw()
         finally:
+            self._sharpen_when_still()
             self.after_redraw()
 
     def _redraw(self) -> None:
         try:
             with self.canvas.frame() as panels:
                 readout = self._draw(*panels, **{name: control.value for name, control in self.controls.items()})
-                self._curves = [_curves(ax) for ax in panels]
-                self._draw_pins(panels)
+                self._curves = [pins.curves_on(ax) for ax in panels]
+                for i, ax in enumerate(panels):
+                    pins.draw_ghosts(ax, [pin.curves[i] for pin in self.pins], self._curves[i])
         except Exception as error:
             # JupyterLab shows nothing of an error in a callback, so it is written under the picture.
             refused = isinstance(error, CovidLabError)
@@ -124,8 +128,9 @@ class Explorer(widgets.VBox):
         pairs = readout.items() if isinstance(readout, Mapping | pd.Series) else []
         self.readout, self.refusal = {str(name): value_text(value) for name, value in pairs if str(value)}, ""
         self._shown_settings = {control.description: _setting(control) for control in self.controls.values()}
-        self.picture.value = image_tag(self.canvas.png(), self.canvas.size, self.alt, NAME_SLIDERS)
+        self._show_picture()
         self._caption.value = self._caption_html()
+        self.buttons[PIN].layout.display = None if any(self._curves) else "none"
 
     def pin(self) -> None:
         """Keep the present curves and numbers on show, to compare with the next what-if."""
@@ -154,6 +159,8 @@ class Explorer(widgets.VBox):
     def _run(self) -> None:
         with self._progress:  # the only place where a callback's progress bar can be seen
             self.redraw()
+        if self._progress.outputs:
+            self._progress.clear_output()
 
     def _moved(self, change: Any) -> None:
         if not change.owner.has_trait("continuous_update"):
@@ -165,41 +172,48 @@ class Explorer(widgets.VBox):
         elif not self._paused:
             self._run()
 
-    def _draw_pins(self, panels: list[Axes]) -> None:
-        for number, pin in enumerate(self.pins):
-            for ax, curves in zip(panels, pin.curves):
-                for i, points in enumerate(curves):
-                    look = {"color": style.COLOURS[2 + number], "linestyle": style.DASHES[1 + number]}
-                    label = f"pin {number + 1}" if i == 0 else None
-                    ax.plot(*points.T, **look, linewidth=1.2, alpha=0.8, zorder=1.5, label=label)
+    def _show_picture(self, sharp: bool = False) -> None:
+        png = self.canvas.png(sharp=sharp)
+        self.picture.value = image_tag(png, self.canvas.size, self.alt, NAME_SLIDERS)
+
+    def _sharpen(self) -> None:
+        if not self.refusal:
+            self._show_picture(sharp=True)
+
+    def _sharpen_when_still(self) -> None:
+        """A sharp picture is too slow to follow the hand, so it waits for the hand to rest."""
+        if self._timer is not None:
+            self._timer.cancel()
+        with suppress(RuntimeError):  # outside a notebook there is no clock, and no hand
+            self._timer = asyncio.get_running_loop().call_later(REST, self._sharpen)
 
     def _caption_html(self) -> str:
-        """The readout as a table, with a row for each pin and a column for the settings that differ."""
+        """The readout, or with pins a table of them."""
         if self.refusal:
-            return f'<p role="alert"><b>{html.escape(self.refusal)}</b></p>'
-        if not self.pins:
-            pairs = (f"{html.escape(name)} <b>{html.escape(text)}</b>" for name, text in self.readout.items())
-            return f'<div role="status">{" &emsp; ".join(pairs)}</div>'
-        runs = {f"pin {number + 1}": pin for number, pin in enumerate(self.pins)}
-        runs["now"] = Pin(self._shown_settings, self.readout, [])
-        differ = [name for name in self._shown_settings if len({run.settings[name] for run in runs.values()}) > 1]
-        rows = [["", *(name.split("  ")[0] for name in differ), *self.readout]]
-        for title, run in runs.items():
-            rows.append([title, *(run.settings[n] for n in differ), *(run.readout.get(n, "-") for n in self.readout)])
-        cell = '<{0} style="padding:0 10px;text-align:right">{1}</{0}>'
-        lines = ("".join(cell.format("td" if i else "th", html.escape(t)) for t in row) for i, row in enumerate(rows))
-        return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+            return _alert(self.refusal)
+        if self.pins:
+            return pins.table_html(self.pins, Pin(self._shown_settings, self.readout, []))
+        pairs = []
+        for name, text in self.readout.items():
+            pairs.append(f"{html.escape(name)} <b>{html.escape(text)}</b>")
+        return f'<div role="status">{" &emsp; ".join(pairs)}</div>'
+
+    def _complain(self, message: str) -> None:
+        self._caption.value = _alert(message)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         bundle = super()._repr_mimebundle_(**kwargs)
-        if self.refusal:
-            return {**bundle, "text/plain": self.refusal}
-        text = "; ".join(f"{name} {value}" for name, value in self.readout.items())
         settings = "; ".join(f"{name}: {value}" for name, value in self._shown_settings.items())
-        caption = (
-            f"{self._caption_html()}<p><small>Controls (in a running notebook): {html.escape(settings)}</small></p>"
-        )
+        caption = self._caption_html()
+        if self.refusal:
+            return {**bundle, "text/plain": self.refusal, "text/html": still_html(caption, "it")}
+        caption = still_html(f"{caption}<p><small>{html.escape(settings)}</small></p>", "its controls")
+        text = "; ".join(f"{name} {value}" for name, value in self.readout.items())
         return {**bundle, **stored_picture(self.canvas, self.alt, text, caption)}
+
+
+def _alert(message: str) -> str:
+    return f'<p role="alert"><b>{html.escape(message)}</b></p>'
 
 
 def _signature(draw: Callable[..., Any], specs: Mapping[str, Any]) -> tuple[int, dict[str, Any]]:
@@ -226,9 +240,3 @@ def _signature(draw: Callable[..., Any], specs: Mapping[str, Any]) -> tuple[int,
 def _setting(control: Any) -> str:
     label = getattr(control, "label", value_text(control.value))
     return ", ".join(label) or "none" if isinstance(label, tuple) else str(label)
-
-
-def _curves(ax: Axes) -> list[np.ndarray]:
-    """The lines worth pinning: not dots, and not reference lines across the panel."""
-    lines = (line for line in ax.lines if line.get_linestyle() != "None" and line.get_transform() == ax.transData)
-    return [line.get_xydata().copy() for line in lines]

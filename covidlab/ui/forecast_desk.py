@@ -34,6 +34,7 @@ OFFERED = {name: make() for name, make in METHODS.items()} | {
     "bayesian-sir": BayesianSIR(fast=True),
 }
 QUICK = ("ensemble", "naive", "seasonal-naive", "holt-winters", "arima", "recurrence")  # "automatic" tries these
+RIVALS = (style.GREEN, style.PURPLE, style.BLACK, style.SKY, style.ORANGE)  # not the fit's or fan's
 LONGEST_WINDOW = 365  # days
 
 
@@ -67,7 +68,7 @@ class Desk(widgets.VBox):
         self.explorer.after_redraw = self._show_details
         self._show_details()
         self.own_file = OwnFile(self._add_file)
-        more = fetch_button(then=lambda: add_options(controls["loader"], _loaders("archive")))
+        more = fetch_button(then=self._add_archive)
         fold = widgets.Accordion([widgets.VBox([self.own_file, more])], titles=["Your own file, or the archive"])
         super().__init__([fold, self.explorer, self.details], layout={"max_width": "880px"})
 
@@ -76,6 +77,14 @@ class Desk(widgets.VBox):
             with suppress(CovidLabError), self.explorer.paused():
                 cases = change.new(metric)
                 set_days(self.explorer.controls["origin"], cases.first, cases.last)
+
+    def _add_archive(self) -> None:
+        """New options pass through the first region, whose dates must not move the origin."""
+        controls = self.explorer.controls
+        origin = controls["origin"].value
+        with self.explorer.paused():
+            add_options(controls["loader"], _loaders("archive"))
+            controls["origin"].value = origin
 
     def _add_file(self, cases: Cases, loader: Loader) -> None:
         controls = self.explorer.controls
@@ -107,7 +116,8 @@ class Desk(widgets.VBox):
             except CovidLabError as refusal:  # one method's refusal must not hide the others
                 notes.append(f"{name}: {refusal}")
                 continue
-            look = {"color": style.COLOURS[len(fits) % 8], "linestyle": style.DASHES[len(fits) % 8]}
+            rank = len(self.forecasts) - 2
+            look = {"color": RIVALS[rank % len(RIVALS)], "linestyle": style.DASHES[(rank + 2) % 8]}
             left.plot(self.forecasts[name].point, label=name, **look)
         for name, made in self.forecasts.items():
             notes += [f"Doubt about {name}: {doubt}" for doubt in made.doubts]

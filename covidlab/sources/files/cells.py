@@ -37,7 +37,7 @@ def as_file(source: Any) -> File:
             raise CovidLabError(f"The upload holds {len(source)} files. Upload one, of under 10 MB, or give a path.")
         source = source[0]
     if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
+        path = Path(os.path.expanduser(source))
         if not os.path.isfile(path):
             remedy = "Download it first." if "://" in str(source) else f"Paths start from {Path.cwd()}."
             raise CovidLabError(f"There is no file {str(source)[:200]!r}. {remedy}")

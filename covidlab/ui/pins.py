@@ -1,0 +1,82 @@
+"""Pinned what-ifs: pale ghosts of their curves, and their numbers beside the new ones."""
+
+import html
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from covidlab.ui.reuse import undoable
+from covidlab.ui.style import GREY
+
+PALE = 0.35
+LOOKS = ("color", "linestyle", "linewidth", "marker", "markersize")
+
+
+class Curve(NamedTuple):
+    points: np.ndarray
+    look: dict[str, Any]
+
+
+class Pin(NamedTuple):
+    settings: dict[str, str]
+    readout: dict[str, str]
+    curves: list[list[Curve]]
+    """For each panel."""
+
+
+@undoable
+def curves_on(ax: Axes) -> list[Curve]:
+    """What is worth pinning: not the counts, and not a line across the panel."""
+    curves = []
+    for line in ax.lines:
+        if line.get_gid() != "backdrop" and line.get_transform() == ax.transData:
+            look = {name: getattr(line, f"get_{name}")() for name in LOOKS}
+            curves.append(Curve(line.get_xydata().copy(), look))
+    return curves
+
+
+@undoable
+def draw_ghosts(ax: Axes, pinned: list[list[Curve]], present: list[Curve]) -> None:
+    """Each pin's curves on one panel, but for those that have not moved."""
+    for number, curves in enumerate(pinned, start=1):
+        moved = [curve for curve in curves if not _is_among(curve, present)]
+        for curve in moved:
+            ax.plot(*curve.points.T, **curve.look, alpha=PALE, zorder=1.5)
+        if moved:
+            ax.add_artist(Line2D([], [], color=GREY, alpha=PALE, label="pinned"))
+        if moved and len(pinned) > 1:
+            _number(ax, moved[-1], number)
+
+
+def _is_among(curve: Curve, others: list[Curve]) -> bool:
+    return any(np.array_equal(curve.points, other.points, equal_nan=True) for other in others)
+
+
+def _number(ax: Axes, curve: Curve, number: int) -> None:
+    """At the curve's top, to match it to its row of the table."""
+    points = curve.points[np.isfinite(curve.points).all(axis=1)]
+    if len(points):
+        top = points[points[:, 1].argmax()]
+        ax.annotate(str(number), top, (3, 1), textcoords="offset points", color=curve.look["color"])
+
+
+def table_html(pins: list[Pin], now: Pin) -> str:
+    """A row for each pin, and a column for each setting that differs and for every number."""
+    runs = {f"pin {number}": pin for number, pin in enumerate(pins, start=1)} | {"now": now}
+    differ = [name for name in now.settings if len({run.settings[name] for run in runs.values()}) > 1]
+    numbers = list(dict.fromkeys(name for run in (now, *pins) for name in run.readout))
+    symbols = [name.split("  ")[0] for name in differ]
+    lines = [_row_html("th", ["", *symbols, *numbers])]
+    for title, run in runs.items():
+        settings = [run.settings[name] for name in differ]
+        readout = [run.readout.get(name, "-") for name in numbers]
+        lines.append(_row_html("td", [title, *settings, *readout]))
+    return f"<table>{''.join(lines)}</table>"
+
+
+def _row_html(tag: str, texts: list[str]) -> str:
+    look = "padding:0 10px;text-align:right"
+    cells = [f'<{tag} style="{look}">{html.escape(text)}</{tag}>' for text in texts]
+    return f"<tr>{''.join(cells)}</tr>"
