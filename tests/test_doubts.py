@@ -49,6 +49,12 @@ def test_an_ordinary_month_is_not_doubted(name):
     assert cl.METHODS[name]().fit(cases).forecast(14).doubts == ()
 
 
+def test_an_outbreak_out_of_nothing_on_a_small_island(archive):
+    nauru = cl.load("Nauru", source="archive").between(None, "2022-07-27")
+    doubts = " ".join(cl.HoltWinters(log=True, damping=0.9).fit(nauru).forecast(14).doubts)
+    assert "lost its way" in doubts and "whole population" in doubts
+
+
 def test_doubts_reach_backtests_plots_and_the_desk():
     rows = cl.backtest([cl.STAR(1, 1), cl.Ensemble()], US.between("2020-03-18"), "2020-06-26", 12)
     assert rows["doubts"].str.contains("grows faster").tolist() == [True] * 12 + [False] * 12

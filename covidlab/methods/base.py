@@ -137,9 +137,11 @@ class Fit:
         total = cases.before + cases.daily.sum()
         # A total above the population means that people are counted again each time.
         room = people - max(total, 0) if total < people else people
+        runaways = (paths.sum(axis=0) > room).mean()
         if point.sum() > room:
             found.append(f"The forecast uses up the whole population of {cases.name}.")
-        runaways = (paths.sum(axis=0) > room).mean()
+        elif runaways > 0.025:
+            found.append(doubts.FULL_BAND)
         if runaways:
             notes.append(
                 f"{runaways:.1%} of the simulated futures explode, and are held at the population."

@@ -11,7 +11,7 @@ from covidlab.forecast import Forecast
 from covidlab.methods import conformal
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Method
 from covidlab.methods.conformal import WEEK, Trial
-from covidlab.methods.doubts import RUNAWAY_BAND
+from covidlab.methods.doubts import FULL_BAND, RUNAWAY_BAND
 from covidlab.methods.entrants import as_method
 from covidlab.methods.memory import fit_of, line_of
 from covidlab.methods.reporting import steady_counts
@@ -87,7 +87,7 @@ class CalibratedFit(Fit):
             )
         forecast = replace(self, troubles=troubles)._finished(line, paths[:horizon])
         # New bands cannot mend a doubtful line.
-        inherited = [doubt for doubt in bare.doubts if doubt != RUNAWAY_BAND]
+        inherited = [doubt for doubt in bare.doubts if doubt not in (RUNAWAY_BAND, FULL_BAND)]
         doubts = dict.fromkeys([*inherited, *forecast.doubts])
         return replace(forecast, doubts=tuple(doubts))
 

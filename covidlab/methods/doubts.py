@@ -17,6 +17,7 @@ ORDINARY_CHANGE = 2.0  # times in a week, which any wave may do
 WEEKS_REMEMBERED = 12
 RUNAWAY = 20  # times the worst recent week
 RUNAWAY_BAND = f"The 95% band runs away, to over {RUNAWAY} times the worst recent week."
+FULL_BAND = "The 95% band takes in the whole population."
 
 
 def _times_apart(one: float, other: float) -> float:

@@ -162,8 +162,21 @@ class HoltWinters(Method):
             errors /= np.maximum(guesses, y[used:] / 10)  # a guess near zero would make one error enormous
         params = {**coefficients, "window": len(cases), "sigma": float(np.sqrt(np.mean(errors**2)))}
         line = dated(mended.fitted(fitted), cases)
-        notes = mended.notes
-        return HoltWintersFit(self, mended.reported, params, line, notes, state, history, {}, mended)
+        troubles: tuple[str, ...] = ()
+        if line.max() > 4 * max(cases.daily.max(), 20):
+            troubles = ("The smoothing lost its way: it expected several times the largest count.",)
+        return HoltWintersFit(
+            method=self,
+            cases=mended.reported,
+            params=params,
+            fitted=line,
+            notes=(*mended.notes, *troubles),
+            troubles=troubles,
+            state=state,
+            _history=history,
+            window_errors={},
+            _mended=mended,
+        )
 
     def _fit_best_window(self, cases: Cases) -> "HoltWintersFit":
         """Forecast each of the last three weeks from the days before it, with each window; keep the best."""
