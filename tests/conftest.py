@@ -2,6 +2,8 @@ import pytest
 
 from tests.support import shared
 
+collect_ignore = ["first_release"]  # frozen lessons, which test_first_release.py runs
+
 
 @pytest.fixture
 def archive(monkeypatch):
