@@ -1,6 +1,7 @@
 """The `covidlab` command. Each command imports what it needs, so that the others start quickly."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
@@ -17,16 +18,27 @@ def lab(arguments: argparse.Namespace) -> None:
 
 
 def copy(arguments: argparse.Namespace) -> None:
-    """add any missing lessons to your folder, and stop"""
+    """add any missing lessons to your folder, update those that you have not edited, and stop"""
     added = workbook.add_missing(arguments.folder)
-    print(f"Your lessons are in {arguments.folder}" + f" ({len(added)} added)" * bool(added), flush=True)
+    replaced, left = workbook.update(arguments.folder)
+    print(f"Your lessons are in {arguments.folder}" + (f" ({len(added)} added)" if added else ""))
+    if replaced:
+        print(f"Updated {len(replaced)} that you had not edited. The old copies are in {workbook.EARLIER}.")
+    if left:
+        names = [path.stem.partition("-")[0] for path in left]
+        print(
+            f"There is a newer version of {', '.join(names)}. Yours is untouched: "
+            f"`covidlab reset {names[0]}` gets the new one and carries your answers into it."
+        )
+    sys.stdout.flush()
 
 
 def reset(arguments: argparse.Namespace) -> None:
-    """put back a fresh copy of a lesson, keeping yours beside it"""
-    for kept in workbook.reset(arguments.folder, arguments.lesson):
+    """put back a fresh copy of a lesson with your answers in it, keeping yours beside it"""
+    for kept in workbook.reset(arguments.folder, arguments.lesson, arguments.blank):
         print(f"Your version is kept as {kept}")
-    print(f"Fresh copy in {arguments.folder}")
+    answers = "" if arguments.blank else ", with any answers and cells that you added"
+    print(f"Fresh copy in {arguments.folder}{answers}")
 
 
 def app(arguments: argparse.Namespace) -> None:
@@ -116,7 +128,7 @@ def _write(folder: Path, texts: dict[str, str]) -> None:
 
 
 def _path(text: str) -> Path:
-    return Path(text).expanduser().resolve()
+    return Path(os.path.expanduser(text)).resolve()
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -131,6 +143,7 @@ def _parser() -> argparse.ArgumentParser:
         folder = str(workbook.default_folder())
         takes[run]("--folder", type=_path, default=folder, help="your lessons (default: %(default)s)")
     takes[reset]("lesson", help="a lesson's number, or 'all'")
+    takes[reset]("--blank", action="store_true", help="leave your answers out of the fresh copy")
     takes[fetch]("--mirror", help="a web folder that holds the files, in place of their publishers")
     takes[fetch]("--timeout", type=float, default=20, help="seconds of silence that end an attempt (default: 20)")
     takes[solve]("to", type=_path, help="the folder to write to")

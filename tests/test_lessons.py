@@ -7,6 +7,7 @@ import matplotlib
 import nbformat
 import pytest
 
+from covidlab import editions
 from covidlab.classroom.solutions import solved
 from covidlab.exercises import BY_LESSON
 from covidlab.exercises.marking import Result
@@ -80,6 +81,21 @@ def test_the_shape_of_a_lesson(lesson):
     for data in (output.get("data", {}) for output in outputs):
         assert "image/png" not in data or re.match(r'<img alt="[^"]{25,}"', data["text/html"])
     assert sum("is not done yet" in output.get("data", {}).get("text/plain", "") for output in outputs) == 3
+
+
+@pytest.mark.parametrize("page", pages(), ids=lambda path: path.stem)
+def test_the_stamp_is_of_these_cells(page):
+    notebook = editions.read(page)
+    assert notebook["metadata"]["covidlab"]["cells"] == editions.stamp_of_cells(notebook), "run tools/refresh.py"
+
+
+@each_lesson
+def test_the_sliders_are_set_up_in_a_folded_cell_and_say_how_to_wake_them(lesson):
+    for cell in nbformat.read(lesson, 4).cells:
+        if cell.cell_type == "code" and "cl.explore(" in cell.source:
+            assert "To wake its controls" in cell.outputs[-1].data["text/html"]
+            is_the_lesson = (lesson.name[:2], cell.id) == ("00", "own")  # it teaches `explore` itself
+            assert cell.metadata.get("jupyter", {}).get("source_hidden") or is_the_lesson, cell.id
 
 
 def test_links_lead_somewhere():

@@ -9,9 +9,9 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from covidlab.folders import lessons
-
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+from covidlab.editions import stamp_of_cells
+from covidlab.folders import pages
+from covidlab.saving import drop_widgets
 
 
 def refresh(path: Path) -> None:
@@ -21,18 +21,16 @@ def refresh(path: Path) -> None:
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
     }
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            # With no kernel behind it a widget shows as "model not found", hiding the picture stored beside it.
-            output.get("data", {}).pop(WIDGET_VIEW, None)
+    notebook.metadata["covidlab"] = {"cells": stamp_of_cells(notebook)}
+    drop_widgets(notebook)
     nbformat.write(notebook, path)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as no_archive:
         os.environ.update(COVIDLAB_QUIET="1", COVIDLAB_DATA=no_archive)
-        for lesson in lessons():
-            if lesson.name[:2] in sys.argv[1:] or len(sys.argv) == 1:
+        for lesson in pages():
+            if lesson.name.startswith(tuple(sys.argv[1:]) or ""):
                 started = time.monotonic()
                 refresh(lesson)
                 print(f"{lesson.name}: {time.monotonic() - started:.0f} s, {lesson.stat().st_size // 1000} kB")
