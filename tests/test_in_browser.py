@@ -1,8 +1,10 @@
 import io
 import json
+import re
 import sys
 import urllib.error
 
+import nbformat
 import pandas as pd
 import pytest
 from PIL import Image
@@ -47,6 +49,49 @@ def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
         assert explorer.bounding_box()["height"] < 560
 
 
+def scrolled_text(page):
+    """The text and the pictures' widths of a whole lesson, of which JupyterLab lays out only a part."""
+    texts, widths = [], {}
+    for cell in page.locator(".jp-Cell").all():
+        cell.evaluate("cell => cell.scrollIntoView()")
+        page.wait_for_timeout(60)
+        texts.append(cell.inner_text())
+        widths |= dict(cell.locator("img").evaluate_all("all => all.map(i => [i.alt, i.naturalWidth])"))
+    return " ".join(texts), widths
+
+
+def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch):
+    monkeypatch.delenv("COVIDLAB_QUIET")
+    saved = tmp_path / "covidlab_lessons" / "00-start-here.ipynb"
+    assert cli.main(["copy", "--folder", str(saved.parent)]) == 0
+    notebook = nbformat.read(saved, 4)
+    slow = "import time\nfrom covidlab.progress import progress\nfor _ in progress(range(3), 3, 'Waiting'): time.sleep(0.6)"
+    notebook.cells += [nbformat.v4.new_code_cell(code) for code in (slow, "ui.fetch_button()", "ui.desk()")]
+    nbformat.write(notebook, saved)
+
+    with browser.serving(browser.COVIDLAB, tmp_path) as (address, token):
+        browser.run_lesson(page, address, token, saved.name)
+        page.locator(".jp-WindowedPanel-outer").evaluate("notebook => notebook.scrollTop = 0")
+        explorer = page.locator(".covidlab").first
+        before = explorer.get_by_role("status").inner_text()
+        explorer.get_by_label("today, typed").fill("2 May")
+        explorer.get_by_label("today, typed").press("Enter")
+        expect(explorer.get_by_role("status")).not_to_have_text(before, timeout=30_000)
+        expect(explorer.get_by_role("slider")).to_have_attribute("aria-valuetext", "2 May 2020")
+        expect(explorer.locator("img")).to_have_js_property("naturalWidth", 1720)
+        with page.expect_response(lambda response: response.request.method == "PUT" and saved.name in response.url):
+            page.get_by_role("menuitem", name="File", exact=True).click()
+            page.locator(".lm-Menu").get_by_text("Save Notebook", exact=True).click()
+    assert nbformat.read(saved, 4).cells[-1].outputs and "jupyter.widget" not in saved.read_text(encoding="utf-8")
+
+    with browser.serving(browser.COVIDLAB, tmp_path) as (address, token):
+        page.goto(f"{address}/lab/tree/{saved.name}?token={token}&reset")
+        page.get_by_text(re.compile(r"\| Idle")).wait_for()
+        text, widths = scrolled_text(page)
+    assert not re.search("Error displaying|model not found|Loading widget", text)
+    assert text.count("This is a stored copy") == 4 and list(widths.values()) == [1720] * 3
+
+
 def test_the_app_takes_an_upload_and_gives_downloads(page, tmp_path):
     days = pd.date_range("2024-01-01", periods=60)
     (tmp_path / "Our town.csv").write_text("Day;New cases\n" + "".join(f"{day:%d.%m.%Y};1.200\n" for day in days))
@@ -76,6 +121,6 @@ def test_the_exported_site_needs_no_network(page, tmp_path):
     page.goto((tmp_path / "index.html").as_uri())
     page.get_by_role("link", name="02 SIR").click()
     assert page.locator("math mfrac").first.bounding_box()["height"] > 20  # laid out as a fraction
-    assert page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)") == [860] * 4
+    assert page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)") == [1720] * 4
     page.get_by_role("link", name="03 Fitting SIR").click()
     expect(page.locator("h1")).to_contain_text("Fitting SIR")

@@ -52,6 +52,9 @@ def _content(path: Path, exporter: HTMLExporter) -> tuple[str, str]:
     title = notebook.cells[0].source.splitlines()[0].lstrip("# ")
     for cell in (cell for cell in notebook.cells if cell.cell_type == "markdown"):
         cell.source = re.sub(r"(\]\([\w-]+)\.ipynb", r"\1.html", CODE_OR_MATHS.sub(hold, cell.source))
+    for cell in notebook.cells:
+        if cell.metadata.get("jupyter", {}).get("source_hidden"):  # folded in the workbook
+            cell.metadata["transient"] = {"remove_source": True}
     body = exporter.from_notebook_node(notebook)[0]
     return title, re.sub(r"FORMULA(\d+)HERE", lambda match: formulas[int(match[1])], body)
 

@@ -5,10 +5,11 @@ from covidlab.ui import diagrams, maps, plots
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import choice, date_slider, region_picker, slider, toggle
 from covidlab.ui.explorer import explore
+from covidlab.ui.first_look import first_look
 from covidlab.ui.forecast_desk import desk
 from covidlab.ui.still import figure, table
 
 __all__ = [
-    "choice", "date_slider", "desk", "diagrams", "explore", "fetch_button", "figure", "maps", "plots",
-    "region_picker", "significant", "slider", "table", "toggle",
+    "choice", "date_slider", "desk", "diagrams", "explore", "fetch_button", "figure", "first_look",
+    "maps", "plots", "region_picker", "significant", "slider", "table", "toggle",
 ]  # fmt: skip

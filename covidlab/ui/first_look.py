@@ -1,0 +1,49 @@
+"""A forecast that follows a slider, with nothing to set up: the course's first picture."""
+
+from functools import cache
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from covidlab.cases import Cases
+from covidlab.errors import CovidLabError
+from covidlab.forecast import Forecast
+from covidlab.methods import Ensemble
+from covidlab.methods.base import Fit
+from covidlab.text import significant
+from covidlab.ui import plots
+from covidlab.ui.controls import date_slider
+from covidlab.ui.explorer import Explorer, explore
+
+HORIZON = 14  # days
+LEAST_PAST = 21  # days, which the ensemble needs
+
+
+def first_look(cases: Cases, today: Any = None) -> Explorer:
+    """The ensemble's forecast from any day of `cases`, over what then happened."""
+    if not isinstance(cases, Cases) or len(cases) < LEAST_PAST + HORIZON:
+        raise CovidLabError(
+            f"first_look() needs {LEAST_PAST + HORIZON} days of counts. Give it cl.load('Italy')."
+        )
+
+    @cache
+    def forecast_from(day: pd.Timestamp) -> tuple[Fit, Forecast]:
+        fit = Ensemble().fit(cases.between(None, day))
+        return fit, fit.forecast(HORIZON)
+
+    def draw(ax: Axes, today: pd.Timestamp) -> dict[str, float]:
+        fit, forecast = forecast_from(today)
+        later = cases.daily[forecast.point.index]
+        ax.set(xlim=(cases.first, cases.last), ylim=(0, 1.6 * max(cases.daily.max(), 1)))
+        plots.reported(ax, fit.cases)
+        plots.fitted(ax, fit.fitted)
+        plots.withheld(ax, later)
+        plots.fan(ax, forecast)
+        expected = significant(forecast.point.sum(), 2)
+        return {f"{cases.metric} expected in the two weeks": expected, "came": later.sum()}
+
+    days = cases.daily.index
+    slider = date_slider("today", days[LEAST_PAST - 1], days[-HORIZON - 1], today)
+    alt = f"Daily {cases.metric} in {cases.name}, with a two-week forecast from the chosen day."
+    return explore(draw, today=slider, alt=alt, height=250)

@@ -1,0 +1,32 @@
+import covidlab as cl
+from covidlab import ui
+
+ITALY = cl.load("Italy").between("2020-02-24", "2020-06-15")
+
+
+def made_on(day):
+    forecast = cl.Ensemble().fit(ITALY.between(None, day)).forecast(14)
+    return forecast, ITALY.daily[forecast.point.index]
+
+
+def test_the_first_picture_is_a_good_forecast_with_sensible_bands():
+    forecast, truth = made_on("2020-04-20")
+    low, lower, _, upper, high = forecast.quantiles().to_numpy().T
+    assert abs(forecast.point.sum() / truth.sum() - 1) < 0.15 and not forecast.doubts
+    assert 0.3 <= truth.between(lower, upper).mean() <= 0.75 and truth.between(low, high).all()
+    assert high.max() < ui.first_look(ITALY, "2020-04-20").canvas.panels[0].get_ylim()[1]
+
+
+def test_at_the_top_of_the_wave_it_climbs_on():
+    forecast, truth = made_on(ITALY.daily.idxmax())
+    assert (forecast.origin.month, forecast.origin.day) == (3, 21)
+    assert forecast.point.iloc[-1] > 2 * truth.iloc[-1]
+
+
+def test_copying_last_week_is_too_high_on_every_day_of_germanys_ebb():
+    germany = cl.load("Germany")
+    point = cl.SeasonalNaive().fit(germany.between(None, "2020-04-26")).forecast(7).point
+    truth = germany.daily[point.index]
+    assert (point > truth).all()
+    assert set(point.nlargest(2).index) == set(truth.nlargest(2).index)
+    assert truth.idxmin().day_name() == "Sunday" and point.rank()[truth.idxmin()] <= 2
