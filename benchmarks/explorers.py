@@ -75,6 +75,7 @@ def plain_interact(explorer: Any) -> Any:
 def run() -> None:
     plt.switch_backend("agg")
     heading("Explorer", "Redraw, ms", "`interact`, ms", "Times as fast", "Target", "")
+    leads = []
     for name, explorer in every_explorer():
         if not (explorer.follows_drag and any(c.has_trait("continuous_update") for c in explorer.controls.values())):
             slowest = max(timed(nudger(explorer), 5))
@@ -82,21 +83,18 @@ def run() -> None:
             continue
         move = nudger(explorer)
         ours = statistics.median(timed(move, MOVES))
-        if name == "02 slide":
+        if name == "02 slide-sliders":
             growth = _memory_growth(move)
         with explorer.paused(), patch("ipywidgets.widgets.interaction.clear_output"):
             rival = plain_interact(explorer)
             theirs = statistics.median(timed(move, MOVES))
             for control in explorer.controls.values():
                 control.unobserve(rival.update, "value")
-        row(
-            name,
-            f"{1000 * ours:.0f}",
-            f"{1000 * theirs:.0f}",
-            f"{theirs / ours:.1f}",
-            "4×",
-            verdict(theirs >= 4 * ours),
-        )
+        leads.append(theirs / ours)
+        times = f"{1000 * ours:.0f}", f"{1000 * theirs:.0f}"
+        row(name, *times, f"{leads[-1]:.1f}", "5×", verdict(leads[-1] >= 5))
+    median = statistics.median(leads)
+    row(f"Median of {len(leads)}", "", "", f"{median:.1f}", "10×", verdict(median >= 10))
     print(f"\nMemory after 1,000 more moves of β in lesson 02: {growth:+.1f} MB")
 
 
