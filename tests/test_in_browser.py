@@ -65,7 +65,8 @@ def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch)
     saved = tmp_path / "covidlab_lessons" / "00-start-here.ipynb"
     assert cli.main(["copy", "--folder", str(saved.parent)]) == 0
     notebook = nbformat.read(saved, 4)
-    slow = "import time\nfrom covidlab.progress import progress\nfor _ in progress(range(3), 3, 'Waiting'): time.sleep(0.6)"
+    slow = "import time\nfrom covidlab.progress import progress\n"
+    slow += "for _ in progress(range(3), 3, 'Waiting'): time.sleep(0.6)"
     notebook.cells += [nbformat.v4.new_code_cell(code) for code in (slow, "ui.fetch_button()", "ui.desk()")]
     nbformat.write(notebook, saved)
 

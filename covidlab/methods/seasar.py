@@ -1,4 +1,7 @@
-"""SEASAR fitted by IF-EAKF (Yi, Hu and He 2022). The priors, the noise and the first state are our choices."""
+"""SEASAR fitted by IF-EAKF (Yi, Hu and He 2022).
+
+The priors of F, B and J are theirs. The other priors, the noise and the first state are ours.
+"""
 
 from dataclasses import dataclass
 from functools import partial

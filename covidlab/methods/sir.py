@@ -25,7 +25,7 @@ class SIR(Method):
 
     beta: infectious contacts per person per day; a number, or a function of the day (see `lockdown`).
     gamma: the share of the infectious who are removed each day.
-    infected: I at the start of a fit. By default everyone reported before the first day, as in Chen et al.
+    infected: I at the start of a fit. By default everyone reported before the first day.
     window: fit only the last so many days.
     """
 
@@ -118,7 +118,8 @@ class SIR(Method):
         if self.gamma is None and not 1 / 50 < gamma < 0.5:
             days = np.format_float_positional(1 / gamma, precision=2, fractional=False, trim="-")
             notes.append(
-                f"An infectious period of {days} days is not credible. Trust β/γ, not β or γ."
+                f"An infectious period of {days} days is not credible. Trust only β - γ, or start "
+                "with more people infectious (infected=)."
             )
         fitted = self.curve(cases, beta, gamma)
         if not (fitted > -1e-3).all() or not np.isfinite(fitted).all():

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.patches import Rectangle
+from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from covidlab.cases import Cases
@@ -75,10 +75,12 @@ def draw(ax: Axes, area: str, rates: Mapping[str, float] | pd.Series, steps: Any
     shades = np.vstack([colormaps["YlOrBr"](np.linspace(0.03, 0.95, len(steps) + 1)), NO_DATA])
     classes = np.searchsorted(steps, values.fillna(0), side="right")
     colours = shades[np.where(values.isna(), -1, classes)]
-    ax.add_collection(PathCollection(list(outlines.values()), facecolors=colours, edgecolors="0.4", lw=0.3), False)
+    borders = {"edgecolors": "0.4", "linewidths": 0.3, "joinstyle": "bevel"}  # the quickest corner
+    ax.add_collection(PathCollection(list(outlines.values()), facecolors=colours, **borders), False)
     labels = [f"under {steps[0]:,} per 100,000", *(f"{step:,}+" for step in steps), "no data"]
     for label, colour in zip(labels, shades):
-        ax.add_artist(Rectangle((0, 0), 0, 0, facecolor=colour, edgecolor="0.4", linewidth=0.3, label=label))
+        swatch = {"marker": "s", "markersize": 10, "mfc": colour, "mec": "0.4", "mew": 0.3}
+        ax.add_artist(Line2D([], [], linestyle="none", label=label, gid="backdrop", **swatch))
     _frame(ax, *VIEWS[area])
     return {} if values.isna().all() else {"highest:": values.idxmax(), "per 100,000": values.max()}
 
