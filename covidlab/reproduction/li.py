@@ -32,6 +32,7 @@ MILLIONS = {  # US cases by the end of 2020 and of 2021
     "Bayesian SIR": (106.1, 187.3),
     "ARIMA": (10.0, 22.0),
 }
+DIRECTIONS = ["down", "up", "flat"]  # of those three in Figure 1
 NAMED_WINNERS = {
     "US": "Richards",
     "United Kingdom": "Richards",
@@ -71,11 +72,12 @@ def _united_states(seen: Cases) -> Iterator[Exhibit]:
     us = load("US", source="archive")
     fits = [method.fit(seen) for method in (Growth(), BayesianSIR(), ARIMA(seasonal=False))]
     yield figures.month_ahead(fits, us)
-    ours = ", ".join(direction(fit.forecast(30).point) for fit in fits)
-    paper = "down, up, flat"
+    ours = [direction(fit.forecast(30).point) for fit in fits]
+    same = [found == printed for found, printed in zip(ours, DIRECTIONS)]
     claim = "The next month in the US: generalized Richards, SIR, ARIMA"
-    rule = "the same directions; flat is within 10% from the first week to the last"
-    yield whether(claim, paper, ours, rule, ours == paper)
+    rule = "the same direction; flat is within 10% from the first week to the last"
+    verdict = in_each(claim, ", ".join(DIRECTIONS), rule, same)
+    yield verdict._replace(ours=", ".join(ours))
     rows: dict[str, dict[str, Any]] = {}
     for fit in fits:
         label = fit.method.label
