@@ -6,6 +6,7 @@ from unittest import mock
 import covidlab as cl
 from benchmarks.timing import heading, row, seconds
 from covidlab.methods import arima_exact, arima_search
+from covidlab.methods.base import Method
 from covidlab.numerics import network
 
 
@@ -28,7 +29,7 @@ def run() -> None:
             _trace(label, method, cases, *_network_work(method, cases))
 
 
-def _trace(label: str, method: cl.ARIMA | cl.NeuralNet, cases: cl.Cases, size: str, passes: int) -> None:
+def _trace(label: str, method: Method, cases: cl.Cases, size: str, passes: int) -> None:
     each = seconds(partial(method.fit, cases), 3) / passes
     row(label, len(cases), size, f"{passes:,}", f"{1e6 * each:.0f}", f"{1e9 * each / len(cases):.0f}")
 

@@ -23,7 +23,8 @@ def copy(arguments: argparse.Namespace) -> None:
     replaced, left = workbook.update(arguments.folder)
     print(f"Your lessons are in {arguments.folder}" + (f" ({len(added)} added)" if added else ""))
     if replaced:
-        print(f"Updated {len(replaced)} that you had not edited. The old copies are in {workbook.EARLIER}.")
+        kept = arguments.folder / workbook.EARLIER
+        print(f"Updated {len(replaced)} that you had not edited. The old copies are in {kept}")
     if left:
         names = [path.stem.partition("-")[0] for path in left]
         print(

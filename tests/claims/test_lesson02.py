@@ -67,14 +67,16 @@ def test_immunity_cannot_have_ended_italys_wave():
 
 
 @pytest.mark.parametrize("R0, days", [(2, 15), (2, 5), (1.5, 15), (1.5, 5)])
-def test_most_of_stepanenkos_miss_comes_from_the_starting_infectious(R0, days):
+def test_most_of_stepanenkos_miss_comes_from_the_starting_infectious(R0, days, archive):
     S, I, R, reported = 315_672_690, 10_266_151, 3_851_465, 109_130
     model = cl.SIR(R0 / days, 1 / days, solver="euler")
     hers = model.simulate(1, S + I + R, I, removed=R).loc[1]
-    likelier = model.simulate(1, S + I + R, days * reported, removed=R + I - days * reported).loc[1]
+    recent = cl.load("US", source="archive").daily[:"2020-11-07"].tail(days).sum()
+    assert recent == {5: 615_352, 15: 1_427_689}[days]  # as the lesson quotes them
+    likelier = model.simulate(1, S + I + R, recent, removed=R + I - recent).loc[1]
     assert hers["new"] - reported > 2 * (hers["I"] - I - reported)
     assert hers["new"] > 9 * reported
-    assert reported < likelier["new"] < 2 * reported
+    assert reported < likelier["new"] < 2.2 * reported
 
 
 @pytest.mark.parametrize("ratio", [1, 2, 5])

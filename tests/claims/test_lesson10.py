@@ -44,10 +44,10 @@ def test_before_the_peak_the_flexible_curve_is_sure_and_wrong(seed):
 
 
 @pytest.mark.parametrize("curve", ["gompertz", "logistic"])
-def test_in_the_us_the_curves_dwindle_as_the_surge_begins(curve):
+def test_in_the_us_the_curves_cannot_hold_the_plateau(curve):
     us = cl.load("US")
     weeks = cl.Growth(curve, fast=True).fit(us.between(None, "2020-06-15")).forecast(14).weekly()
-    assert weeks.point.iloc[1] < weeks.point.iloc[0] < us.daily["2020-06-09":"2020-06-15"].sum()
+    assert weeks.point.iloc[1] < weeks.point.iloc[0] < 0.6 * us.daily["2020-06-09":"2020-06-15"].sum()
 
 
 def test_running_out_of_people_was_not_italys_brake():

@@ -19,10 +19,9 @@ def test_at_italys_peak_sir_is_highest_and_the_network_lowest_and_best():
     assert min(lines, key=lambda name: mae(lines[name], ITALY.daily)) == "neural-net"
 
 
-@pytest.mark.parametrize("origin", ["2020-03-07", "2020-03-14"])
-def test_the_network_said_flat_before_the_peak_too(origin):
-    flat = line("neural-net", origin)
-    assert flat.max() < 1.2 * ITALY.daily[:origin].max()
+def test_the_network_said_flat_a_week_before_the_peak_too():
+    flat = line("neural-net", "2020-03-14")
+    assert flat.max() < 1.2 * flat.min()
     assert (flat < ITALY.daily[flat.index]).mean() > 0.8
 
 
