@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from covidlab.cases import Cases
-from covidlab.errors import CovidLabError
+from covidlab.errors import CovidLabError, Question
 from covidlab.evaluation.backtesting import backtest, league
 from covidlab.forecast import Forecast
 from covidlab.methods import (
@@ -33,8 +33,8 @@ if TYPE_CHECKING:
 __all__ = [
     "ARIMA", "METHODS", "SEASAR", "SEIR", "SIR", "STAR", "BayesianSIR", "Calibrated", "Cases",
     "Combined", "CovidLabError", "Ensemble", "Forecast", "Growth", "HoltWinters", "Naive",
-    "NeuralNet", "Recurrence", "SeasonalNaive", "backtest", "explore", "league", "load", "read",
-    "regions",
+    "NeuralNet", "Question", "Recurrence", "SeasonalNaive", "backtest", "explore", "league", "load",
+    "read", "regions",
 ]  # fmt: skip
 
 

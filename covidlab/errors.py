@@ -11,9 +11,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+MOST_SHOWN = 8  # choices in a message
+
 
 class CovidLabError(ValueError):
     """A refusal. The message names the cause and what to do about it."""
+
+
+class Question(CovidLabError):
+    """A refusal that one more argument settles. A form can show it as a menu.
+
+    sentence: what is in doubt, in plain words. choices: the values that `argument` may take.
+    """
+
+    def __init__(
+        self, sentence: str, argument: str, choices: Iterable[Any], advice: str | None = None
+    ) -> None:
+        self.sentence, self.argument, self.choices = sentence, argument, list(choices)
+        if advice is None:
+            shown = [f"{argument}={choice!r}" for choice in self.choices[:MOST_SHOWN]]
+            hidden = len(self.choices) - len(shown)
+            more = f", or one of {hidden:,} more" if hidden else ""
+            advice = f"Pass {' or '.join(shown)}{more}."
+        self.advice = advice
+        super().__init__(f"{sentence} {advice}")
+
+    def __reduce__(self) -> tuple:
+        return Question, (self.sentence, self.argument, self.choices, self.advice)
 
 
 def check_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, whole: bool = False) -> None:
