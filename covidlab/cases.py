@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from covidlab.errors import CovidLabError, as_day, check_number, check_optional
+from covidlab.errors import CovidLabError, as_day, check_choice, check_number, check_optional
 from covidlab.text import day_text, with_notes
 
 
@@ -23,6 +23,8 @@ class Cases:
     """The total up to the day before the first."""
     previous: float | None = None
     """The count on the day before the first, if it is known."""
+    step: int = 1
+    """7 where the counts were reported by the week, shared between days or left in lumps."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "daily", _checked(self.daily).rename(self.name))
@@ -30,11 +32,29 @@ class Cases:
         object.__setattr__(self, "notes", tuple(self.notes))
         check_optional("population", self.population, 1)
         check_number("before", self.before)
+        check_choice("step", self.step, [1, 7])
+        if is_reported_weekly(self.daily.to_numpy()):
+            object.__setattr__(self, "step", 7)
 
     @property
     def cumulative(self) -> pd.Series:
         """The running total, including any cases before the first day."""
         return self.before + self.daily.cumsum()
+
+    @property
+    def weekly(self) -> pd.Series:
+        """Totals of whole 7-day blocks up to the last day, each dated by its own last day."""
+        days = self.daily.iloc[len(self) % 7 :]
+        totals = days.to_numpy().reshape(-1, 7).sum(axis=1)
+        weeks = pd.Series(totals, days.index[6::7], name=self.name)
+        weeks.attrs["kind"] = "weekly"
+        return weeks
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether each day holds a seventh of its week's report, and so knows the days after it."""
+        counts = self.daily.to_numpy()
+        return self.step == 7 and bool((counts[1:] * counts[:-1]).any())
 
     @property
     def first(self) -> pd.Timestamp:
@@ -48,16 +68,23 @@ class Cases:
         return len(self.daily)
 
     def between(self, start: Any = None, end: Any = None) -> "Cases":
-        """The days from `start` to `end`, both included. Either may be None."""
+        """The days from `start` to `end`, both included. Either may be None.
+
+        Weeks that were shared between their days end whole, or the last would tell of the future.
+        """
         start = self.first if start is None else as_day("start", start)
         end = self.last if end is None else as_day("end", end)
+        notes = self.notes
+        into_week = (end - self.last).days % 7
+        if into_week and end < self.last and self.is_shared:
+            end -= pd.Timedelta(days=into_week)
+            notes += (f"The counts are weekly, so they end with the week to {day_text(end)}.",)
         span = f"{day_text(self.first)} to {day_text(self.last)}"
         if max(start, self.first) > min(end, self.last):
             raise CovidLabError(
                 f"{self.name} has no days from {day_text(start)} to {day_text(end)}. "
                 f"Choose a start and a later end within {span}."
             )
-        notes = self.notes
         if end > self.last:
             notes += (f"The counts end on {day_text(self.last)}, before the {day_text(end)} asked for.",)
         skipped = max((start - self.first).days, 0)
@@ -99,7 +126,9 @@ class Cases:
         """Share the cases from `start` to `end` equally between those days: the mend for a late report."""
         start, end = self._own_day("start", start), self._own_day("end", end)
         daily = self.daily.copy()
-        daily.loc[start:end] = self.between(start, end).daily.mean()
+        if start > end:
+            raise CovidLabError(f"start is {day_text(start)}. Choose one on or before the end.")
+        daily.loc[start:end] = daily.loc[start:end].mean()
         note = f"{day_text(start)} to {day_text(end)}: shared evenly, {daily[start]:,.1f} a day."
         return replace(self, daily=daily, notes=(*self.notes, note))
 
@@ -122,12 +151,24 @@ class Cases:
 
     def __repr__(self) -> str:
         people = f"{self.population:,.0f}" if self.population else "unknown"
+        is_weekly = self.step == 7 and len(self) >= 7
+        unit, counts = ("week", self.weekly) if is_weekly else ("day", self.daily)
         return with_notes(
             f"{self.name}: {self.metric} from {day_text(self.first)} to {day_text(self.last)} ({len(self):,} days)\n"
-            f"{self.cumulative.iloc[-1]:,.0f} in all; most in a day {self.daily.max():,.0f} "
-            f"({day_text(self.daily.idxmax())}); population {people}",
+            f"{self.cumulative.iloc[-1]:,.0f} in all; most in a {unit} {counts.max():,.0f} "
+            f"({day_text(counts.idxmax())}); population {people}",
             self.notes,
         )
+
+
+def is_reported_weekly(counts: np.ndarray) -> bool:
+    """Whether daily counts come in lumps, as a rule a week apart, with zeros between."""
+    if np.count_nonzero(counts) > len(counts) / 4:
+        return False
+    reports = np.flatnonzero(counts)
+    gaps = np.diff(reports)
+    is_past_chance = len(reports) >= 6 or (len(reports) >= 3 and np.median(counts[reports]) >= 10)
+    return bool(is_past_chance and np.median(gaps) == 7 and gaps.min() > 3)
 
 
 def _checked(daily: Any) -> pd.Series:

@@ -28,6 +28,8 @@ class Forecast:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     """Why this forecast should not be used, judged from the past alone. Usually empty."""
+    step: int = 1
+    """7 if the counts were reported by the week, so that only its weekly totals mean anything."""
 
     def __post_init__(self) -> None:
         # The scores are handed a bare Series, and must know a week's total from a day's count.

@@ -43,6 +43,10 @@ class ARIMA(Method):
     log: bool = False
     window: int | None = None
 
+    @property
+    def _needs_weekdays(self) -> bool:
+        return self.seasonal if self.order is None else any(self.seasonal_order or ())
+
     def _check(self) -> None:
         for name, limits in [("order", (6, 2, 6)), ("seasonal_order", (2, 1, 2))]:
             if (value := getattr(self, name)) is None:

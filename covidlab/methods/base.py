@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, ClassVar
 
@@ -40,6 +40,10 @@ class Method:
         """A short name for legends and tables."""
         return type(self).__name__
 
+    @property
+    def _needs_weekdays(self) -> bool:
+        return False
+
     def fit(self, cases: Cases) -> Any:
         """Estimate, from `cases` alone, every setting left at None. Returns this method's kind of Fit."""
         if not isinstance(cases, Cases):
@@ -47,7 +51,11 @@ class Method:
                 f"fit() was given a {type(cases).__name__}. Give it Cases, from cl.load() or cl.read()."
             )
         with _arithmetic():
-            return self._fit(cases)
+            fit = self._fit(cases)
+        if self._needs_weekdays and fit.cases.step == 7:
+            note = f"The counts are weekly, so there is no weekday pattern for {self.label} to use."
+            return replace(fit, notes=(*fit.notes, note))
+        return fit
 
     def fit_last(self, cases: Cases, days: int | None) -> "Fit":
         """Fit to the last so many days, as a backtest with a sliding window does."""
@@ -159,6 +167,7 @@ class Fit:
             metric=cases.metric,
             notes=tuple(notes),
             doubts=tuple(found),
+            step=cases.step,
         )
 
     def _shown_params(self) -> Mapping[str, Any]:

@@ -72,6 +72,10 @@ class HoltWinters(Method):
         return self.seasonal not in ("none", None)
 
     @property
+    def _needs_weekdays(self) -> bool:
+        return self._has_season
+
+    @property
     def _multiply(self) -> bool:
         return self.seasonal == "multiplicative"
 

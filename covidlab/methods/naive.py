@@ -33,6 +33,10 @@ class SeasonalNaive(Naive):
 
     lag: ClassVar[int] = 7
 
+    @property
+    def _needs_weekdays(self) -> bool:
+        return True
+
 
 class NaiveFit(Fit):
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:

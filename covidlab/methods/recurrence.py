@@ -78,6 +78,10 @@ class Recurrence(Method):
     breaks: int | Sequence[Any] = ()
     window: int | None = None
 
+    @property
+    def _needs_weekdays(self) -> bool:
+        return self.periodic
+
     def _check(self) -> None:
         check_optional("a", self.a, 1e-6)
         check_optional("b", self.b, 1e-6, 1)
