@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import Cases
-from covidlab.errors import CovidLabError, as_day, check_choice, check_number, check_optional
+from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
 from covidlab.evaluation import scores
 from covidlab.evaluation.baseline import HubBaseline
+from covidlab.evaluation.origins import is_weekly_at, origins_in
 from covidlab.evaluation.standings import league
 from covidlab.forecast import Forecast
 from covidlab.methods.base import LONGEST_HORIZON
 from covidlab.methods.entrants import entrant, forecast_by, label_of
 from covidlab.methods.memory import trusting
 from covidlab.progress import no_progress, progress
-from covidlab.text import day_text
 
 __all__ = ["backtest", "league"]
 
@@ -45,6 +45,7 @@ def backtest(
     on: score "daily", "cumulative" or "weekly" counts, or a list of these.
     n_jobs: how many processes joblib uses; -1 is one for each core.
 
+    Weekly counts are forecast from the ends of weeks, and "daily" then scores weeks.
     A fit that fails keeps its rows, with no forecast and with the reason under `failure`.
     """
     from joblib import Parallel, delayed, effective_n_jobs
@@ -55,15 +56,27 @@ def backtest(
     check_number("horizon", horizon, 7 if "weekly" in kinds else 1, LONGEST_HORIZON, whole=True)
     check_optional("window", window, 1, whole=True)
     named, regions = _named(methods), _regions(cases)
+    days = [origins_in(region, origins, horizon, "weekly" in kinds) for region in regions]
+    all_weekly = all(map(is_weekly_at, regions, days))
     workers = effective_n_jobs(n_jobs)
     name = uuid.uuid4().hex
     tasks = []
-    for region in regions:
-        days = _origins(origins, region, horizon, kinds)
-        for run in _runs(days, workers, len(regions)):
-            tasks.append(delayed(_some_origins)(name, named, region, run, horizon, window, kinds))
+    for region, its_days in zip(regions, days):
+        its_kinds = kinds
+        if region.is_shared or (all_weekly and horizon >= 7):
+            its_kinds = _by_weeks(kinds, region, horizon)
+        for run in _runs(its_days, workers, len(regions)):
+            task = delayed(_some_origins)(name, named, region, run, horizon, window, its_kinds)
+            tasks.append(task)
     tables = Parallel(n_jobs=n_jobs, return_as="generator")(tasks)
     return pd.concat(list(progress(tables, len(tasks), "Backtesting")), ignore_index=True)
+
+
+def _by_weeks(kinds: list[str], cases: Cases, horizon: int) -> list[str]:
+    """Single days of a weekly report are made up, so weeks are scored in their place."""
+    if horizon < 7:
+        raise CovidLabError(f"{cases.name} is reported by the week. Give a horizon of 7 or more.")
+    return list(dict.fromkeys("weekly" if kind == "daily" else kind for kind in kinds))
 
 
 def _runs(days: list[pd.Timestamp], workers: int, regions: int) -> list[list[pd.Timestamp]]:
@@ -83,7 +96,12 @@ def _some_origins(
         with trusting(name):
             made = {label: attempt(each, seen, horizon, window) for label, each in methods.items()}
         # What came next goes to the scores, and never to a method.
-        tables += [marked(made, seen, _after(cases, origin, horizon), kind) for kind in kinds]
+        truth = _after(cases, origin, horizon)
+        for kind in kinds:
+            rows = marked(made, seen, truth, kind)
+            if kind == "cumulative" and cases.is_shared:
+                rows = rows[rows["ahead"] % 7 == 0]
+            tables.append(rows)
     return pd.concat(tables)
 
 
@@ -166,22 +184,3 @@ def _regions(cases: Any) -> list[Cases]:
     if len({region.name for region in regions}) < len(regions):
         raise CovidLabError("Two of the regions have the same name, so their rows would mix. Test them one by one.")
     return regions
-
-
-def _origins(origins: Any, cases: Cases, horizon: int, kinds: list[str]) -> list[pd.Timestamp]:
-    origins = origins(cases) if callable(origins) else origins
-    if origins is None or isinstance(origins, int | np.integer):
-        check_optional("origins", origins, 1, whole=True)
-        days = list(cases.daily.index[41 if origins is None else 0 : -horizon][::-7][:origins])[::-1]
-    else:
-        single = isinstance(origins, str) or not isinstance(origins, Iterable)
-        days = sorted({as_day("An origin", day) for day in ([origins] if single else origins)})
-    latest = cases.last - pd.Timedelta(days=7 if "weekly" in kinds else 1)
-    if not days:
-        raise CovidLabError(f"{cases.name} has no origin with {horizon} days after it. Give origins=, or more days.")
-    if days[0] < cases.first or days[-1] > latest:
-        raise CovidLabError(
-            f"Origins for {cases.name} must lie from {day_text(cases.first)} to {day_text(latest)}, so that there "
-            "are counts to see and counts to score. Leave the others out."
-        )
-    return days
