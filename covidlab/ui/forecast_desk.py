@@ -118,19 +118,24 @@ class Desk(widgets.VBox):
                 continue
             rank = len(self.forecasts) - 2
             look = {"color": RIVALS[rank % len(RIVALS)], "linestyle": style.DASHES[(rank + 2) % 8]}
-            left.plot(self.forecasts[name].point, label=name, **look)
+            left.plot(_as_reported(self.forecasts[name]).point, label=name, **look)
         for name, made in self.forecasts.items():
             notes += [f"Doubt about {name}: {doubt}" for doubt in made.doubts]
             notes += [f"{name}: {note}" for note in made.notes if note not in made.doubts]
         notes += [_landmarks(name, fits[name]) for name in self.forecasts if hasattr(fits[name], "milestones")]
         self._report = "".join(f"<br>{html.escape(note)}" for note in [*notes, *fit.cases.notes[:8]])
         low, high = self.forecasts[method].paths.sum().quantile([0.025, 0.975])
-        known = cases.daily[origin:].iloc[1 : horizon + 1]
+        errors = {}
+        for name, made in self.forecasts.items():
+            line = _as_reported(made).point[: cases.last]
+            counts = cases.daily if line.attrs["kind"] == "daily" else cases.daily.rolling(7).sum()
+            if len(line):
+                errors[f"MAE of {name}"] = mae(line, counts)
         return {
             f"next {horizon} days": self.forecasts[method].point.sum(),
             "95% from": known_digits(low, high - low),
             "to": known_digits(high, high - low),
-            **{f"MAE of {name}": mae(f.point[known.index], known) for name, f in self.forecasts.items() if len(known)},
+            **errors,
         }
 
     def _show_details(self) -> None:
@@ -156,6 +161,11 @@ def _loaders(source: str) -> dict[str, Loader]:
     except CovidLabError:  # no archive: the button says how to get it
         return {}
     return {name + " (archive)" * (source == "archive"): partial(load, name, source=source) for name in names}
+
+
+def _as_reported(forecast: Forecast) -> Forecast:
+    """By weeks, if that is how the counts came."""
+    return forecast.weekly() if forecast.step == 7 and len(forecast.point) >= 7 else forecast
 
 
 def _fit(loader: Loader, metric: str, origin: pd.Timestamp, window: int, method: str) -> Fit:

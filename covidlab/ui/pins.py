@@ -31,7 +31,7 @@ def curves_on(ax: Axes) -> list[Curve]:
     """What is worth pinning: not the counts, and not a line across the panel."""
     curves = []
     for line in ax.lines:
-        if line.get_gid() != "backdrop" and line.get_transform() == ax.transData:
+        if line.get_gid() not in ("backdrop", "weeks") and line.get_transform() == ax.transData:
             look = {name: getattr(line, f"get_{name}")() for name in LOOKS}
             curves.append(Curve(line.get_xydata().copy(), look))
     return curves

@@ -26,10 +26,20 @@ _AXIS_LABELS = {"daily": "new {} a day", "weekly": "new {} a week", "cumulative"
 
 
 def _xy(ax: Axes, values: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Once weekly counts are on the axes, single days are added up to match."""
     if isinstance(values, Cases):
-        ax.set_ylabel(_AXIS_LABELS["daily"].format(values.metric))
+        if values.step == 7 and len(values) >= 7 and not ax.lines:
+            ax.plot([], [], gid="weeks", color=GREY, linestyle="none")  # marks the axes
+        kind = "weekly" if _shows_weeks(ax) else "daily"
+        ax.set_ylabel(_AXIS_LABELS[kind].format(values.metric))
         values = values.daily
+    if _shows_weeks(ax) and values.attrs.get("kind") not in ("weekly", "cumulative"):
+        values = values.rolling(7).sum().iloc[::-7].dropna().iloc[::-1]
     return values.index.to_numpy(), values.to_numpy()
+
+
+def _shows_weeks(ax: Axes) -> bool:
+    return any(line.get_gid() == "weeks" for line in ax.lines)
 
 
 @undoable
@@ -73,6 +83,8 @@ def fan(
 
     Their median is dotted in where it leaves the line, and any doubt is written above.
     """
+    if _shows_weeks(ax) and forecast.kind == "daily":
+        forecast = forecast.weekly()
     x, point = _xy(ax, forecast.point)
     look = {"color": color, "marker": "o" if len(x) == 1 else "", "zorder": 2.5}
     ax.plot(x, point, **look, linestyle=linestyle, label=label)
@@ -111,10 +123,12 @@ def _write_doubt(ax: Axes, forecast: Forecast, heading: str) -> None:
 def outlook(ax: Axes, fit: Fit, horizon: int, cases: Cases | None = None) -> Forecast:
     """The whole story: counts, fit, forecast, and what `cases` says then happened. Returns the forecast."""
     forecast = fit.forecast(horizon)
-    reported(ax, fit.cases)
+    by_weeks = forecast.step == 7 and horizon >= 7
+    reported(ax, fit.cases if by_weeks or forecast.step == 1 else fit.cases.daily)
     fitted(ax, fit.fitted)
     if cases is not None and cases.last > forecast.origin:
-        withheld(ax, cases.daily.loc[forecast.point.index[0] : forecast.point.index[-1]])
+        later = cases.daily.loc[forecast.point.index[0] : forecast.point.index[-1]]
+        withheld(ax, later.iloc[: len(later) // 7 * 7] if by_weeks else later)
     fan(ax, forecast)
     return forecast
 
@@ -141,13 +155,16 @@ def histogram(ax: Axes, values: Any, bins: Any = 30, label: str | None = None) -
 
 @undoable
 def daily_errors(ax: Axes, forecast: Forecast, cases: Cases) -> None:
-    """By what percentage the forecast was too high on each day that has a count above zero."""
-    truth = cases.daily.reindex(forecast.point.index).to_numpy()
+    """By what percentage the forecast was too high on each day, or week, that has a count."""
+    counts, unit = cases.daily, "days"
+    if forecast.kind == "weekly" or (forecast.step == 7 and len(forecast.point) >= 7):
+        forecast, counts, unit = forecast.weekly(), counts.rolling(7).sum(), "weeks"
+    truth = counts.reindex(forecast.point.index).to_numpy()
     known = truth > 0
     ahead = np.arange(1, len(truth) + 1)
     bars(ax, ahead[known], 100 * (forecast.point.to_numpy()[known] / truth[known] - 1))
     level(ax, 0)
-    ax.set(xlim=(0.4, len(truth) + 0.6), xlabel="days ahead", ylabel="too high by (%)")
+    ax.set(xlim=(0.4, len(truth) + 0.6), xlabel=f"{unit} ahead", ylabel="too high by (%)")
     ax.set_xticks(ahead[:: len(ahead) // 8 + 1])
     if not known.any():
         ax.text(0.5, 0.7, "no counts to compare with", ha="center", transform=ax.transAxes)
