@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - epiweeks>=2.3
   - ipywidgets>=8.1.2
   - joblib>=1.4
   - jupyter_client>=8.6
