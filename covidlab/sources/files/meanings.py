@@ -10,22 +10,27 @@ _VOCABULARY = {
     "confirmes falle faelle fall fallzahl fallzahlen neuinfektionen gevallen przypadki випадки випадків случаи случаев",
     "deaths": "deaths death dead deceased died fatalities deces deceduti morts muertes fallecidos obitos "
     "todesfalle todesfall tote zgony смерті смертей смерти",
-    "daily": "new daily increase change increment added today nouveaux nuevos nuovi novos neue neu nowe нові новые",
+    "daily": "new daily inc incident increase change increment added today "
+    "nouveaux nuevos nuovi novos neue neu nowe нові новые",
     "cumulative": "cumulative cumulated cum cumul accumulated running acumulados kumuliert kumulativ",
-    "total": "total totals tot sum overall all totale totali totaal gesamt summe всього разом всего итого",
+    "total": "total totals tot sum overall all totale totali totaal "
+    "gesamt insgesamt tous summe всього разом всего итого",
     "date": "date dates day days time timestamp datetime week datum fecha data jour tag dia meldedatum дата",
     "start": "start starting beginning begin commencing from",
     "place": "country countries location region province state county admin area territory territories city "
     "entity nation place district name pays pais land bundesland regione країна область страна регион",
-    "code": "id code iso fips uid objectid origid index unnamed row no type",
+    "code": "id code iso fips uid objectid origid index unnamed row no type key",
     "continent": "continent who",
-    "group": "age sex gender",
+    "group": "age ages sex gender alter altersgruppe geschlecht sexe edad sexo eta agegroup",
     "population": "population pop inhabitants einwohner poblacion",
     "derived": "per rate smoothed avg average mean rolling proportion percent percentage pct million thousand "
     "incidence density ratio share growth ma",
-    "other": "active recovered recoveries hospital hospitalized hospitalised hosp icu tests test tested excess "
-    "suspected vaccinations vaccinated negative lat latitude long lon longitude year month",
-    "filler": "covid census of number num count counts n reported report rep the and",
+    "other": "active currently "
+    "recovered recoveries hospital hospitalized hospitalised hosp icu tests test tested excess "
+    "suspected vaccinations vaccinated negative year month",
+    "coordinate": "lat latitude long lon longitude",
+    "filler": "covid census of number num count counts n reported report rep the and group sars cov corona "
+    "coronavirus flu influenza rsv ebola measles dengue cholera mpox lab laboratory weekly",
 }
 _MEANING = {plain(word): meaning for meaning, words in _VOCABULARY.items() for word in words.split()}
 
@@ -57,6 +62,35 @@ def is_place(heading: str) -> bool:
     return "place" in meanings(heading) and not meanings(heading) & {"code", "continent", "date"}
 
 
+def holds_codes(heading: str) -> bool:
+    """Whether numbers under this heading would name a place or a group, and not count anything."""
+    own = set(words(heading))
+    if own & {"fips", "zip", "postcode"} or ("code" in own and not metric_of(heading)):
+        return True
+    is_bare = meanings(heading) <= {"place", "code", "group", "filler"} and not strangeness(heading)
+    has_size = own & {"area", "number", "num", "count", "counts", "n"} or re.search(r"\d", heading)
+    return is_bare and not has_size and bool(meanings(heading) & {"place", "group"})
+
+
+def is_version(heading: str) -> bool:
+    """Whether a column of dates says when its row was published."""
+    signs = "as ?of|issue|version|vintage|updated?|published|publication|release|datenstand"
+    return bool(re.search(rf"\b({signs})\b", " ".join(words(heading))))
+
+
+def strangeness(heading: str) -> int:
+    """How many of its words we do not know."""
+    return sum(word not in _MEANING for word in words(heading))
+
+
+@lru_cache(maxsize=8192)
+def label_key(label: str) -> str:
+    """The same text for each spelling of a label: "01" and "1.0", but not "80" and "80+"."""
+    if match := re.fullmatch(r"0*(\d+?)(\.0+)?", label.strip()):
+        return match[1]
+    return plain(label) + "".join(re.findall(r"[+<>≤≥]", label))
+
+
 def is_total(label: str) -> bool:
     """ "Total", "Grand total", "All ages": a row that adds up the others."""
     return len(label) < 30 and any(_MEANING.get(word) == "total" for word in words(label)[:2])
@@ -73,15 +107,17 @@ def metric_of(heading: str) -> str | None:
 
 def count_columns(headings: list[str], metric: str) -> list[list[str]]:
     """The headings most likely to be counts of `metric`, grouped by kind. A group of two or more is a tie."""
-    usable = [h for h in headings if not meanings(h) & {"derived", "other", "population", "code"}]
+    usable = [h for h in headings if not meanings(h) & {"derived", "other", "coordinate", "population", "code"}]
     named = [h for h in usable if metric_of(h) == metric]
     unnamed = [h for h in usable if metric_of(h) is None and not meanings(h) & {"date", "group"}]
     groups: dict[str | None, list[str]] = {}
     for heading in named or unnamed:
         groups.setdefault(kind_of(heading), []).append(heading)
 
-    def strangeness(heading: str) -> int:
-        return sum(word not in _MEANING for word in words(heading)) if named else 0
+    def oddness(heading: str) -> int:
+        """The count of one age is less likely to be wanted than the count of all."""
+        return strangeness(heading) + ("group" in meanings(heading)) if named else 0
 
-    least = min(map(strangeness, named or unnamed), default=0)
-    return [best for group in groups.values() if (best := [h for h in group if strangeness(h) == least])]
+    least = min(map(oddness, named or unnamed), default=0)
+    best = [[heading for heading in group if oddness(heading) == least] for group in groups.values()]
+    return [group for group in best if group]
