@@ -1,7 +1,11 @@
-"""Users' files. `reader.read` is the way in; the data passes through these modules in turn.
+"""Users' files. `reader.read` is the way in, and passes the data through these stages in turn.
 
-cells     bytes -> rows of text          layout    where the header, the dates and the places are
-meanings  what a heading means           regions   the rows of the region that was asked for
-dates     text -> dates                  numbers   text -> numbers
-measures  which numbers are the counts   series    dated numbers -> a count for every day
+containers  a path, upload, zip or DataFrame -> bytes     cells     bytes -> rows of text
+layout      where the header, dates and labels are        regions   the rows that were asked for
+dating      a date for each row, or a note                measures  which numbers are the counts
+parts       one value for each part and date              wholes    which parts must not be added
+kinds       new counts, a total or a 7-day figure         series    a count for every day
+
+Each stage returns what it found, with notes for the user, or raises a `Question`. No stage reads
+another's notes. `meanings`, `dates`, `weeks` and `numbers` interpret single headings and cells.
 """

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from covidlab.errors import CovidLabError, suggestion
+from covidlab.errors import CovidLabError, Question, suggestion
+from covidlab.sources.files import weeks
 from covidlab.sources.files.cells import SEPARATORS, Row, Rows, tidy
 from covidlab.sources.files.dates import is_date
-from covidlab.sources.files.meanings import is_place, meanings, metric_of, words
+from covidlab.sources.files.meanings import holds_codes, is_place, is_version, meanings, metric_of
 from covidlab.sources.files.numbers import is_blank, is_number
 from covidlab.sources.names import plain
 
@@ -26,7 +27,7 @@ class Layout:
     headings: list[str]
     wide: bool
     dates: list[int]
-    """The columns that are headed by a date (wide), or that hold the date (long: one, or year, month and day)."""
+    """The columns that are headed by a date (wide), or that hold the date (long: one, or its pieces)."""
     labels: list[int]
     """The columns of text, such as the region's name."""
     numeric: dict[str, int]
@@ -37,6 +38,9 @@ class Layout:
     """Whether the rows are as long as the header, which they seldom are when split at the wrong mark."""
     merged: bool
     """Whether a region is named only on its first row, as merged cells are saved."""
+    other_dates: list[int]
+    """Further columns of dates in a long table, such as the day on which each row was published."""
+    _date_texts: dict[Any, str] = field(default_factory=dict)
 
     def body(self) -> Iterator[Row]:
         """The rows under the header, each at least as long as it."""
@@ -51,18 +55,26 @@ class Layout:
 
     def date_text(self, cells: list[str]) -> str:
         """The date in a row of a long table."""
-        text = "-".join(tidy(cells[column]) for column in self.dates)
-        if "week" in words(self.headings[self.dates[0]]):
-            return re.sub(r"^(\d{4})-(\d\d)$", r"\1-W\2", text)
-        return text
+        raw = cells[self.dates[0]] if len(self.dates) == 1 else tuple(cells[i] for i in self.dates)
+        if raw not in self._date_texts:
+            text = "-".join(tidy(cells[column]) for column in self.dates)
+            is_week = weeks.is_week_heading(self.headings[self.dates[-1]])
+            self._date_texts[raw] = weeks.as_week(text) if is_week else text
+        return self._date_texts[raw]
 
 
-def find_layout(name: str, readings: dict[str, Rows], sheet: str | None, date_column: str | None) -> Layout:
+def find_layout(
+    name: str, readings: dict[str, Rows], sheet: str | None, date_column: str | None
+) -> Layout:
     """The one reading of the file in which there is a table of dates and numbers."""
     is_text = list(readings) == list(SEPARATORS)
     if sheet is not None:
         if is_text or sheet not in readings:
-            known = "It is not a workbook." if is_text else f"Choose from {', '.join(map(repr, readings))}."
+            known = (
+                "It is not a workbook."
+                if is_text
+                else f"Choose from {', '.join(map(repr, readings))}."
+            )
             raise CovidLabError(f"{name} has no sheet {sheet!r}. {known}")
         readings = {sheet: readings[sheet]}
     found: dict[str, Layout] = {}
@@ -81,8 +93,13 @@ def find_layout(name: str, readings: dict[str, Rows], sheet: str | None, date_co
             "years, such as 2020-03-18, and numbers beside them."
         )])[0]  # fmt: skip
     if not is_text and len(found) > 1:
-        raise CovidLabError(f"{name} has tables on sheets {', '.join(map(repr, found))}. Choose one with sheet=.")
-    return max(found.values(), key=lambda layout: (layout.header_line > 0, layout.regular, len(layout.headings)))
+        raise Question(
+            f"{name} has tables on several sheets. Which has the counts?", "sheet", found
+        )
+    return max(
+        found.values(),
+        key=lambda layout: (layout.header_line > 0, layout.regular, len(layout.headings)),
+    )
 
 
 def _layout(rows: Rows, date_column: str | None) -> Layout | None:
@@ -90,39 +107,90 @@ def _layout(rows: Rows, date_column: str | None) -> Layout | None:
     with closing(stream):
         sample = [(line, [tidy(cell) for cell in cells]) for line, cells in islice(stream, SAMPLE)]
     sample = [(line, cells) for line, cells in sample if any(cells)]
-    width = max((len(cells) for _, cells in sample), default=0)
-    grid = [cells + [""] * (width - len(cells)) for _, cells in sample]
-    if width < 2 or (found := _find_header(grid)) is None:
+    grid = _padded(sample)
+    if not grid or len(grid[0]) < 2 or (found := _find_header(grid)) is None:
         return None
+    if _lacks_first_heading(sample, *found):
+        sample[found[0]][1].insert(0, "")
+        grid = _padded(sample)
+        found = _find_header(grid) or found
     top, wide, dates = found
     body = [cells for cells in grid[top + 1 :] if wide or any(cells[column] for column in dates)]
-    named = grid[top][: len(sample[top][1])] if top >= 0 else [""] * len(sample[0][1])
-    headings: list[str] = []
-    for column, text in enumerate(named):
-        text = text or (f"column {column + 1}" if top < 0 or column else "unnamed")
-        headings.append(text if text not in headings or wide else f"{text} ({column + 1})")
-    if max(dates) >= len(headings) or (top < 0 and len(dates) > 3):  # the second is a wide header with no rows
+    headings = _headings(sample[top][1] if top >= 0 else None, len(sample[0][1]), wide)
+    is_header_alone = top < 0 and len(dates) > 3
+    if max(dates) >= len(headings) or is_header_alone:
         return None
 
-    def is_label(column: int) -> bool:
-        texts = [cells[column] for cells in body if not is_blank(cells[column])]
-        if not texts:
-            return bool(meanings(headings[column]) & {"place", "continent"})
-        worded = sum(not (is_number(text) or is_date(text)) for text in texts) > len(texts) / 2
-        return worded and not (metric_of(headings[column]) and any(re.search(r"\d", text) for text in texts))
+    columns = {
+        i: [cells[i] for cells in body if not is_blank(cells[i])] for i in range(len(headings))
+    }
+    other_dates: list[int] = []
+    if not wide and all(is_date(text, True) for i in dates for text in columns[i][:1]):
+        every = [i for i, texts in columns.items() if i in dates or _are_dates(texts, headings[i])]
+        dates = [_one_date_column(headings, every, body, date_column)]
+        other_dates = [i for i in every if i not in dates]
+    rest = [i for i in columns if i not in dates and i not in other_dates]
+    labels = [i for i in rest if _are_labels(columns[i], headings[i])]
+    numeric = {headings[i]: i for i in rest if i not in labels}
 
-    labels = [column for column in range(len(headings)) if column not in dates and is_label(column)]
-    taken = {*dates, *labels}
-    numeric = {heading: column for column, heading in enumerate(headings) if column not in taken}
-    if not wide and len(dates) > 1 and all(is_date(body[0][column], True) for column in dates):
-        dates = [_one_date_column(headings, dates, body, date_column)]
-    regular = sum(len(cells) == len(headings) for _, cells in sample[top + 1 :]) > 0.8 * len(body)
-    title = " ".join(cell for cells in grid[: max(top, 0)] for cell in cells if cell)
     labelled = [any(cells[column] for column in labels) for cells in body]
     has_place = any(is_place(headings[column]) for column in labels)
-    merged = has_place and not wide and labelled[0] and sum(labelled) < len(labelled) / 2
-    header_line = sample[top][0] if top >= 0 else 0
-    return Layout(rows, header_line, headings, wide, dates, labels, numeric, title, regular, merged)
+    return Layout(
+        rows=rows,
+        header_line=sample[top][0] if top >= 0 else 0,
+        headings=headings,
+        wide=wide,
+        dates=dates,
+        labels=labels,
+        numeric=numeric,
+        title=" ".join(cell for cells in grid[: max(top, 0)] for cell in cells if cell),
+        regular=sum(len(cells) == len(headings) for _, cells in sample[top + 1 :])
+        > 0.8 * len(body),
+        merged=has_place and not wide and labelled[0] and sum(labelled) < len(labelled) / 2,
+        other_dates=other_dates,
+    )
+
+
+def _padded(sample: list[Row]) -> list[list[str]]:
+    width = max((len(cells) for _, cells in sample), default=0)
+    return [cells + [""] * (width - len(cells)) for _, cells in sample]
+
+
+def _lacks_first_heading(sample: list[Row], top: int, wide: bool, dates: list[int]) -> bool:
+    """Whether each row begins with a name that has no heading, as R writes them."""
+    header, body = sample[top][1], [cells for _, cells in sample[top + 1 :]]
+    are_longer = all(len(cells) == len(header) + 1 for cells in body)
+    named = max((i + 1 for i, text in enumerate(header) if text), default=0)
+    if top < 0 or not are_longer or not any(cells[named] for cells in body):
+        return False
+    if wide:  # the first date's heading then stands over a name, or the rows are numbered
+        return not is_number(body[0][dates[0]]) or body[0][0] == "1"
+    return dates[0] >= len(header) or "date" not in meanings(header[dates[0]])
+
+
+def _headings(header: list[str] | None, width: int, wide: bool) -> list[str]:
+    """A different name for each column."""
+    headings: list[str] = []
+    for column, text in enumerate(header or [""] * width):
+        text = text or (f"column {column + 1}" if header is None or column else "unnamed")
+        headings.append(text if text not in headings or wide else f"{text} ({column + 1})")
+    return headings
+
+
+def _are_dates(texts: list[str], heading: str) -> bool:
+    """For a column whose first rows are blank, or whose dates are plain numbers."""
+    return bool(texts) and all(is_date(text, is_version(heading)) for text in texts)
+
+
+def _are_labels(texts: list[str], heading: str) -> bool:
+    """Names, and codes that only look like numbers."""
+    if not texts:
+        return bool(meanings(heading) & {"place", "continent"})
+    if metric_of(heading) and any(re.search(r"\d", text) for text in texts):
+        return False
+    is_padded = any(re.fullmatch(r"0\d+", text) for text in texts) and not meanings(heading)
+    worded = sum(not (is_number(text) or is_date(text)) for text in texts)
+    return worded > len(texts) / 2 or is_padded or holds_codes(heading)
 
 
 def _find_header(grid: list[list[str]]) -> tuple[int, bool, list[int]] | None:
@@ -130,27 +198,50 @@ def _find_header(grid: list[list[str]]) -> tuple[int, bool, list[int]] | None:
     for i, cells in enumerate(grid[:60]):
         below = grid[i + 1 : i + 6]
         dated = [column for column, cell in enumerate(cells) if is_date(cell)]
-        if len(dated) > 1 and below and not any(is_date(row[column]) for row in below for column in dated):
+        if (
+            len(dated) > 1
+            and below
+            and not any(is_date(row[column]) for row in below for column in dated)
+        ):
             if any(is_number(row[column]) for row in grid[i + 1 :] for column in dated):
                 return i, True, [c for c, cell in enumerate(cells) if is_date(cell, True)]
         elif running := [column for column in dated if _mostly_dates(below, column)]:
             if any(map(is_number, cells)) or not below or _mostly_dates(below[:2], running[0], 1):
                 return _header_above(grid, i), False, running
-        elif len(dated) == 0 and below and not any(map(is_number, cells)):  # dates that only their heading reveals
+        elif (
+            len(dated) == 0 and below and not any(map(is_number, cells))
+        ):  # dates that only their heading reveals
             names = [plain(cell) for cell in cells]
             if any(is_date(cell) for row in below for cell in row):
                 continue
             if {"year", "month", "day"} <= set(names):
                 return i, False, [names.index(part) for part in ("year", "month", "day")]
-            for column, cell in enumerate(cells):
-                weeks = "week" in words(cell) and re.fullmatch(r"\d{4}-\d\d", below[0][column])
-                if weeks or ("date" in meanings(cell) and is_date(below[0][column], True)):
-                    return i, False, [column]
+            for row in below[:2]:  # the first may give the units
+                if columns := _headed_dates(cells, row):
+                    return i, False, columns
     return None
 
 
+def _headed_dates(header: list[str], row: list[str]) -> list[int]:
+    """A column of weeks or of dates written as plain numbers, or a year's column and a week's."""
+    row = [cell.removesuffix(".0") for cell in row]
+    years = [i for i, text in enumerate(header) if weeks.is_year_heading(text) and len(row[i]) == 4]
+    for i, heading in enumerate(header):
+        if weeks.is_week_heading(heading):
+            if len(row[i]) > 5 and weeks.year_and_week(weeks.as_week(row[i])):
+                return [i]
+            if years and weeks.year_and_week(weeks.as_week(f"{row[years[0]]}-{row[i]}")):
+                return [years[0], i]
+        if "date" in meanings(heading) and is_date(row[i], True):
+            return [i]
+    return []
+
+
 def _mostly_dates(rows: list[list[str]], column: int, share: float = 0.5) -> bool:
-    return sum(is_date(row[column], True) for row in rows) >= share * len(rows)
+    """Blanks between dates do not count against them, since they may be merged cells."""
+    dates = sum(is_date(row[column], True) for row in rows)
+    blanks = sum(not row[column] for row in rows) if dates and share < 1 else 0
+    return dates >= share * (len(rows) - blanks)
 
 
 def _header_above(grid: list[list[str]], first: int) -> int:
@@ -160,21 +251,30 @@ def _header_above(grid: list[list[str]], first: int) -> int:
         filled = [cell for cell in grid[i] if cell]
         return len(filled), sum(bool(meanings(cell)) and cell[0] != "#" for cell in filled), i
 
-    wordy = [i for i in range(first) if not any(is_number(cell) or is_date(cell) for cell in grid[i])]
+    wordy = [
+        i for i in range(first) if not any(is_number(cell) or is_date(cell) for cell in grid[i])
+    ]
     needed = min(2, sum(map(bool, grid[first])) - 1)
     return max((i for i in wordy if merit(i)[0] >= needed), key=merit, default=-1)
 
 
-def _one_date_column(headings: list[str], columns: list[int], body: list[list[str]], wanted: str | None) -> int:
+def _one_date_column(
+    headings: list[str], columns: list[int], body: list[list[str]], wanted: str | None
+) -> int:
     names = {plain(headings[column]): column for column in columns}
-    if wanted is not None and plain(wanted) in names:
-        return names[plain(wanted)]
-    values = {column: tuple(cells[column] for cells in body) for column in columns}
+    if len(columns) == 1 or plain(wanted or "?") in names:
+        return names.get(plain(wanted or "?"), columns[0])
+    likely = [column for column in columns if not is_version(headings[column])] or columns
+    values = {column: tuple(cells[column] for cells in body) for column in likely}
     most = max(len(set(texts)) for texts in values.values())
-    varied = [c for c in columns if 2 * len(set(values[c])) > most]  # not "last updated", the same on every row
-    varied = [c for c in varied if "start" not in meanings(headings[c])] or varied
-    varied = [c for c in varied if plain(headings[c]) == "date"] or varied
-    if wanted is not None or len({values[column] for column in varied}) > 1:
-        options = ", ".join(repr(headings[column]) for column in columns)
-        raise CovidLabError(f"There are dates in {options}.{suggestion(wanted or '', names)} Choose with date_column=.")
-    return varied[0]
+    likely = [column for column in likely if 2 * len(set(values[column])) > most]
+    likely = [column for column in likely if "start" not in meanings(headings[column])] or likely
+    likely = [column for column in likely if plain(headings[column]) == "date"] or likely
+    likely = [c for c in likely if not weeks.year_and_week(body[0][c])] or likely
+    if wanted is None and len({values[column] for column in likely}) == 1:
+        return likely[0]
+    sentence = (
+        f"Several columns have dates.{suggestion(wanted or '', names)} Which dates the counts?"
+    )
+    offered = [headings[column] for column in columns if not is_version(headings[column])]
+    raise Question(sentence, "date_column", offered or [headings[column] for column in columns])

@@ -1,79 +1,73 @@
 """What a table counts, and which of those things was asked for."""
 
+import re
+from collections import Counter
+from typing import NamedTuple
+
 import pandas as pd
 
-from covidlab.errors import CovidLabError, suggestion
-from covidlab.sources.files import series
-from covidlab.sources.files.cells import Row
-from covidlab.sources.files.dates import is_date, read_dates
+from covidlab.errors import CovidLabError, Question, suggestion
+from covidlab.sources.files.dating import Dated
 from covidlab.sources.files.layout import Layout
-from covidlab.sources.files.meanings import count_columns, is_total, kind_of, meanings, metric_of, words
-from covidlab.sources.files.numbers import is_blank, is_number
-from covidlab.sources.files.regions import Selection
+from covidlab.sources.files.meanings import (
+    count_columns,
+    kind_of,
+    meanings,
+    metric_of,
+    strangeness,
+    words,
+)
+from covidlab.sources.files.numbers import is_blank, is_number, rough_sizes
+from covidlab.sources.files.options import Options
 from covidlab.sources.names import plain
-from covidlab.text import listed
+
+ROWS = "rows"
+"""The name of the measure that counts the rows themselves, for a list of patients."""
+PERSONAL = {"id", "patient", "age", "sex", "gender", "onset", "outcome"}
+STANDING = {"active", "currently", "occupied", "occupancy"}  # the same people, day after day
+NEVER_COUNTS = {"derived", "population", "code", "coordinate"}
+
+Measures = dict[str, pd.DataFrame]
+"""For each thing counted: the dated table, with each row's cell under `text`."""
 
 
 def needed_columns(layout: Layout, column: str | None) -> list[int]:
     """The columns worth keeping. A big file has dozens that are not."""
-    keep = [i for h, i in layout.numeric.items() if "derived" not in meanings(h) or plain(h) == plain(column or "")]
-    return [*layout.dates, *layout.labels, *keep]
+    is_small = len(layout.numeric) < 12
+    keep = [
+        i
+        for heading, i in layout.numeric.items()
+        if is_small or "derived" not in meanings(heading) or plain(heading) == plain(column or "")
+    ]
+    return [*layout.dates, *layout.other_dates, *layout.labels, *keep]
 
 
-def find_measures(
-    layout: Layout, selection: Selection, dayfirst: bool | None, notes: list[str]
-) -> dict[str, pd.DataFrame]:
-    """Each thing that the table counts, as rows of line, date, labels and text."""
-    rows = selection.rows
-    if layout.wide:
-        days = read_dates([layout.headings[i] for i in layout.dates], dayfirst, notes=notes)
-        _check_no_date_is_missed(layout)
-        records = [(line, day, tuple(c[i] for i in layout.labels)) for line, c in rows for day in days]
-        texts = {"counts": [cells[i] for _, cells in rows for i in layout.dates]}
-    else:
-        days = read_dates([layout.date_text(cells) for _, cells in rows], dayfirst, selection.all_dates, notes)
-        records = [(line, day, tuple(c[i] for i in layout.labels)) for (line, c), day in zip(rows, days)]
-        texts = {heading: [cells[i] for _, cells in rows] for heading, i in layout.numeric.items()}
-    table = pd.DataFrame(records, columns=["line", "date", "labels"])
-    measures = {heading: table.assign(text=pd.Series(cells, dtype=object)) for heading, cells in texts.items()}
-    for i in range(len(layout.labels)):  # a column of "cases", "deaths" and so on, beside one column of values
-        kinds = table["labels"].map(lambda labels, i=i: labels[i])
+def find_measures(found: Dated) -> Measures:
+    """A measure for each column of numbers, or for each value of a column such as "variable"."""
+    table = found.table
+    measures = {
+        heading: table.assign(text=pd.Series(cells, dtype=object))
+        for heading, cells in found.texts.items()
+    }
+    values = [heading for group in count_columns(list(measures), "cases") for heading in group]
+    if not values or any(map(metric_of, values)):
+        return measures
+    for kinds in map(pd.Series, zip(*table["labels"])):
         names = [name for name in kinds.unique() if name]
-        if names and all(len(words(name)) < 7 for name in names) and 2 * sum(map(_is_measure, names)) > len(names):
-            values = [h for group in count_columns(list(measures), "cases") for h in group]
-            if values and not any(map(metric_of, values)) and any(map(metric_of, names)):
-                return {
-                    f"{name} {h}" if len(values) > 1 else name: measures[h][kinds == name]
-                    for name in names
-                    for h in values
-                }
+        if _are_measures(names):
+            return {
+                f"{name} {heading}" if len(values) > 1 else name: measures[heading][kinds == name]
+                for name in names
+                for heading in values
+            }
     return measures
 
 
-def _is_measure(label: str) -> bool:
-    return bool(meanings(label) & {"cases", "deaths", "other"})
-
-
-def _check_no_date_is_missed(layout: Layout) -> None:
-    for heading in layout.headings[layout.dates[0] : layout.dates[-1]]:
-        if not is_date(heading, True) and not is_total(heading) and not heading.startswith("column "):
-            raise CovidLabError(f"The heading {heading!r} stands among the dates but is not one. Mend it.")
-
-
-def dated_rows(layout: Layout, rows: list[Row], notes: list[str]) -> list[Row]:
-    """Without totals, footnotes and repeated headers. A count with a bad date is refused, not dropped."""
-    kept = []
-    for line, cells in rows:
-        text = layout.date_text(cells)
-        if is_date(text, True):
-            kept.append((line, cells))
-        elif any(is_number(cells[i]) for i in layout.numeric.values()):
-            if not any(map(is_total, cells)) and (text or line != rows[-1][0]):
-                raise CovidLabError(f"Line {line} has a count, but {text[:40]!r} for its date. Write it as 2020-03-18.")
-            notes.append(f"Line {line} was taken for a row of totals, and left out.")
-    if not kept:
-        raise CovidLabError("No row has both a date and this region. Check region=, and that dates include the year.")
-    return kept
+def _are_measures(names: list[str]) -> bool:
+    """Whether labels say what is counted: "cases", "deaths" and so on."""
+    measures = sum(bool(meanings(name) & {"cases", "deaths", "other"}) for name in names)
+    are_short = all(len(words(name)) < 7 for name in names)
+    return are_short and 2 * measures > len(names) and any(map(metric_of, names))
 
 
 def only_metric(headings: list[str]) -> str:
@@ -82,37 +76,139 @@ def only_metric(headings: list[str]) -> str:
     return "deaths" if "deaths" in metrics and not count_columns(headings, "cases") else "cases"
 
 
-def choose_measures(measures: dict[str, pd.DataFrame], column: str | None, metric: str, kind: str | None) -> list[str]:
-    """The heading of the counts, or the two headings of the daily counts and their running total."""
-    filled = [heading for heading, rows in measures.items() if not all(map(is_blank, rows["text"]))]
-    options = f"The columns with numbers: {listed(map(repr, filled)) or 'none'}."
-    if column is not None:
-        if not (named := [h for h in filled if h == column] or [h for h in filled if plain(h) == plain(column)]):
-            raise CovidLabError(f"There are no counts under {column!r}.{suggestion(column, filled)} {options}")
-        return named[:1]
+class Choice(NamedTuple):
+    headings: list[str]
+    """Of the counts; or of the daily counts and of their running total; or none for a list."""
+
+    @property
+    def is_list(self) -> bool:
+        return not self.headings
+
+
+def choose_measures(
+    measures: Measures, layout: Layout, table: pd.DataFrame, metric: str, options: Options
+) -> Choice:
+    filled = [name for name, rows in measures.items() if not all(map(is_blank, rows["text"]))]
+    filled = [name for name in filled if not _numbers_the_patients(name, measures[name])]
+    countable = [name for name in filled if not meanings(name) & NEVER_COUNTS]
+    may_be_list = _may_be_a_list(layout, table) and not any(map(metric_of, countable))
+    rates = [name for name in filled if "derived" in meanings(name)]
+    offered = [ROWS, *(countable or rates)] if may_be_list else countable or filled
+    offered = [name for name in offered if not STANDING & set(words(name))]
+    if options.column is not None:
+        return _as_asked(options.column, filled, offered)
+    if offered == [ROWS]:
+        return Choice([])
+    has_twins = table.duplicated(["date", "labels"]).any()
+    if may_be_list and (has_twins or _has_serial(layout) or not countable):
+        sentence = "This may be a list of patients. Should its rows be counted, or a column read?"
+        raise Question(sentence, "column", offered)
+
     is_named = any(metric_of(heading) == metric for heading in measures)
-    groups = count_columns([h for h in filled if metric_of(h) or not is_named], metric)
-    if kind is not None and len(groups) > 1:
-        said = {"daily": ["daily", None], "cumulative": ["cumulative", "total", None]}[kind]
-        groups = next(([g] for word in said for g in groups if kind_of(g[0]) == word), groups)
+    groups = count_columns([name for name in filled if metric_of(name) or not is_named], metric)
+    if options.kind in ("daily", "cumulative") and len(groups) > 1:
+        groups = _of_kind(groups, options.kind)
     if not groups:
-        raise CovidLabError(f"No column holds {metric} for this region. {options} Choose one with column=.")
-    if len(groups) > 2 or any(len({tuple(measures[h]["text"]) for h in group}) > 1 for group in groups):
-        tied = [repr(heading) for group in groups for heading in group]
-        raise CovidLabError(f"The {metric} could be in {listed(tied)}. Choose one with column=, or by region=.")
-    return [group[0] for group in groups]
+        raise _ask(f"No column holds {metric} for this region.", offered)
+    is_tied = any(len({tuple(measures[name]["text"]) for name in group}) > 1 for group in groups)
+    if len(groups) > 2 or is_tied:
+        tied = [name for group in groups for name in group]
+        raise _ask(f"The {metric} could be in several columns.", tied)
+    headings = [group[0] for group in groups]
+    if _may_count_something_else(headings[0], measures, countable):
+        rivals = [name for name in countable if "other" not in meanings(name)]
+        raise _ask(
+            f"{headings[0]!r} may count only some of the {metric}, or something else.", rivals
+        )
+    return Choice(headings)
 
 
-def kind_of_measure(heading: str, parts: pd.DataFrame, given: str | None, headings: list[str], notes: list[str]) -> str:
-    """Daily or cumulative: as the user says, or the heading, or the column beside it, or the numbers' shape."""
-    said, others = kind_of(heading), {kind_of(other) for other in headings if other != heading}
-    if given or said in ("daily", "cumulative"):
-        return given or str(said)
-    if others & {"cumulative", "total"} and said is None:
-        return "daily"
-    if said == "total" and (others or (parts.nunique() == 1).all()):
-        return "cumulative"
-    kind = series.kind_by_shape(series.added(parts, "cumulative"), heading)
-    why = "a running total, since they hardly ever fall" if kind == "cumulative" else "new counts, not a running total"
-    notes.append(f"The numbers were taken as {why}. If that is wrong, pass kind=.")
-    return kind
+def _ask(sentence: str, columns: list[str]) -> CovidLabError:
+    if not columns:
+        return CovidLabError(f"{sentence} No column counts new events. Check the region and file.")
+    return Question(f"{sentence} Which column should be read?", "column", columns)
+
+
+def _as_asked(column: str, filled: list[str], offered: list[str]) -> Choice:
+    exact = [name for name in filled if name == column]
+    if named := exact or [name for name in filled if plain(name) == plain(column)]:
+        return Choice(named[:1])
+    if column == ROWS:
+        return Choice([])
+    raise _ask(f"There are no counts under {column!r}.{suggestion(column, filled)}", offered)
+
+
+def _of_kind(groups: list[list[str]], kind: str) -> list[list[str]]:
+    for word in ["daily", None] if kind == "daily" else ["cumulative", "total", None]:
+        for group in groups:
+            if kind_of(group[0]) == word:
+                return [group]
+    return groups
+
+
+def _may_be_a_list(layout: Layout, table: pd.DataFrame) -> bool:
+    """Whether each row could be one patient."""
+    if layout.wide:
+        return False
+    rows_a_day = table["date"].value_counts()
+    if layout.numeric and len(rows_a_day) > 7 and rows_a_day.nunique() == 1:
+        return False  # patients do not come in equal numbers each day
+    is_personal = any(PERSONAL & set(words(heading)) for heading in layout.headings)
+    return is_personal or (not layout.numeric and table["date"].duplicated().any())
+
+
+def _has_serial(layout: Layout) -> bool:
+    """Whether the rows are of persons with a number each, and not of ages or sexes."""
+    headings = {word for heading in layout.headings for word in words(heading)}
+    return bool(headings & {"patient", "onset", "outcome"} or {"id", "age"} <= headings)
+
+
+def _numbers_the_patients(heading: str, rows: pd.DataFrame) -> bool:
+    """ "Case number": 1, 2, 3 and so on, with several on a day."""
+    is_named_so = re.fullmatch(r"case( (number|num|nr|n))?", plain(heading))
+    return bool(is_named_so and rows["text"].is_unique and rows["date"].duplicated().any())
+
+
+def _may_count_something_else(heading: str, measures: Measures, countable: list[str]) -> bool:
+    """Whether a heading has a word that we do not know, and such a column beside it counts more."""
+    if metric_of(heading) is None or not strangeness(heading):
+        return False
+    size = _amount(measures[heading]["text"])
+    for rival in countable:
+        is_unknown = not meanings(rival) & {"cases", "deaths", "other", "date", "group"}
+        if is_unknown and _amount(measures[rival]["text"]) > 2 * size:
+            return True
+    return False
+
+
+def _amount(texts: pd.Series) -> float:
+    """How much a column counts: its rise if it never falls, or else its sum. Fractions count 0."""
+    sizes = pd.Series(rough_sizes([text for text in texts if is_number(text)]))
+    if sizes.empty or (sizes % 1).any():
+        return 0.0
+    is_total = sizes.is_monotonic_increasing or sizes.is_monotonic_decreasing
+    return float(sizes.max() - sizes.min() if is_total else sizes.sum())
+
+
+def undated_note(found: Dated, layout: Layout, choice: Choice, metric: str) -> list[str]:
+    """How much was left out for want of a date. Many gaps within a table are merged cells."""
+    if not found.undated:
+        return []
+    lines = [line for line, _ in found.undated]
+    last_line = found.table["line"].max()
+    within = []
+    for line, cells in found.undated:
+        has_count = any(is_number(cells[i]) for i in layout.numeric.values())
+        if has_count and line < last_line and not layout.date_text(cells).strip("-"):
+            within.append(line)
+    if not choice.is_list and len(within) > (len(found.table) / 10 if layout.labels else 0):
+        raise CovidLabError(
+            f"Line {within[0]} has a count, but '' for its date. Give every row its own date."
+        )
+    amount = float(len(lines))
+    if not choice.is_list:
+        columns = [layout.numeric[name] for name in choice.headings if name in layout.numeric]
+        texts = Counter(cells[i] for _, cells in found.undated for i in columns[:1])
+        amount = sum(rough_sizes([text for text in texts.elements() if is_number(text)]))
+    holding = f", holding {amount:,.0f} {metric}" if amount else ""
+    return [f"Rows with no date were left out: {len(lines):,}{holding}, from line {lines[0]}."]

@@ -1,21 +1,20 @@
-"""Picking one region's rows out of a table, and adding up its parts."""
+"""Picking one region's rows out of a table."""
 
 from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from covidlab.errors import CovidLabError, suggestion
+from covidlab.errors import CovidLabError, Question, suggestion
 from covidlab.sources import bundled
-from covidlab.sources.files.cells import Row, tidy
+from covidlab.sources.files.cells import Row, Rows, tidy
 from covidlab.sources.files.dates import is_date
 from covidlab.sources.files.layout import Layout
-from covidlab.sources.files.meanings import is_place, is_total, meanings
+from covidlab.sources.files.meanings import is_place, is_total, label_key, meanings, words
 from covidlab.sources.files.numbers import is_number
+from covidlab.sources.files.options import Options
+from covidlab.sources.files.where import picked_rows
 from covidlab.sources.names import find, place_key, plain
-from covidlab.text import day_text, listed
+from covidlab.text import listed
 
 Labels = tuple[str, ...]
 """The text cells of a row, which say what it counts."""
@@ -26,65 +25,134 @@ class Selection(NamedTuple):
     name: str | None
     heading: str
     """Of the column that the name stands in."""
+    places: list[int]
+    """Which of the labels name places."""
     all_dates: list[str]
     """Every date in the file, whatever its region."""
+    notes: list[str]
 
 
-def select(layout: Layout, region: str | None, wanted: list[int], notes: list[str]) -> Selection:
-    """The rows of `region`, with only the `wanted` columns filled. "all" takes every row."""
-    groups, dates = _survey(layout)
+class Survey(NamedTuple):
+    """What a first pass keeps."""
+
+    groups: dict[Labels, list[Labels]]
+    """The distinct labels of the dated rows, tidied, each with its raw spellings."""
+    undated: set[Labels]
+    """The raw labels of the other rows."""
+    dates: list[str]
+
+
+class Match(NamedTuple):
+    name: str
+    """As the file spells it."""
+    label: int
+    groups: set[Labels]
+    is_elsewhere_too: bool
+
+
+def select(layout: Layout, options: Options, wanted: list[int]) -> Selection:
+    """The rows of the region, with only the `wanted` columns filled. "all" takes every row."""
+    region = options.region
+    body = picked_rows(layout, options.where)
+    survey = _survey(layout, body)
     headings = [layout.headings[column] for column in layout.labels]
-    names = [sorted({labels[i] for labels in groups if labels[i]}) for i in range(len(headings))]
-    known = {place_key(name) for name in bundled.populations().index}
-    places = [
-        i for i, heading in enumerate(headings)
-        if is_place(heading) or (not meanings(heading) and known & {place_key(name) for name in names[i][:50]})
-    ]  # fmt: skip
-    real = {i: [name for name in names[i] if not is_total(name)] for i in sorted(places, key=lambda i: len(names[i]))}
+    names = [sorted({labels[i] for labels in survey.groups} - {""}) for i in range(len(headings))]
+    places = _places(headings, names, is_all=plain(region or "") == "all")
+    widest_first = sorted(places, key=lambda i: len(names[i]))
+    real = {i: [name for name in names[i] if not is_total(name)] for i in widest_first}
+    notes = []
     if layout.merged:
         notes.append("A row that names no region was taken to belong to the region above it.")
-    name, heading, chosen = region, "", set(groups)
+
+    name, heading = region, ""
+    chosen, undated = set(survey.groups), survey.undated
     if region is None:
-        if several := next((options for options in real.values() if len(options) > 1), None):
-            raise CovidLabError(
-                f"The file has {len(several)} regions: {listed(several)}. "
-                "Choose one with region=, or add them up with region='all'."
-            )
-        name, heading = next(((real[i][0], headings[i]) for i in reversed(real) if real[i]), (None, ""))
-    elif found := _matching(region, headings, names, groups, notes):
-        name, heading, chosen = found
-        if not all(map(any, groups)):
+        name, heading = _only_region(real, headings, options)
+    elif match := _matching(region, headings, names, survey.groups):
+        name, heading, chosen = match.name, headings[match.label], match.groups
+        undated = {raw for raw in undated if label_key(raw[match.label]) in ("", label_key(name))}
+        if match.is_elsewhere_too:
+            notes.append(f"{name} was looked up under {heading!r}; it is in another column too.")
+        if not all(map(any, survey.groups)):
             notes.append("Rows that name no region were left out.")
     elif plain(region) == "all":
         name = "All regions"
-    elif options := [name for column in real.values() for name in column]:
-        raise CovidLabError(f"The file has no {region!r}.{suggestion(region, options)} Its regions: {listed(options)}.")
+    elif choices := [name for column in real.values() for name in column]:
+        sentence = f"The file has no {region!r}.{suggestion(region, choices)} Which is wanted?"
+        raise Question(sentence, "region", choices)
     else:
         notes.append(f"The file names no region, so its counts were taken to be those of {region}.")
-    return Selection(
-        list(_gather(layout, {raw for labels in chosen for raw in groups[labels]}, wanted)), name, heading, dates
-    )
+    raws = {raw for labels in chosen for raw in survey.groups[labels]}
+    rows = list(_gather(layout, body, raws, undated, wanted))
+    return Selection(rows, name, heading, places, survey.dates, notes)
 
 
-def _survey(layout: Layout) -> tuple[dict[Labels, list[Labels]], list[str]]:
-    """A first pass, which keeps only the distinct labels (tidied, each with its raw spellings) and dates."""
+def _places(headings: list[str], names: list[list[str]], is_all: bool) -> list[int]:
+    """The labels that name places: by their heading, by a known name, or failing those by codes."""
+    known = {place_key(name) for name in bundled.populations().index}
+    places = []
+    for i, heading in enumerate(headings):
+        has_known = not known.isdisjoint(map(place_key, names[i][:50]))
+        if is_place(heading) or (has_known and not meanings(heading)):
+            places.append(i)
+    if any(len(names[i]) > 1 for i in places):
+        return places
+    codes = [i for i, heading in enumerate(headings) if _codes_places(heading)]
+    varied = [
+        i for i, heading in enumerate(headings) if len(names[i]) > 1 and not meanings(heading)
+    ]
+    return places + (codes or (varied if is_all and len(varied) == 1 else []))
+
+
+def _codes_places(heading: str) -> bool:
+    own = set(words(heading))
+    is_coded_place = "place" in meanings(heading) and own & {"code", "id", "key"}
+    return bool(is_coded_place or own & {"fips", "zip", "postcode", "iso"})
+
+
+def _only_region(
+    real: dict[int, list[str]], headings: list[str], options: Options
+) -> tuple[str | None, str]:
+    """Its name and the heading above that, if the file has but one or `where` has chosen."""
+    picked = {label_key(str(heading)) for heading in options.where}
+    if several := next((names for names in real.values() if len(names) > 1), None):
+        coarsest_picked = next((i for i in real if label_key(headings[i]) in picked), None)
+        if coarsest_picked is not None:
+            return " + ".join(real[coarsest_picked]), headings[coarsest_picked]
+        raise Question(
+            f"The file has {len(several)} regions: {listed(several)}. Which is wanted?",
+            "region",
+            [*several, "all"],
+            "Choose one with region=, or add them up with region='all'.",
+        )
+    named = [i for i in real if real[i]]
+    named = [i for i in named if not _codes_places(headings[i])] or named
+    return (real[named[-1]][0], headings[named[-1]]) if named else (None, "")
+
+
+def _survey(layout: Layout, body: Rows) -> Survey:
     raws: dict[Labels, None] = {}
+    undated = set()
     dates: dict[str, bool] = {}
-    for _, cells in layout.body():
+    for _, cells in body():
         if layout.wide:
             counted = any(is_number(tidy(cells[column])) for column in reversed(layout.dates))
         else:
             if (text := layout.date_text(cells)) not in dates:
                 dates[text] = is_date(text, True)
             counted = dates[text]
+        raw = tuple([cells[column] for column in layout.labels])
         if counted:
-            raws[tuple(cells[column] for column in layout.labels)] = None
+            raws[raw] = None
+        elif not layout.wide:
+            undated.add(raw)
     groups: dict[Labels, list[Labels]] = {}
     spelling: dict[tuple[int, str], str] = {}
     for raw in raws:  # "ITALY" and "Italy " are one place
-        labels = tuple(spelling.setdefault((i, plain(cell)), _spaced(cell)) for i, cell in enumerate(raw))
+        keys = [(i, label_key(_spaced(cell))) for i, cell in enumerate(raw)]
+        labels = tuple(spelling.setdefault(key, _spaced(cell)) for key, cell in zip(keys, raw))
         groups.setdefault(labels, []).append(raw)
-    return groups, [text for text, real in dates.items() if real]
+    return Survey(groups, undated, [text for text, real in dates.items() if real])
 
 
 def _spaced(cell: str) -> str:
@@ -92,96 +160,59 @@ def _spaced(cell: str) -> str:
 
 
 def _matching(
-    region: str, headings: list[str], names: list[list[str]], groups: Iterable[Labels], notes: list[str]
-) -> tuple[str, str, set[Labels]] | None:
-    """The region's name in the file, the heading above it, and the labels of its rows."""
+    region: str, headings: list[str], names: list[list[str]], groups: Iterable[Labels]
+) -> Match | None:
+    """The labels of the region's rows, found by its name or its code."""
 
     def look_up(text: str, i: int) -> str | None:
-        exact = next((name for name in names[i] if plain(name) == plain(text)), None)
-        # Among codes only the very letters will do: "NL" is Newfoundland in one file, the Netherlands in another.
+        exact = next((name for name in names[i] if label_key(name) == label_key(text)), None)
+        # Among codes only the very letters will do: "NL" is Newfoundland, or the Netherlands.
         return exact or (None if "code" in meanings(headings[i]) else find(text, names[i]))
 
-    hits = {i: name for i in range(len(headings)) if (name := look_up(region, i))}
+    is_all = plain(region) == "all"  # which is not the age group "All"
+    columns = [i for i, heading in enumerate(headings) if is_place(heading) or not is_all]
+    hits = {i: name for i in columns if (name := look_up(region, i))}
     if not hits:
         if "," not in region:
             return None
-        parts = [_matching(part, headings, names, groups, []) for part in region.rsplit(",", 1)[1:]]
-        inside = parts[0][2] if parts[0] else set()  # "Kent, Rhode Island": look for Kent among its rows
+        inner, outer = region.rsplit(",", 1)  # "Kent, Rhode Island": look for Kent among its rows
+        parent = _matching(outer, headings, names, groups)
+        inside = parent.groups if parent else set()
         within = [sorted({labels[i] for labels in inside} - {""}) for i in range(len(headings))]
-        return _matching(region.rsplit(",", 1)[0], headings, within, inside, notes)
-    # "Washington" is the state before it is any county, and "Europe" its own row before a continent's rows.
-    best = min(hits, key=lambda i: ("continent" in meanings(headings[i]), not is_place(headings[i]), len(names[i])))
-    chosen = {labels for labels in groups if labels[best] == hits[best]}
-    for i in range(len(headings)):
+        return _matching(inner, headings, within, inside)
+
+    def rank(i: int) -> tuple[bool, bool, bool, int]:
+        """Washington is the state before any county, and Europe its own row before its rows."""
+        own = meanings(headings[i])
+        return "group" in own, "continent" in own, not is_place(headings[i]), len(names[i])
+
+    best = min(hits, key=rank)
+    name = hits[best]
+    chosen = {labels for labels in groups if labels[best] == name}
+    for i, heading in enumerate(headings):
         parents = sorted({labels[i] for labels in chosen} - {""})
-        shared = {labels[i] for labels in groups if labels[best] not in (hits[best], "")}
-        if is_place(headings[i]) and len(parents) > 1 and len(names[i]) < len(names[best]) and shared & set(parents):
-            raise CovidLabError(
-                f"There is a {hits[best]} in {listed(parents)}. Say which, as in region='{hits[best]}, {parents[0]}'."
+        shared = {labels[i] for labels in groups if labels[best] not in (name, "")}
+        is_wider = is_place(heading) and len(names[i]) < len(names[best])
+        if is_wider and len(parents) > 1 and shared & set(parents):
+            choices = [f"{name}, {parent}" for parent in parents]
+            raise Question(
+                f"There is a {name} in {listed(parents)}. Which is wanted?", "region", choices
             )
-    if any(labels[i] == hits[i] for i in hits for labels in set(groups) - chosen):
-        notes.append(f"{hits[best]} was looked up under {headings[best]!r}; the name is in another column too.")
-    return hits[best], headings[best], chosen
+    is_elsewhere_too = any(labels[i] == hits[i] for i in hits for labels in set(groups) - chosen)
+    return Match(name, best, chosen, is_elsewhere_too)
 
 
-def _gather(layout: Layout, raws: set[Labels], wanted: list[int]) -> Iterable[Row]:
-    """A second pass. Rows with neither labels nor a date come too, since one may be a misdated row of ours."""
+def _gather(
+    layout: Layout, body: Rows, raws: set[Labels], undated: set[Labels], wanted: list[int]
+) -> Iterable[Row]:
+    """A second pass. Undated rows that may be ours come too, so that none is lost unseen."""
     width, keep, clean = len(layout.headings), set(wanted), cache(tidy)
-    for line, cells in layout.body():
-        labels = tuple(cells[column] for column in layout.labels)
-        if labels in raws or not (layout.wide or any(labels) or is_date(layout.date_text(cells), True)):
+    for line, cells in body():
+        labels = tuple([cells[column] for column in layout.labels])
+        if labels in raws or (labels in undated and not is_date(layout.date_text(cells), True)):
             if any(map(tidy, cells[width:])):
                 raise CovidLabError(
-                    f"Line {line} has more cells than the header. If a number or a name there contains the "
-                    "separator, as 1,234 does, put it in quotation marks."
+                    f"Line {line} has more cells than the header. If a number or a name there "
+                    "contains the separator, as 1,234 does, put it in quotation marks."
                 )
-            yield line, [clean(cell) if column in keep else "" for column, cell in enumerate(cells[:width])]
-
-
-def one_per_day(counts: pd.DataFrame, headings: list[str], duplicates: str | None, notes: list[str]) -> pd.DataFrame:
-    """A row for each date, and a column for each part of the region that must be added up.
-
-    `counts` has the columns line, date, value and labels.
-    """
-    counts = counts.dropna(subset="value")
-    splitting = [i for i, heading in enumerate(headings) if is_place(heading) or "group" in meanings(heading)]
-    parts = counts["labels"].map(cache(lambda labels: tuple(plain(labels[i]) for i in splitting)))
-    counts = counts.assign(part=parts if counts["date"].duplicated().any() else [()] * len(counts))
-    if duplicates != "sum" and (repeated := counts.duplicated(["part", "date", "value", "labels"])).any():
-        notes.append(
-            f"{repeated.sum():,} repeated rows were counted once, the first on line {counts.line[repeated].min()}."
-        )
-        counts = counts[~repeated]
-    if (clash := counts.duplicated(["part", "date"])).any():
-        second = counts[clash].iloc[0]
-        first = next(row for row in counts.itertuples() if (row.part, row.date) == (second.part, second.date))
-        if duplicates is None:
-            differ = [f"{a!r} and {b!r}" for a, b in zip(first.labels, second.labels) if a != b]
-            choose = f"Choose between {differ[0]} with region=, or pass" if differ else "Pass"
-            raise CovidLabError(
-                f"{day_text(first.date)} has two values, {first.value:,.10g} on line {first.line} and "
-                f"{second.value:,.10g} on line {second.line}. {choose} duplicates='sum', 'first' or 'last'."
-            )
-        notes.append(f"Where a day has several values, the {duplicates} was taken.")
-    codes, keys = pd.factorize(counts["part"])
-    table = counts["value"].groupby([counts["date"], codes]).agg(duplicates or "first").unstack().sort_index()
-    return table[_without_totals(table, list(keys), notes)]
-
-
-def _without_totals(table: pd.DataFrame, keys: list[Labels], notes: list[str]) -> list[int]:
-    """Where the file gives both a whole and its parts, keep the whole alone."""
-    kept = list(table.columns)
-    for i in range(len(keys[0]) if keys else 0):
-        wholes = [k for k in kept if is_total(keys[k][i])]
-        if not wholes:  # a blank province is the whole country in some files, but in JHU's it is the mainland
-            wholes = [k for k in kept if not keys[k][i] or keys[k].count(keys[k][i]) > 1]
-            whole, rest = (
-                np.nansum(table[ks].to_numpy(float)) for ks in (wholes, [k for k in kept if k not in wholes])
-            )
-            wholes = wholes if abs(whole - rest) <= 0.1 * abs(whole) else []
-        if 0 < len(wholes) < len(kept):
-            notes.append("The file has rows for both the whole and its parts. Only the whole was used.")
-            kept = wholes
-    if len(kept) > 1:
-        notes.append(f"The counts are the sum of {len(kept):,} parts, such as provinces or counties.")
-    return kept
+            yield line, [clean(cell) if i in keep else "" for i, cell in enumerate(cells[:width])]
