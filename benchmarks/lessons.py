@@ -21,11 +21,8 @@ def run() -> None:
         row(lesson.stem, f"{time:.1f}", f"{memory:.0f}", "20 s, 400 MB", verdict(time <= 20 and memory <= 400))
     time, memory = sorted(in_new_process("import covidlab") for _ in range(5))[2]
     row("`import covidlab`", f"{time:.2f}", f"{memory:.0f}", "1 s", verdict(time <= 1))
-    with tempfile.TemporaryDirectory() as folder:
-        path = _big_file(Path(folder, "big.csv"))
-        time, memory = in_new_process(f"import covidlab; covidlab.read({str(path)!r}, 'Place 7')")
-        name = f"`read`, {path.stat().st_size / 1e6:.0f} MB, made up in OWID's shape"
-        row(name, f"{time:.1f}", f"{memory:.0f}", "10 s, 1,000 MB", verdict(time <= 10 and memory <= 1000))
+    for places in (25, 255):
+        _time_reading(places)
 
     class Counting(cl.Naive):
         def _fit(self, cases: cl.Cases) -> Any:
@@ -35,12 +32,21 @@ def run() -> None:
     print(f"\nBLAS threads during a fit: {counts[0]} in this process, {counts[1]} in each backtest worker")
 
 
-def _big_file(path: Path) -> Path:
-    """255 places, 1,680 days and 67 columns."""
+def _time_reading(places: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = _big_file(Path(folder, "big.csv"), places)
+        time, memory = in_new_process(f"import covidlab; covidlab.read({str(path)!r}, 'Place 7')")
+        name = f"`read`, {path.stat().st_size / 1e6:.0f} MB, made up in OWID's shape"
+    is_met = time <= 10 and memory <= 1000
+    row(name, f"{time:.1f}", f"{memory:.0f}", "10 s, 1,000 MB", verdict(is_met))
+
+
+def _big_file(path: Path, places: int) -> Path:
+    """1,680 days and 67 columns."""
     days, rng = pd.date_range("2020-01-05", periods=1680).strftime("%Y-%m-%d"), np.random.default_rng(0)
     with path.open("w") as file:
         file.write("iso_code,location,date,total_cases,new_cases," + ",".join(f"x{i}_per_million" for i in range(62)))
-        for place in range(255):
+        for place in range(places):
             new = rng.poisson(500, len(days))
             for day, total, count in zip(days, new.cumsum(), new):
                 file.write(f"\nP{place},Place {place},{day},{total},{count}" + f",{count / 7:.3f}" * 24 + "," * 38)
