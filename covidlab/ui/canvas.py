@@ -20,6 +20,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.collections import PathCollection
 from matplotlib.container import Container
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 from PIL import Image
 
@@ -157,7 +158,13 @@ class Canvas:
             self._background, self._look = self._agg.copy_from_bbox(self.figure.bbox), look
         self._agg.restore_region(self._background)
         for artist in sorted(drawn, key=lambda artist: artist.get_zorder()):
-            self.figure.draw_artist(artist)
+            if not _is_only_a_swatch(artist):
+                self.figure.draw_artist(artist)
+
+
+def _is_only_a_swatch(artist: Any) -> bool:
+    """A line with no points stands in the legend alone, yet would take time to draw."""
+    return isinstance(artist, Line2D) and len(artist.get_xydata()) == 0
 
 
 @contextmanager

@@ -71,10 +71,10 @@ def draw(ax: Axes, area: str, rates: Mapping[str, float] | pd.Series, steps: Any
     outlines, known = _outlines(area), {place_key(name): rate for name, rate in rates.items()}
     if area == "us":
         known["georgia"] = known.get(place_key("Georgia (US state)"), known.get("georgia", np.nan))
-    values = pd.Series({name: known.get(place_key(name), np.nan) for name in outlines}, dtype=float)
+    values = np.array([known.get(place_key(name), np.nan) for name in outlines], dtype=float)
     shades = np.vstack([colormaps["YlOrBr"](np.linspace(0.03, 0.95, len(steps) + 1)), NO_DATA])
-    classes = np.searchsorted(steps, values.fillna(0), side="right")
-    colours = shades[np.where(values.isna(), -1, classes)]
+    classes = np.searchsorted(steps, values, side="right")
+    colours = shades[np.where(np.isnan(values), -1, classes)]
     borders = {"edgecolors": "0.4", "linewidths": 0.3, "joinstyle": "bevel"}  # the quickest corner
     ax.add_collection(PathCollection(list(outlines.values()), facecolors=colours, **borders), False)
     labels = [f"under {steps[0]:,} per 100,000", *(f"{step:,}+" for step in steps), "no data"]
@@ -82,7 +82,10 @@ def draw(ax: Axes, area: str, rates: Mapping[str, float] | pd.Series, steps: Any
         swatch = {"marker": "s", "markersize": 10, "mfc": colour, "mec": "0.4", "mew": 0.3}
         ax.add_artist(Line2D([], [], linestyle="none", label=label, gid="backdrop", **swatch))
     _frame(ax, *VIEWS[area])
-    return {} if values.isna().all() else {"highest:": values.idxmax(), "per 100,000": values.max()}
+    if np.isnan(values).all():
+        return {}
+    highest = np.nanargmax(values)
+    return {"highest:": list(outlines)[highest], "per 100,000": values[highest]}
 
 
 def _frame(ax: Axes, west: float, east: float, south: float, north: float) -> None:
