@@ -116,6 +116,12 @@ def test_a_nation_a_little_above_its_provinces_is_not_added_to_them():
     assert_true(read(table, "all", where=question(table, "all").choices[0]), TRUE + 12)
 
 
+def test_a_county_that_is_nearly_the_whole_is_the_sum_of_its_own_districts():
+    parts = PARTS[["Birch", "Elm"]].assign(Ash=PARTS["Ash"] // 5)
+    table = long(parts.assign(Oakshire=PARTS["Birch"] + PARTS["Elm"]))
+    assert_true(read(table, "all"), parts.sum(axis=1))
+
+
 def test_ages_within_other_ages_are_asked_about():
     ages = PARTS.set_axis(["0-17", "18-49", "50-64", "65+"], axis=1)
     assert_true(read(long(ages, "age")))
@@ -296,6 +302,12 @@ def test_a_table_of_rates_by_age_is_not_a_list_of_patients():
     assert question(table[3:]).choices == ["rows", "rate per 100k"]
 
 
+@pytest.mark.parametrize("counts", [50 + DAYS.day, 900 * np.exp(-(np.linspace(-2, 2, 56) ** 2))])
+def test_a_smooth_made_up_curve_is_read_as_it_stands(counts):
+    counts = pd.Series(counts, DAYS).round()
+    assert_true(read(long(counts.to_frame("A"), value="cases")), counts)
+
+
 def test_a_trailing_sum_on_the_way_up_is_not_taken_for_a_running_total():
     counts = pd.Series(np.random.default_rng(0).poisson(np.linspace(100, 500, 56)), DAYS)
     assert (
@@ -447,7 +459,9 @@ def test_a_known_series_comes_back_or_a_question_leads_to_it(
             cases = cl.read(source, **arguments)
             break
         except cl.Question as asked:
-            answer = answers.get(asked.argument, asked.choices[0])
+            # The first choice of rows leaves out what may be a sum, and the last keeps every row.
+            has_sums = middle or whole is not None
+            answer = answers.get(asked.argument, asked.choices[0 if has_sums else -1])
             assert answer in asked.choices and asked.argument != "duplicates"
             arguments[asked.argument] = answer
     weeks = cases.weekly.tail(7)

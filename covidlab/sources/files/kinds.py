@@ -80,10 +80,19 @@ def _may_be_a_rising_week(values: pd.Series) -> bool:
     is_short = len(values) < 7 * SEASON and np.median(series.gaps(values.index)) == 1
     if not is_short or (steps == 0).mean() >= 0.05 or not _is_busy(values):
         return False
-    # In a running total, the noise is only one day's, and is small beside the total's square root.
-    bends = _tamed(np.diff(steps) / np.sqrt(values.abs().to_numpy()[1:-1] + 5))
+    bends = _bends(values)
     wavers = np.mean(bends**2) > 0.15 and _echo(bends) < -0.15
     return bool((steps < 0).sum() >= 3 or wavers)
+
+
+def _bends(values: pd.Series) -> np.ndarray:
+    """Second differences, over the square root of the level.
+
+    By luck alone their variance is 6 in daily counts, 4/7 in a trailing sum, and next to nothing
+    in a running total or a smooth curve.
+    """
+    counts = values.abs().to_numpy()
+    return _tamed(np.diff(counts, 2) / np.sqrt(counts[1:-1] + 5))
 
 
 def _new_or_total(sentence: str) -> Question:
@@ -116,7 +125,8 @@ def _covers_a_week(values: pd.Series, heading: str, hints: Sequence[str]) -> boo
     if _names_a_window(text) and not is_mean:
         return True
     is_rolling = re.search(r"\b(rolling|moving|trailing)\b", text)
-    is_too_smooth = kind_of(heading) != "daily" and _is_smoother_than_chance(values)
+    is_unmarked = kind_of(heading) != "daily" and _is_busy(values)
+    is_too_smooth = is_unmarked and 0.15 < np.mean(_bends(values) ** 2) < 1.2
     if is_mean or _is_in_sevenths(values):
         choices = ["7-day mean", "daily"]
     elif is_rolling or is_too_smooth or _echoes_after_a_week(values):
@@ -155,14 +165,6 @@ def _tamed(bends: np.ndarray) -> np.ndarray:
     """With the largest tenth cut down, so that one backlog does not decide."""
     most = np.quantile(np.abs(bends), 0.9)
     return bends.clip(-most, most)
-
-
-def _is_smoother_than_chance(values: pd.Series) -> bool:
-    """If counts vary by luck alone, their second difference has a variance of 6 times the mean."""
-    if not _is_busy(values):
-        return False
-    counts = values.clip(lower=0).to_numpy()
-    return bool(np.mean(np.diff(counts, 2) ** 2 / (6 * counts[1:-1] + 6)) < 0.25)
 
 
 def _is_busy(values: pd.Series) -> bool:

@@ -134,7 +134,7 @@ def _the_whole(
     if sums.shape[1] > 2 and (is_the_nation or is_the_sum):
         return largest
     is_level = largest in countries and _gap(sums, largest, by_day=False) <= CLOSE
-    if gap <= ROUGH or is_level:
+    if (gap <= ROUGH or is_level) and largest not in _sums_among(sums):
         choices = [{**where, heading: largest}, {**where, heading: list(sums)}]
         sentence = (
             f"{largest!r} may be the sum of the others. Should it be read alone, or added to them?"
