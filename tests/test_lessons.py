@@ -92,7 +92,8 @@ def test_the_stamp_is_of_these_cells(page):
 @each_lesson
 def test_the_sliders_are_set_up_in_a_folded_cell_and_say_how_to_wake_them(lesson):
     for cell in nbformat.read(lesson, 4).cells:
-        if cell.cell_type == "code" and "cl.explore(" in cell.source:
+        lacks_data = "This map needs" in cell.source  # so no picture is stored
+        if cell.cell_type == "code" and "cl.explore(" in cell.source and not lacks_data:
             assert "To wake its controls" in cell.outputs[-1].data["text/html"]
             is_the_lesson = (lesson.name[:2], cell.id) == ("00", "own")  # it teaches `explore` itself
             assert cell.metadata.get("jupyter", {}).get("source_hidden") or is_the_lesson, cell.id
