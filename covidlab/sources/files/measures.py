@@ -1,8 +1,6 @@
 """What a table counts, and which of those things was asked for."""
 
 import re
-from collections import Counter
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -76,18 +74,10 @@ def only_metric(headings: list[str]) -> str:
     return "deaths" if "deaths" in metrics and not count_columns(headings, "cases") else "cases"
 
 
-class Choice(NamedTuple):
-    headings: list[str]
-    """Of the counts; or of the daily counts and of their running total; or none for a list."""
-
-    @property
-    def is_list(self) -> bool:
-        return not self.headings
-
-
 def choose_measures(
     measures: Measures, layout: Layout, table: pd.DataFrame, metric: str, options: Options
-) -> Choice:
+) -> list[str]:
+    """The heading of the counts, or those of daily counts and their total, or none for a list."""
     filled = [name for name, rows in measures.items() if not all(map(is_blank, rows["text"]))]
     filled = [name for name in filled if not _numbers_the_patients(name, measures[name])]
     countable = [name for name in filled if not meanings(name) & NEVER_COUNTS]
@@ -98,7 +88,7 @@ def choose_measures(
     if options.column is not None:
         return _as_asked(options.column, filled, offered)
     if offered == [ROWS]:
-        return Choice([])
+        return []
     has_twins = table.duplicated(["date", "labels"]).any()
     if may_be_list and (has_twins or _has_serial(layout) or not countable):
         sentence = "This may be a list of patients. Should its rows be counted, or a column read?"
@@ -120,7 +110,7 @@ def choose_measures(
         raise _ask(
             f"{headings[0]!r} may count only some of the {metric}, or something else.", rivals
         )
-    return Choice(headings)
+    return headings
 
 
 def _ask(sentence: str, columns: list[str]) -> CovidLabError:
@@ -129,12 +119,12 @@ def _ask(sentence: str, columns: list[str]) -> CovidLabError:
     return Question(f"{sentence} Which column should be read?", "column", columns)
 
 
-def _as_asked(column: str, filled: list[str], offered: list[str]) -> Choice:
+def _as_asked(column: str, filled: list[str], offered: list[str]) -> list[str]:
     exact = [name for name in filled if name == column]
     if named := exact or [name for name in filled if plain(name) == plain(column)]:
-        return Choice(named[:1])
+        return named[:1]
     if column == ROWS:
-        return Choice([])
+        return []
     raise _ask(f"There are no counts under {column!r}.{suggestion(column, filled)}", offered)
 
 
@@ -190,7 +180,7 @@ def _amount(texts: pd.Series) -> float:
     return float(sizes.max() - sizes.min() if is_total else sizes.sum())
 
 
-def undated_note(found: Dated, layout: Layout, choice: Choice, metric: str) -> list[str]:
+def undated_note(found: Dated, layout: Layout, headings: list[str], metric: str) -> list[str]:
     """How much was left out for want of a date. Many gaps within a table are merged cells."""
     if not found.undated:
         return []
@@ -201,14 +191,14 @@ def undated_note(found: Dated, layout: Layout, choice: Choice, metric: str) -> l
         has_count = any(is_number(cells[i]) for i in layout.numeric.values())
         if has_count and line < last_line and not layout.date_text(cells).strip("-"):
             within.append(line)
-    if not choice.is_list and len(within) > (len(found.table) / 10 if layout.labels else 0):
+    if headings and len(within) > (len(found.table) / 10 if layout.labels else 0):
         raise CovidLabError(
             f"Line {within[0]} has a count, but '' for its date. Give every row its own date."
         )
     amount = float(len(lines))
-    if not choice.is_list:
-        columns = [layout.numeric[name] for name in choice.headings if name in layout.numeric]
-        texts = Counter(cells[i] for _, cells in found.undated for i in columns[:1])
-        amount = sum(rough_sizes([text for text in texts.elements() if is_number(text)]))
+    if headings:
+        columns = [layout.numeric[name] for name in headings if name in layout.numeric]
+        texts = [cells[i] for _, cells in found.undated for i in columns[:1]]
+        amount = sum(rough_sizes([text for text in texts if is_number(text)]))
     holding = f", holding {amount:,.0f} {metric}" if amount else ""
     return [f"Rows with no date were left out: {len(lines):,}{holding}, from line {lines[0]}."]

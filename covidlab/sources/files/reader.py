@@ -100,12 +100,12 @@ def _counted(
     every = measures.find_measures(found)
     filled = [name for name, rows in every.items() if rows["text"].any()]
     metric = _metric(file_name, layout, filled or list(every), options)
-    choice = measures.choose_measures(every, layout, found.table, metric, options)
-    notes = measures.undated_note(found, layout, choice, metric)
-    if choice.is_list:
+    chosen = measures.choose_measures(every, layout, found.table, metric, options)
+    notes = measures.undated_note(found, layout, chosen, metric)
+    if not chosen:  # no column counts, so the rows do
         return _patients(layout, found, metric, options, notes)
 
-    other = find(choice.headings[0], bundled.populations().index)
+    other = find(chosen[0], bundled.populations().index)
     if options.region and not selection.heading and other:
         raise CovidLabError(
             f"The file has no {options.region!r}, only a column for {other}. Check region=."
@@ -113,19 +113,19 @@ def _counted(
     headings = [layout.headings[i] for i in layout.labels]
     labelling = Labelling(headings, selection.places, found.texts, found.is_versioned)
     by_kind: dict[str, pd.Series] = {}
-    for heading in choice.headings:
+    for heading in chosen:
         rows = every[heading]
         values, said = read_numbers(rows["text"].tolist(), rows["line"].tolist(), options.decimal)
         parts = one_per_day(rows.assign(value=values), labelling, options)
         notes += said + parts.notes
         kind = options.kind
         if kind is None:
-            others = [other for other in choice.headings if other != heading]
+            others = [other for other in chosen if other != heading]
             kind, said = kind_of_measure(heading, parts.table, others, _hints(rows, selection))
             notes += said
         if kind in by_kind:
             sentence = f"The {metric} could be in either of two columns. Which should be read?"
-            raise Question(sentence, "column", choice.headings)
+            raise Question(sentence, "column", chosen)
         by_kind[kind], said = series.added(parts.table, kind)
         notes += said
 
@@ -133,7 +133,7 @@ def _counted(
     if len(by_kind) == 2:
         numbers, said = series.reconcile(by_kind["daily"], by_kind["cumulative"])
         notes += said
-    source = f"The {metric} come from {' and '.join(map(repr, choice.headings))}."
+    source = f"The {metric} come from {' and '.join(map(repr, chosen))}."
     return Counted(numbers, metric, parts.lines, [] if layout.wide else [source], notes)
 
 
