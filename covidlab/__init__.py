@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from covidlab.cases import Cases
+from covidlab.epidemiology.rt import estimate_rt
 from covidlab.errors import CovidLabError, Question
 from covidlab.evaluation.backtesting import backtest, league
 from covidlab.forecast import Forecast
@@ -22,6 +23,7 @@ from covidlab.methods import (
     Naive,
     NeuralNet,
     Recurrence,
+    Renewal,
     SeasonalNaive,
 )  # fmt: skip
 from covidlab.sources.catalogue import load, regions
@@ -34,7 +36,7 @@ __all__ = [
     "ARIMA", "METHODS", "SEASAR", "SEIR", "SIR", "STAR", "BayesianSIR", "Calibrated", "Cases",
     "Combined", "CovidLabError", "Ensemble", "Forecast", "Growth", "HoltWinters", "Naive",
     "NeuralNet", "Question", "Recurrence", "SeasonalNaive", "backtest", "explore", "league", "load",
-    "read", "regions",
+    "read", "regions", "Renewal", "estimate_rt",
 ]  # fmt: skip
 
 

@@ -9,6 +9,8 @@ import pandas as pd
 from covidlab.errors import CovidLabError, as_day, check_choice, check_number, check_optional
 from covidlab.text import day_text, with_notes
 
+WEEK = 7  # days
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cases:
@@ -158,6 +160,14 @@ class Cases:
             f"{self.cumulative.iloc[-1]:,.0f} in all; most in a {unit} {counts.max():,.0f} "
             f"({day_text(counts.idxmax())}); population {people}",
             self.notes,
+        )
+
+
+def check_cases(who: str, given: object) -> None:
+    """Refuse anything but Cases."""
+    if not isinstance(given, Cases):
+        raise CovidLabError(
+            f"{who} was given a {type(given).__name__}. Give it Cases, from cl.load() or cl.read()."
         )
 
 

@@ -59,7 +59,7 @@ def check_optional(name: str, value: Any, low: float, high: float = math.inf, *,
 def check_choice(name: str, value: Any, choices: Iterable[Any]) -> None:
     """Refuse anything but one of `choices`."""
     options = list(choices)
-    if np.ndim(value) or value not in options:
+    if isinstance(value, list | tuple) or np.ndim(value) or value not in options:
         raise CovidLabError(f"{name} is {value!r}. Choose from {', '.join(map(repr, options))}.")
 
 

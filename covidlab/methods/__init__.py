@@ -13,6 +13,7 @@ from covidlab.methods.holt_winters import HoltWinters
 from covidlab.methods.naive import Naive, SeasonalNaive
 from covidlab.methods.neural_net import NeuralNet
 from covidlab.methods.recurrence import Recurrence
+from covidlab.methods.renewal import Renewal
 from covidlab.methods.seasar import SEASAR
 from covidlab.methods.sir import SEIR, SIR
 from covidlab.methods.star import STAR
@@ -32,4 +33,5 @@ METHODS: dict[str, Callable[..., Method]] = {
     "bayesian-sir": BayesianSIR,
     "seasar": SEASAR,
     "ensemble": Ensemble,
+    "renewal": Renewal,
 }

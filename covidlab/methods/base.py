@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from covidlab.cases import Cases
+from covidlab.cases import Cases, check_cases
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods import doubts
@@ -46,10 +46,7 @@ class Method:
 
     def fit(self, cases: Cases) -> Any:
         """Estimate, from `cases` alone, every setting left at None. Returns this method's kind of Fit."""
-        if not isinstance(cases, Cases):
-            raise CovidLabError(
-                f"fit() was given a {type(cases).__name__}. Give it Cases, from cl.load() or cl.read()."
-            )
+        check_cases("fit()", cases)
         with _arithmetic():
             fit = self._fit(cases)
         if self._needs_weekdays and fit.cases.step == 7:

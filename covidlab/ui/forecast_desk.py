@@ -16,7 +16,7 @@ from covidlab.evaluation.hubverse import hubverse_csv
 from covidlab.evaluation.scores import mae
 from covidlab.evaluation.selection import recent_league
 from covidlab.forecast import Forecast
-from covidlab.methods import METHODS, BayesianSIR, Growth, HoltWinters
+from covidlab.methods import METHODS, BayesianSIR, Growth, HoltWinters, Renewal
 from covidlab.methods.base import Fit
 from covidlab.methods.milestones import NOT_KNOWN
 from covidlab.sources.catalogue import load, regions
@@ -32,6 +32,7 @@ OFFERED = {name: make() for name, make in METHODS.items()} | {
     "holt-winters": HoltWinters(log=True, damping=0.9),
     "growth": Growth(fast=True),
     "bayesian-sir": BayesianSIR(fast=True),
+    "renewal": Renewal(damping=0.5),
 }
 QUICK = ("ensemble", "naive", "seasonal-naive", "holt-winters", "arima", "recurrence")  # "automatic" tries these
 RIVALS = (style.GREEN, style.PURPLE, style.BLACK, style.SKY, style.ORANGE)  # not the fit's or fan's

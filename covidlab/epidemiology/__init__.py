@@ -1,0 +1,1 @@
+"""Epidemiology that is not a forecaster: Rt, delays, chance, ages and scenarios."""
