@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from covidlab.cases import Cases
+from covidlab.epidemiology.nowcasts import nowcast
 from covidlab.epidemiology.rt import estimate_rt
 from covidlab.errors import CovidLabError, Question
 from covidlab.evaluation.backtesting import backtest, league
@@ -28,6 +29,7 @@ from covidlab.methods import (
 )  # fmt: skip
 from covidlab.sources.catalogue import load, regions
 from covidlab.sources.files.reader import read
+from covidlab.sources.triangles import read_triangle
 
 if TYPE_CHECKING:
     from covidlab.ui import explore
@@ -36,7 +38,7 @@ __all__ = [
     "ARIMA", "METHODS", "SEASAR", "SEIR", "SIR", "STAR", "BayesianSIR", "Calibrated", "Cases",
     "Combined", "CovidLabError", "Ensemble", "Forecast", "Growth", "HoltWinters", "Naive",
     "NeuralNet", "Question", "Recurrence", "SeasonalNaive", "backtest", "explore", "league", "load",
-    "read", "regions", "Renewal", "estimate_rt",
+    "read", "regions", "Renewal", "estimate_rt", "nowcast", "read_triangle",
 ]  # fmt: skip
 
 

@@ -1,0 +1,210 @@
+"""Nowcasting: how many have happened, counting those that are not reported yet?
+
+The chain ladder multiplies what is known after d days by how much earlier days grew from delay d
+to d + 1, and so on to the longest delay.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from covidlab.cases import WEEK, Cases, check_cases
+from covidlab.epidemiology.intervals import delay
+from covidlab.errors import CovidLabError, check_number
+from covidlab.text import day_text, known_digits, with_notes
+from covidlab.triangle import Triangle, delays_still_to_come
+
+PATHS = 1000
+LEAST_KNOWN = 0.02  # share of a day's count. Less cannot be multiplied up
+TRIALS = 56  # earlier nowcasts, a day apart, whose misses give the intervals
+FEWEST_TRIALS = 14
+USUAL_MISS = 0.3  # as a logarithm: one imagined miss, for a record too short to speak for itself
+CUSHION = 3  # cases, so that a day with nothing added has a ratio
+
+
+def ladder_factors(counts: np.ndarray, window: int) -> np.ndarray:
+    """The growth from each delay to the next, in the last `window` days that took that step."""
+    so_far = counts[-(window + counts.shape[1]) :].cumsum(axis=1)
+    has_both = ~np.isnan(so_far[:, 1:])
+    is_recent = has_both[::-1].cumsum(axis=0)[::-1] <= window
+    before = np.where(has_both & is_recent, so_far[:, :-1], 0).sum(axis=0)
+    after = np.where(has_both & is_recent, so_far[:, 1:], 0).sum(axis=0)
+    hair = 1e-9  # 0 to 0 is no growth; 0 to something is growth without limit
+    return (np.maximum(after, 0) + hair) / (np.maximum(before, 0) + hair)
+
+
+def share_known(counts: np.ndarray, window: int) -> np.ndarray:
+    """For each delay, the share of a day's final count that has been reported by then."""
+    growth_to_come = ladder_factors(counts, window)[::-1].cumprod()[::-1]
+    return 1 / np.append(growth_to_come, 1)
+
+
+def _delays_reached(counts: np.ndarray) -> np.ndarray:
+    days_ago = np.arange(len(counts))[::-1]
+    return np.minimum(days_ago, counts.shape[1] - 1)
+
+
+def chain_ladder(counts: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Each day's final count. A day with next to nothing in yet is put at the week before it."""
+    known = shares[_delays_reached(counts)]
+    reported = np.nansum(counts, axis=1)
+    final = reported / np.maximum(known, LEAST_KNOWN)
+    for day in np.flatnonzero(known < LEAST_KNOWN):
+        week_before = final[max(day - WEEK, 0) : day]
+        final[day] = max(week_before.mean() if day else 0, reported[day])
+    return final
+
+
+def past_misses(counts: np.ndarray, window: int) -> np.ndarray:
+    """log(came / expected) for the late reports that earlier nowcasts foresaw.
+
+    A row for each earlier nowcast, and a column for each of its unfinished days, oldest first.
+    Each is marked only on the reports that have come by today.
+    """
+    longest = counts.shape[1] - 1
+    reported = np.nansum(counts, axis=1)
+    reached = _delays_reached(counts)
+    misses = []
+    for days in range(max(len(counts) - TRIALS, longest + WEEK), len(counts)):
+        then = np.where(delays_still_to_come(days, longest + 1), np.nan, counts[:days])
+        shares = share_known(then, window)
+        to_come = shares[reached[:days]] - shares[_delays_reached(then)]
+        expected = chain_ladder(then, shares) * to_come
+        came = reported[:days] - np.nansum(then, axis=1)
+        ratios = (np.maximum(came, 0) + CUSHION) / (np.maximum(expected, 0) + CUSHION)
+        misses.append(np.log(ratios[-longest:]))
+    return np.reshape(misses, (-1, longest))
+
+
+def late_reports(expected: np.ndarray, misses: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Days by futures. Each blends whole earlier misses, so that its days err together."""
+    misses = np.vstack([misses, np.full(len(expected), USUAL_MISS)])
+    blends = rng.normal(size=(len(misses), PATHS)) / np.sqrt(len(misses))
+    means = (np.abs(expected[:, None]) + CUSHION) * np.exp(misses.T @ blends) - CUSHION
+    sign = np.where(expected < 0, -1, 1)[:, None]  # where late reports mostly take cases back
+    return sign * rng.poisson(np.clip(means, 0, 1e12))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Nowcast:
+    """What each day's count will be, once every report is in."""
+
+    point: pd.Series
+    paths: pd.DataFrame
+    """Simulated final counts: a row for each date, a column for each future."""
+    reported: pd.Series
+    """What is known today."""
+    kind: str = "daily"
+    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+
+    def quantiles(self, levels: tuple[float, ...] | list[float] = (0.025, 0.975)) -> pd.DataFrame:
+        """For each date and level, the count that this share of the futures stays under."""
+        for level in levels:
+            check_number("A quantile level", level, 0, 1)
+        values = np.quantile(self.paths.to_numpy(), levels, axis=1)
+        return pd.DataFrame(values.T, self.point.index, list(levels))
+
+    def weekly(self) -> "Nowcast":
+        """Totals of whole 7-day blocks up to today, each dated by its last day."""
+        if self.kind == "weekly":
+            return self
+        spare = len(self.point) % WEEK
+        ends = self.point.index[spare + WEEK - 1 :: WEEK].repeat(WEEK)
+        point = self.point.iloc[spare:].groupby(ends).sum()
+        paths = self.paths.iloc[spare:].groupby(ends).sum()
+        reported = self.reported.iloc[spare:].groupby(ends).sum()
+        return Nowcast(point, paths, reported, "weekly", self.notes, self.doubts)
+
+    def __repr__(self) -> str:
+        low, high = self.quantiles().to_numpy().T
+        columns = {
+            "reported": self.reported,
+            "nowcast": self.point,
+            "95% from": known_digits(low, high - low),
+            "to": known_digits(high, high - low),
+        }
+        table = pd.DataFrame(columns).tail(WEEK).rename(index=day_text)
+        rows = table.to_string(float_format="{:,.0f}".format, index_names=False)
+        title = f"{self.point.name}: {self.kind} nowcast on {day_text(self.point.index[-1])}"
+        return with_notes(f"{title}\n{rows}", self.notes, self.doubts)
+
+
+def nowcast(triangle: Triangle, window: int = 60, seed: int = 0) -> Nowcast:
+    """The chain ladder, with intervals as wide as its own misses on earlier days.
+
+    window: learn each step of the ladder from the last so many days that have taken it.
+    """
+    if not isinstance(triangle, Triangle):
+        raise CovidLabError(
+            f"nowcast() was given a {type(triangle).__name__}. "
+            "Give it a triangle, from cl.read_triangle()."
+        )
+    counts = triangle.counts.to_numpy()
+    longest = counts.shape[1] - 1
+    check_number("seed", seed, 0, whole=True)
+    check_number("window", window, 1, whole=True)
+    _check_size(len(counts), longest)
+
+    shares = share_known(counts, window)
+    point = pd.Series(chain_ladder(counts, shares), triangle.counts.index, name=triangle.name)
+    reported = triangle.reported
+    expected = (point - reported).to_numpy()[-longest:]
+    misses = past_misses(counts, window)
+    paths = np.tile(reported.to_numpy()[:, None], PATHS)
+    paths[-longest:] += late_reports(expected, misses, np.random.default_rng(seed))
+    table = pd.DataFrame(np.maximum(paths, 0), point.index)
+    doubts = _doubts(counts, shares, len(misses))
+    return Nowcast(point, table, reported, "daily", triangle.notes, doubts)
+
+
+def _check_size(days: int, longest: int) -> None:
+    if longest == 0:
+        raise CovidLabError("Nothing in this triangle was reported late. It needs no nowcast.")
+    if days <= longest:
+        raise CovidLabError(
+            f"The triangle has {days} days and delays of up to {longest}, so no day is complete. "
+            "Give it more days, or read it with a smaller longest=."
+        )
+
+
+def _doubts(counts: np.ndarray, shares: np.ndarray, trials: int) -> tuple[str, ...]:
+    doubts = []
+    blind_days = int((shares < LEAST_KNOWN).sum())
+    if blind_days:
+        doubts.append(
+            f"Next to nothing is known until a delay of {blind_days}, so any later day merely "
+            "repeats the week before it."
+        )
+    if trials < FEWEST_TRIALS:
+        doubts.append(
+            f"Only {trials} earlier nowcasts could be marked, so the intervals are mostly a guess."
+        )
+    came_today, *earlier = (_arrivals(counts, days_ago) for days_ago in range(WEEK + 1))
+    usual = np.mean(earlier)
+    if came_today + 10 < usual / 3:
+        doubts.append(
+            f"Only {came_today:,.0f} reports came in on the last day, against {usual:,.0f} a day "
+            "in the week before. After a pause in reporting, the nowcast is too low."
+        )
+    return tuple(doubts)
+
+
+def _arrivals(counts: np.ndarray, days_ago: int) -> float:
+    """All that was reported on one day, whenever it happened."""
+    return float(np.trace(counts[::-1], offset=-days_ago))
+
+
+def delay_artificially(
+    cases: Cases, mean: float, sd: float, longest: int = 21, seed: int = 0
+) -> Triangle:
+    """Real counts, with each case given a made-up delay. For practice, where the truth is known."""
+    check_cases("delay_artificially()", cases)
+    check_number("longest", longest, 1, 365, whole=True)
+    shares = np.pad(delay(mean, sd), (0, longest))[: longest + 1]
+    shares[-1] += max(1 - shares.sum(), 0)
+    whole_cases = np.maximum(cases.daily.to_numpy(), 0).round().astype(int)
+    counts = np.random.default_rng(seed).multinomial(whole_cases, shares)
+    note = f"The delays are simulated, with a mean of {mean:g} days. The daily totals are real."
+    return Triangle(pd.DataFrame(counts, cases.daily.index), cases.name, (note,))
