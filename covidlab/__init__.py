@@ -27,6 +27,8 @@ from covidlab.methods import (
     Renewal,
     SeasonalNaive,
 )  # fmt: skip
+from covidlab.scenarios.plans import Measure, Vaccination, Variant
+from covidlab.scenarios.scenario import Scenario
 from covidlab.sources.catalogue import load, regions
 from covidlab.sources.files.reader import read
 from covidlab.sources.triangles import read_triangle
@@ -39,6 +41,7 @@ __all__ = [
     "Combined", "CovidLabError", "Ensemble", "Forecast", "Growth", "HoltWinters", "Naive",
     "NeuralNet", "Question", "Recurrence", "SeasonalNaive", "backtest", "explore", "league", "load",
     "read", "regions", "Renewal", "estimate_rt", "nowcast", "read_triangle",
+    "Measure", "Scenario", "Vaccination", "Variant",
 ]  # fmt: skip
 
 

@@ -79,6 +79,8 @@ def test_imports_point_one_way():
         "numerics": "pandas|covidlab\\.(?!numerics)",
         "sources": "covidlab\\.(methods|evaluation|ui)|matplotlib|ipywidgets",
         "methods": "covidlab\\.(sources|evaluation|ui)|matplotlib|ipywidgets",
+        "epidemiology": "covidlab\\.(methods|scenarios|evaluation|ui)|matplotlib|ipywidgets",
+        "scenarios": "covidlab\\.(methods|evaluation|ui)|matplotlib|ipywidgets",
         "evaluation": "covidlab\\.ui|matplotlib|ipywidgets",
     }
     for folder, pattern in may_not_import.items():

@@ -9,6 +9,7 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice, suggestion
 from covidlab.sources import archive, bundled
 from covidlab.sources.names import find
+from covidlab.sources.outlines import outline_names
 
 SOURCES: dict[str, ModuleType] = {"bundled": bundled, "archive": archive}
 
@@ -43,6 +44,14 @@ def load_all(metric: str = "cases", source: str = "bundled") -> dict[str, Cases]
     check_choice("source", source, SOURCES)
     table, populations = SOURCES[source].totals(metric), SOURCES[source].populations()
     return {name: _cases(table, populations, name, metric) for name in sorted(table.columns)}
+
+
+def country_of_region(name: str) -> str:
+    """Canada for a province, the US for a state or county, and otherwise the region itself."""
+    if name in outline_names("canada"):
+        return "Canada"
+    is_american = name in outline_names("us") or name == "Georgia (US state)" or ", " in name
+    return "US" if is_american and name != "Georgia" else name
 
 
 def _cases(table: pd.DataFrame, populations: pd.Series, name: str, metric: str) -> Cases:

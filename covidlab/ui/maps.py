@@ -1,6 +1,5 @@
 """Maps of cases per 100,000 people, in plain matplotlib."""
 
-import json
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
@@ -15,8 +14,8 @@ from matplotlib.path import Path
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice
-from covidlab.folders import DATA
 from covidlab.sources.names import place_key
+from covidlab.sources.outlines import rings_of
 from covidlab.ui.reuse import undoable
 from covidlab.ui.style import RIGHT
 
@@ -33,7 +32,7 @@ NO_DATA = (0.82, 0.82, 0.82, 1)
 @cache
 def _outlines(area: str) -> dict[str, Path]:
     check_choice("area", area, VIEWS)
-    shapes = json.loads((DATA / "outlines.json").read_text(encoding="utf-8"))[area]
+    shapes = rings_of(area)
     return {
         name: Path.make_compound_path(*(Path([*_inset(name, ring), (0, 0)], closed=True) for ring in rings))
         for name, rings in shapes.items()

@@ -1,0 +1,102 @@
+"""Starting a scenario as a real first wave started.
+
+Deaths are used, and not cases, because early cases grew with the testing as well as the epidemic.
+"""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from covidlab.cases import Cases
+from covidlab.epidemiology.rt import seir_reproduction_number
+from covidlab.errors import CovidLabError
+from covidlab.sources import contacts
+from covidlab.sources.catalogue import country_of_region
+from covidlab.sources.names import find
+
+if TYPE_CHECKING:
+    from covidlab.scenarios.scenario import Scenario
+
+FIRST_DEATHS = 10  # the growth is measured from the day on which the total reaches this
+SPANS = (14, 21, 28)  # days to measure it over; the shortest that shows clear growth is taken
+LEAD = 6  # days before that one which are measured too, so that its own jump is no outlier
+
+
+class Growth(NamedTuple):
+    """r, a day, with its 95% interval, as measured up to the day `last`."""
+
+    rate: float
+    low: float
+    high: float
+    last: pd.Timestamp
+
+
+def country_of(region: str) -> str:
+    """The country whose ages and contacts a region takes."""
+    country = find(country_of_region(region), contacts.countries())
+    if country is None:
+        raise CovidLabError(
+            f"There is no contact matrix for {region}. Name a similar country with country=."
+        )
+    return country
+
+
+def fitted_growth(counts: np.ndarray) -> tuple[float, float]:
+    """r and its standard error, by Poisson regression, widened by the scatter that is seen."""
+    from scipy.optimize import brentq
+
+    days = np.arange(len(counts)) - (len(counts) - 1) / 2
+    mean_day = days @ counts / counts.sum()
+
+    def expected(r: float) -> np.ndarray:
+        return counts.sum() * np.exp(r * days) / np.exp(r * days).sum()
+
+    if abs(mean_day) > days[-1] - 0.5:  # nearly all came on the first day or the last
+        return 0.0, np.inf
+    r = brentq(lambda r: days @ expected(r) / counts.sum() - mean_day, -2, 2)
+    scatter = max(((counts - expected(r)) ** 2 / expected(r)).sum() / (len(counts) - 2), 1)
+    return r, float(np.sqrt(scatter / (expected(r) @ (days - mean_day) ** 2)))
+
+
+def early_growth(deaths: Cases) -> Growth:
+    """The growth of the first deaths. These were infected before most measures began."""
+    has_begun = (deaths.cumulative >= FIRST_DEATHS).to_numpy()
+    begins = int(has_begun.argmax()) if has_begun.any() else len(deaths)
+    for span in SPANS:
+        if begins + span > len(deaths):
+            break
+        days = deaths.daily.iloc[max(begins - LEAD, 0) : begins + span].clip(lower=0)
+        rate, error = fitted_growth(days.to_numpy())
+        if rate > 2 * error:
+            return Growth(rate, rate - 1.96 * error, rate + 1.96 * error, days.index[-1])
+    raise CovidLabError(
+        f"The first deaths in {deaths.name} are too few, or show no clear growth, so they cannot "
+        "fix R₀. Choose R₀ and the start yourself."
+    )
+
+
+def matched(plain: "Scenario", deaths: Cases, settings: dict[str, Any]) -> "Scenario":
+    """The scenario whose deaths, with nothing done, grow as fast and reach the same total."""
+    for name in ("R0", "R0_range", "start", "infected", "region"):
+        if name in settings:
+            raise CovidLabError(f"{name} comes from the counts. Change it afterwards, with but().")
+    wanted = plain.but(**settings)
+    growth = early_growth(deaths)
+    R0, low, high = (
+        round(min(seir_reproduction_number(r, wanted.infectious, wanted.latent), 20), 2)
+        for r in (growth.rate, growth.low, growth.high)
+    )
+    reported = deaths.cumulative[growth.last]
+
+    untouched = wanted.but(R0=R0, measures=(), vaccination=None, variant=None, beds=None, days=730)
+    simulated = untouched.simulate().days["deaths"].cumsum().to_numpy()
+    if simulated[-1] < reported:
+        raise CovidLabError(
+            f"An epidemic as slow as {deaths.name}'s would never reach its {reported:,.0f} early "
+            "deaths. Choose R₀ and the start yourself."
+        )
+    day = int(np.searchsorted(simulated, reported))
+    start = growth.last - pd.Timedelta(days=day)
+    infected = round(float(untouched.infected * reported / simulated[day]), 1)
+    return wanted.but(R0=R0, R0_range=(low, high), start=start, infected=infected)

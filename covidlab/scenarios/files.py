@@ -1,0 +1,119 @@
+"""Scenarios as JSON. docs/scenarios.md describes the format."""
+
+import dataclasses
+import datetime
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from covidlab.errors import CovidLabError, suggestion
+from covidlab.scenarios.plans import Measure, Vaccination, Variant
+
+if TYPE_CHECKING:
+    from covidlab.scenarios.scenario import Scenario
+
+FORMAT = "covidlab scenario"
+VERSION = 1
+LARGEST = 1_000_000  # bytes
+REMEDY = "Choose a file that was saved as a scenario."
+
+
+def as_text(scenario: "Scenario") -> str:
+    """Defaults are written too, so that a later change to one cannot change a saved scenario."""
+    content = {"format": FORMAT, "version": VERSION, **dataclasses.asdict(scenario)}
+    return json.dumps(content, indent=1, default=_plain) + "\n"
+
+
+def _plain(value: datetime.date | np.generic) -> Any:
+    return value.isoformat() if isinstance(value, datetime.date) else value.item()
+
+
+def from_text(text: str | bytes, kind: type["Scenario"]) -> "Scenario":
+    content = _parsed(text)
+    version = content.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise CovidLabError(f"This scenario does not say which version it is. {REMEDY}")
+    if version > VERSION:
+        raise CovidLabError(
+            f"This scenario is of version {version}, from a newer covidlab. Upgrade to open it."
+        )
+    if "country" not in content:
+        raise CovidLabError('This scenario names no country. Add one, as in "country": "Italy".')
+
+    measures = content.get("measures", [])
+    if not isinstance(measures, list):
+        raise CovidLabError("The scenario's measures are not a list. Put them in square brackets.")
+    content["measures"] = [_built("A measure", settings, Measure) for settings in measures]
+    for name, part in (("vaccination", Vaccination), ("variant", Variant)):
+        if content.get(name) is not None:
+            content[name] = _built(f"The {name}", content[name], part)
+    return _built("A scenario", content, kind)
+
+
+def _parsed(text: str | bytes) -> dict[str, Any]:
+    """The file's settings, once it has shown itself to be a scenario."""
+    if not isinstance(text, str | bytes):
+        raise CovidLabError("from_json() takes a file's text. For a path, use Scenario.open().")
+    if len(text) > LARGEST:
+        raise CovidLabError(f"This file is far too large to be a scenario. {REMEDY}")
+    try:
+        bare = text.removeprefix("\ufeff") if isinstance(text, str) else text
+        content = json.loads(bare, object_pairs_hook=_without_repeats)
+    except CovidLabError:
+        raise
+    except (ValueError, RecursionError) as error:
+        place = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise CovidLabError(f"This is not JSON, or is damaged{place}. {REMEDY}") from error
+    if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
+        raise CovidLabError(f"This is JSON, but not a covidlab scenario. {REMEDY}")
+    return content
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in content:
+            raise CovidLabError(f"The scenario gives {name[:60]!r} twice. Delete one of them.")
+        content[name] = value
+    return content
+
+
+def _built(what: str, settings: object, kind: type) -> Any:
+    if not isinstance(settings, dict):
+        raise CovidLabError(f"{what} is {settings!r:.60}. Give its settings in curly brackets.")
+    check_settings(what, settings, kind)
+    return kind(**settings)
+
+
+def check_settings(what: str, settings: Mapping[str, Any], kind: type) -> None:
+    """Refuse a setting that does not exist, which would otherwise be a silent misprint."""
+    known = [field.name for field in dataclasses.fields(kind)]
+    for name in settings:
+        if name not in known:
+            hint = suggestion(name[:60], known) or " Leave it out."
+            raise CovidLabError(f"{what} has no setting {name[:60]!r}.{hint}")
+
+
+def read(path: Path) -> bytes:
+    try:
+        with path.expanduser().open("rb") as file:
+            return file.read(LARGEST + 1)
+    except OSError as error:
+        raise CovidLabError(
+            f"{path} cannot be opened: {error.strerror}. Check its path."
+        ) from error
+
+
+def write(scenario: "Scenario", path: Path) -> Path:
+    path = path.expanduser()
+    if path.exists() and FORMAT.encode() not in read(path)[:200]:
+        raise CovidLabError(f"{path} is there already, and is not a scenario. Choose another name.")
+    partial = path.with_name(f".{path.name}.part")
+    try:
+        partial.write_text(as_text(scenario), encoding="utf-8")
+        return partial.replace(path)
+    except OSError as error:
+        raise CovidLabError(f"{path} cannot be written: {error.strerror}. Try another.") from error
