@@ -105,7 +105,7 @@ def reproduce(arguments: argparse.Namespace) -> None:
     """rerun the five papers and the European benchmark from the archive"""
     from covidlab.reproduction import Rerun
 
-    rerun = Rerun(arguments.parts, arguments.step)
+    rerun = Rerun(arguments.parts, arguments.step, arguments.ontario)
     out = arguments.report
     if out.is_dir():
         raise CovidLabError(f"{out} is a folder. Give --report a file, such as report.html.")
@@ -157,6 +157,8 @@ def _parser() -> argparse.ArgumentParser:
     takes[reproduce]("--report", type=_path, default=page, help=f"the page to write ({page})")
     step = "days between Li's origins (default: 5; the paper's 1 takes five times as long)"
     takes[reproduce]("--step", type=int, default=5, help=step)
+    ontario = "Ontario's cases by age, sex and outcome, to check Chen's Figures 3 and 4"
+    takes[reproduce]("--ontario", type=_path, help=ontario)
     return parser
 
 

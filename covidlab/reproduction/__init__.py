@@ -6,8 +6,10 @@ Each part is a module whose `exhibits()` yields its notes, tables, pictures and 
 import time
 from collections.abc import Iterator, Sequence
 from importlib import import_module
+from pathlib import Path
 
 from covidlab.errors import check_choice, check_number
+from covidlab.reproduction.chen_ages import read_ontario
 from covidlab.reproduction.exhibits import Exhibit, Note, Section, Table, verdict_table
 
 PARTS = ("stepanenko", "chen", "gibbons", "li", "yi", "europe")
@@ -17,12 +19,17 @@ STEP = 5  # days between Li's origins; the paper's is 1
 class Rerun:
     """One run of some parts. `markdown()` does the work, and `html()` shows what has finished."""
 
-    def __init__(self, parts: Sequence[str] = (), step: int = STEP) -> None:
+    def __init__(
+        self, parts: Sequence[str] = (), step: int = STEP, ontario: Path | None = None
+    ) -> None:
         for part in parts:
             check_choice("The part", part, PARTS)
         check_number("The step between origins", step, 1, 100, whole=True)
         self.parts = list(dict.fromkeys(parts or PARTS))
         self.step = step
+        # Read now, so that a bad file is refused before the long work.
+        table = None if ontario is None else read_ontario(ontario)
+        self._settings: dict[str, dict] = {"li": {"step": step}, "chen": {"ontario": table}}
         self.finished: list[Section] = []
 
     def markdown(self) -> Iterator[str]:
@@ -32,7 +39,7 @@ class Rerun:
             module = import_module(f"{__name__}.{part}")
             title = str(module.__doc__).splitlines()[0]
             yield f"## {title}"
-            settings = {"step": self.step} if part == "li" else {}
+            settings = self._settings.get(part, {})
             exhibits: list[Exhibit] = []
             for exhibit in module.exhibits(**settings):
                 exhibits.append(exhibit)

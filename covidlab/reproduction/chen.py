@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from covidlab import SIR, STAR, Cases, NeuralNet, SeasonalNaive, load
+from covidlab.reproduction import chen_ages
 from covidlab.reproduction import chen_figures as figures
 from covidlab.reproduction.chen_bands import paper_band
 from covidlab.reproduction.exhibits import Exhibit, Fits, Note, Table, only_tables
@@ -36,7 +37,7 @@ def region(name: str) -> Cases:
     return cases
 
 
-def exhibits() -> Iterator[Exhibit]:
+def exhibits(ontario: pd.DataFrame | None = None) -> Iterator[Exhibit]:
     yield Note(
         "Four provinces and two states are fitted from 18 March to 11 August 2020. The paper's "
         "counts are from 1point3acres, so ours differ a little. It judges forecasts by eye; the "
@@ -51,6 +52,7 @@ def exhibits() -> Iterator[Exhibit]:
     yield from _contests(regions, fits)
     yield from _bands(regions, fits)
     yield from figures.pictures(regions, fits, THEIR_THREE, LONG)
+    yield from chen_ages.exhibits(ontario)
 
 
 def tables() -> Iterator[tuple[str, Any]]:
