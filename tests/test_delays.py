@@ -156,7 +156,7 @@ def test_patients_with_impossible_dates_are_counted_in_the_notes():
     odd = "2020-03-05,\n2020-03-05,2020-03-09\n2020-03-05,2002-03-01\n"
     triangle = cl.read_triangle((PATIENTS.to_csv(index=False) + odd).encode())
     assert triangle.reported.sum() == len(PATIENTS)
-    assert sum(note.startswith("1 ") for note in triangle.notes) == 3
+    assert sum(note.endswith(": 1.") for note in triangle.notes) == 3
 
 
 @pytest.mark.parametrize("content", [b"", b"a,b\n1,2\n", b"date,cases\n2020-03-01,5\n", b"%PDF"])

@@ -267,13 +267,13 @@ def _as_additions(reports: pd.DataFrame, kind: str | None) -> pd.DataFrame:
 def _in_range(reports: pd.DataFrame, longest: int, notes: list[str]) -> pd.DataFrame:
     """Without the reports that have no place in the triangle, each kind with a note."""
     misfits = {
-        "lack a date": reports["date"].isna() | reports["delay"].isna(),
-        "were reported before they happened": reports["delay"] < 0,
-        f"were reported over {longest} days late (see longest=)": reports["delay"] > longest,
+        "for lack of a date": reports["date"].isna() | reports["delay"].isna(),
+        "as reported before they happened": reports["delay"] < 0,
+        f"as reported over {longest} days late (see longest=)": reports["delay"] > longest,
     }
     for reason, is_misfit in misfits.items():
         if is_misfit.any():
-            notes.append(f"{reports['count'][is_misfit].sum():,.0f} {reason}, and were left out.")
+            notes.append(f"Left out, {reason}: {reports['count'][is_misfit].sum():,.0f}.")
     kept = reports[reports["date"].notna() & reports["delay"].between(0, longest)]
     if kept.empty:
         raise CovidLabError("No report comes on or soon after its event. Check event= and report=.")

@@ -1,7 +1,7 @@
 """Everything that is seen: the only part of covidlab that imports matplotlib or ipywidgets."""
 
 from covidlab.text import significant
-from covidlab.ui import diagrams, maps, plots
+from covidlab.ui import diagrams, epi_plots, maps, plots
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import choice, date_slider, region_picker, slider, toggle
 from covidlab.ui.explorer import explore
@@ -10,6 +10,6 @@ from covidlab.ui.forecast_desk import desk
 from covidlab.ui.still import figure, table
 
 __all__ = [
-    "choice", "date_slider", "desk", "diagrams", "explore", "fetch_button", "figure", "first_look",
+    "choice", "date_slider", "desk", "diagrams", "epi_plots", "explore", "fetch_button", "figure", "first_look",
     "maps", "plots", "region_picker", "significant", "slider", "table", "toggle",
 ]  # fmt: skip

@@ -1,0 +1,139 @@
+"""The look of Rt, nowcasts, family trees of cases, contact matrices and scenarios."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps, dates
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from covidlab.epidemiology.chance import Tree
+from covidlab.epidemiology.nowcasts import Nowcast
+from covidlab.scenarios.outcome import Outcome
+from covidlab.ui import plots
+from covidlab.ui.reuse import undoable
+from covidlab.ui.style import BLUE, GREY, PURPLE, RED
+
+SCENARIO_LABELS = {
+    "infections": "infections a day",
+    "admissions": "admissions a day",
+    "deaths": "deaths a day",
+    "need a bed": "people who need a bed",
+}
+
+
+@undoable
+def rt(ax: Axes, table: pd.DataFrame, label: str = "estimated Rₜ") -> None:
+    """The table from `estimate_rt`, with its interval, against the line at 1."""
+    ax.plot(table.index.to_numpy(), table["Rt"], color=BLUE, linestyle="-", label=label)
+    for _, run in table.dropna().groupby(table["Rt"].isna().cumsum()):
+        plots.band(ax, run.index, run["low"], run["high"], alpha=0.3, color=BLUE)
+    plots.level(ax, 1)
+    ax.set_ylabel("Rₜ")
+
+
+@undoable
+def nowcast(ax: Axes, result: Nowcast, days: int = 35) -> None:
+    """The last so many days: as reported, and as nowcast with 50% and 95% bands."""
+    point = result.point.tail(days)
+    low, lower, upper, high = result.quantiles([0.025, 0.25, 0.75, 0.975]).tail(days).to_numpy().T
+    plots.reported(ax, result.reported.tail(days), "reported so far")
+    ax.plot(point.index.to_numpy(), point, color=RED, linestyle="--", label="nowcast")
+    plots.band(ax, point.index, lower, upper, "50%", 0.26)
+    plots.band(ax, point.index, low, high, "95%", 0.13)
+    ax.set_ylabel("cases, by the day they happened")
+
+
+@undoable
+def family_tree(ax: Axes, tree: Tree) -> None:
+    """A dot for each case, with a line from whoever infected it. Generations go to the right."""
+    heights = _heights(tree)
+    lines = []
+    for generation, infected in enumerate(tree.infected):
+        parents = np.repeat(heights[generation], infected)
+        for parent, child in zip(parents, heights[generation + 1]):
+            lines.append([(generation, parent), (generation + 1, child)])
+    ax.add_collection(LineCollection(lines, colors=GREY, linewidths=0.5), autolim=False)
+
+    x = np.repeat(np.arange(len(heights)), [len(each) for each in heights])
+    y = np.concatenate(heights)
+    infected = np.concatenate([*tree.infected, np.full(tree.last, -1)])
+    looks = {
+        "infected others": (infected > 0, {"color": RED, "marker": "o"}),
+        "infected nobody": (infected == 0, {"color": GREY, "marker": "o", "mfc": "white"}),
+        "not followed further": (infected < 0, {"color": BLUE, "marker": ">"}),
+    }
+    for label, (chosen, look) in looks.items():
+        ax.plot(x[chosen], y[chosen], linestyle="none", ms=5, label=label, gid="backdrop", **look)
+    ax.set(xlabel="generation", ylim=(0, 1), yticks=[])
+
+
+def _heights(tree: Tree) -> list[np.ndarray]:
+    """Each generation is spread evenly, in the order of its parents, so that no lines cross."""
+    sizes = [len(generation) for generation in tree.infected] + [tree.last]
+    return [np.linspace(0, 1, size + 2)[1:-1] for size in sizes]
+
+
+@undoable
+def contact_matrix(ax: Axes, C: pd.DataFrame, darkest: float = 8) -> None:
+    """A square for each pair of ages, with its contacts a day written in it."""
+    size = len(C)
+    rows, columns = np.divmod(np.arange(size**2), size)
+    corners = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+    squares = np.column_stack([columns, rows])[:, None] + corners
+    values = C.to_numpy().ravel()
+    shades = np.sqrt(np.minimum(values / darkest, 1))
+    ax.add_collection(PolyCollection(squares, facecolors=colormaps["Blues"](shades)), False)
+    for row, column, value, shade in zip(rows, columns, values, shades):
+        if value >= 0.05:
+            colour = "white" if shade > 0.6 else "black"
+            ax.text(column, row, f"{value:.1f}", ha="center", va="center", size=8, color=colour)
+    ax.set(xlim=(-0.5, size - 0.5), ylim=(-0.5, size - 0.5))
+    ax.set(xlabel="age of the contact, from", ylabel="age of the person")
+    ax.set_xticks(range(size), [band.partition("-")[0] for band in C.columns])
+    ax.set_yticks(range(size), C.index)
+
+
+@undoable
+def scenario(ax: Axes, outcome: Outcome, column: str = "need a bed", ranged: bool = False) -> None:
+    """One column of a scenario's days, with its measures shaded, and the beds or the real deaths."""
+    values = outcome.days[column]
+    ax.plot(values.index.to_numpy(), values, color=PURPLE, linestyle="-", label="scenario")
+    if ranged:
+        ends = outcome.band(column)
+        plots.band(ax, ends.index, ends["low"], ends["high"], "range of R₀", 0.25, PURPLE)
+    _shade_measures(ax, outcome)
+    if column == "need a bed" and np.isfinite(outcome.beds):
+        plots.level(ax, outcome.beds, "beds")
+    if column == "deaths" and (reported := outcome.reported_deaths) is not None:
+        plots.reported(ax, reported.clip(lower=0), "reported deaths")
+    ax.set(xlim=values.index[[0, -1]], xlabel="a scenario, not a forecast")
+    ax.set_ylabel(SCENARIO_LABELS.get(column, column))
+
+
+@undoable
+def running_totals(ax: Axes, days: Mapping[str, pd.DataFrame], column: str) -> None:
+    """One column of several scenarios' days, added up from the start."""
+    for name, table in days.items():
+        ax.plot(table[column].cumsum().to_numpy(), label=name)
+    ax.set(xlabel="day of a scenario, not a forecast", ylabel=f"{column} so far")
+
+
+def spells(in_force: pd.Series) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    """The first and the last day of each unbroken run of True."""
+    steps = np.diff(in_force.to_numpy(dtype=int), prepend=0, append=0)
+    firsts, ends = np.flatnonzero(steps == 1), np.flatnonzero(steps == -1)
+    return list(zip(in_force.index[firsts], in_force.index[ends - 1]))
+
+
+def _shade_measures(ax: Axes, outcome: Outcome) -> None:
+    """Overlapping measures make a darker grey."""
+    boxes = []
+    for _, in_force in outcome.measures.items():
+        for first, last in spells(in_force):
+            left, right = dates.date2num(first), dates.date2num(last) + 1
+            boxes.append([(left, 0), (right, 0), (right, 1), (left, 1)])
+    look = {"facecolors": GREY, "alpha": 0.13, "zorder": 0.5, "transform": ax.get_xaxis_transform()}
+    label = "measures" if outcome.scenario.measures else None
+    ax.add_collection(PolyCollection(boxes, label=label, **look), autolim=False)
