@@ -13,13 +13,20 @@ def _shipped(name: str) -> Path:
 
 DATA = _shipped("data")
 NOTEBOOKS = _shipped("notebooks")
+COURSE = "00 01 02 03 04 16 18 19 05 06 07 08 09 10 11 12 13 14 17 15".split()  # noqa: SIM905
 
 
 def lessons() -> list[Path]:
-    """The lessons as shipped, in order."""
+    """The lessons as shipped, by number."""
     return sorted(NOTEBOOKS.glob("[0-9][0-9]-*.ipynb"))
+
+
+def in_course_order() -> list[Path]:
+    """The lessons as the course map has them. A lesson keeps its number for good."""
+    by_number = {lesson.name[:2]: lesson for lesson in lessons()}
+    return [by_number[number] for number in COURSE]
 
 
 def pages() -> list[Path]:
     """The lessons and the glossary: all that a student's folder starts with."""
-    return [*lessons(), NOTEBOOKS / "glossary.ipynb"]
+    return [*in_course_order(), NOTEBOOKS / "glossary.ipynb"]

@@ -59,7 +59,7 @@ def test_a_solved_lesson_gets_full_marks_and_an_untouched_one_none(tmp_path):
 
 def test_the_site_has_every_picture_formula_and_link():
     pages = site()
-    assert len(pages) == 18
+    assert len(pages) == 22
     for name, text in pages.items():
         assert set(re.findall(r"""href=["']([^"'#]+)""", text)) <= set(pages), name
         assert not re.search(r'<script|src="http|\$|FORMULA|\\(frac|alpha|beta)', text), name
