@@ -23,13 +23,14 @@ HUB, BASELINE = "The hub's ensemble", "The hub's baseline"
 
 
 def entrants() -> dict[str, Any]:
-    """The combination takes every calibrated method, so that none is picked with hindsight."""
+    """The combination takes the first release's methods, so that none is picked with hindsight."""
     calibrated = {
         f"{name}, calibrated": cl.Calibrated(method, window=WINDOW)
         for name, method in OFFERED.items()
     }
-    combined = cl.Combined(list(calibrated.values()))
-    return {"`Ensemble`": cl.Ensemble(), "`Combined`, of all the calibrated": combined, **calibrated}
+    members = [method for name, method in calibrated.items() if not name.startswith("renewal")]
+    combined = cl.Combined(members)
+    return {"`Ensemble`": cl.Ensemble(), "`Combined`, of thirteen calibrated": combined, **calibrated}
 
 
 def read(folder: Path) -> dict[str, pd.DataFrame]:

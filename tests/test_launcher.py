@@ -110,7 +110,7 @@ def test_the_wheel_and_the_git_url_start_the_workbook_from_an_empty_folder(tmp_p
 def test_the_manuals_examples_run(monkeypatch):
     monkeypatch.setitem(sys.modules, "manual", manual := types.ModuleType("manual"))
     manual.my_function = lambda cases, horizon: [1] * horizon
-    for page in ("methods.md", "architecture.md"):
+    for page in ("methods.md", "architecture.md", "epidemiology.md", "scenarios.md"):
         for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S):
             exec(code.replace("origins=8", "origins=1").replace("n_jobs=-1", "n_jobs=1"), vars(manual))
     assert not manual.results["failure"].any()
