@@ -206,6 +206,8 @@ def test_results_that_would_mislead_have_a_note():
     total = cl.Measure("Stay in", 0, 100, home=1, school=1, work=1, other=1)
     assert "Under one person" in cl.Scenario("Italy", measures=total).simulate().notes[0]
     assert "not over" in cl.Scenario("Italy", days=50).simulate().notes[0]
+    idle = cl.Scenario("Italy", measures=cl.Measure(), variant=cl.Variant(900))
+    assert len(idle.but(vaccination=cl.Vaccination(900)).simulate().notes) == 3
     assert "never comes" in cl.Scenario("Italy", measures=cl.Measure(start=900)).simulate().notes[0]
     late_variant = cl.Scenario("Italy", days=900, variant=cl.Variant(400, 4))
     assert late_variant.simulate().notes == ()
@@ -218,6 +220,14 @@ def test_a_regions_scenario_follows_its_first_deaths(region):
     simulated = outcome.days["deaths"].cumsum()
     for total in (30, 150):
         assert abs((reported >= total).idxmax() - (simulated >= total).idxmax()).days <= 2
+
+
+def test_every_run_in_the_range_agrees_with_the_deaths_that_fixed_it():
+    italy = cl.Scenario.from_region("Italy", days=60)
+    reported = cl.load("Italy", "deaths").cumulative[str(italy.anchor)]
+    for outcome in italy.simulate()._others:
+        assert outcome.days["deaths"][: str(italy.anchor)].sum() == pytest.approx(reported, 0.05)
+    assert italy.but(R0=2).R0_range is None
 
 
 def test_a_region_with_no_wave_or_no_matrix_is_refused():

@@ -39,3 +39,15 @@ def best_breaks(y: np.ndarray, breaks: int, shortest: int) -> list[int]:
     for choice in reversed(choices):
         edges.append(int(choice[edges[-1]]))
     return [0, *reversed(edges)]
+
+
+def bisect(function: Callable[[float], float], low: float, high: float) -> float:
+    """Where `function` crosses zero, if its signs differ at the two ends. Halves the gap."""
+    rises = function(low) < function(high)
+    for _ in range(64):
+        middle = (low + high) / 2
+        if (function(middle) < 0) == rises:
+            low = middle
+        else:
+            high = middle
+    return (low + high) / 2

@@ -11,6 +11,8 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.epidemiology.rt import seir_reproduction_number
 from covidlab.errors import CovidLabError
+from covidlab.numerics.search import bisect
+from covidlab.scenarios.plans import LONGEST, day_number
 from covidlab.sources import contacts
 from covidlab.sources.catalogue import country_of_region
 from covidlab.sources.names import find
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 FIRST_DEATHS = 10  # the growth is measured from the day on which the total reaches this
 SPANS = (14, 21, 28)  # days to measure it over; the shortest that shows clear growth is taken
+EARLIEST = 45  # days before the counts begin. A start before that is not believable
 LEAD = 6  # days before that one which are measured too, so that its own jump is no outlier
 
 
@@ -44,8 +47,6 @@ def country_of(region: str) -> str:
 
 def fitted_growth(counts: np.ndarray) -> tuple[float, float]:
     """r and its standard error, by Poisson regression, widened by the scatter that is seen."""
-    from scipy.optimize import brentq
-
     days = np.arange(len(counts)) - (len(counts) - 1) / 2
     mean_day = days @ counts / counts.sum()
 
@@ -54,7 +55,7 @@ def fitted_growth(counts: np.ndarray) -> tuple[float, float]:
 
     if abs(mean_day) > days[-1] - 0.5:  # nearly all came on the first day or the last
         return 0.0, np.inf
-    r = brentq(lambda r: days @ expected(r) / counts.sum() - mean_day, -2, 2)
+    r = bisect(lambda r: days @ expected(r) / counts.sum() - mean_day, -2, 2)
     scatter = max(((counts - expected(r)) ** 2 / expected(r)).sum() / (len(counts) - 2), 1)
     return r, float(np.sqrt(scatter / (expected(r) @ (days - mean_day) ** 2)))
 
@@ -78,7 +79,7 @@ def early_growth(deaths: Cases) -> Growth:
 
 def matched(plain: "Scenario", deaths: Cases, settings: dict[str, Any]) -> "Scenario":
     """The scenario whose deaths, with nothing done, grow as fast and reach the same total."""
-    for name in ("R0", "R0_range", "start", "infected", "region"):
+    for name in ("R0", "R0_range", "start", "infected", "region", "anchor"):
         if name in settings:
             raise CovidLabError(f"{name} comes from the counts. Change it afterwards, with but().")
     wanted = plain.but(**settings)
@@ -89,8 +90,7 @@ def matched(plain: "Scenario", deaths: Cases, settings: dict[str, Any]) -> "Scen
     )
     reported = deaths.cumulative[growth.last]
 
-    untouched = wanted.but(R0=R0, measures=(), vaccination=None, variant=None, beds=None, days=730)
-    simulated = untouched.simulate().days["deaths"].cumsum().to_numpy()
+    simulated = _deaths_with_nothing_done(wanted.but(R0=R0), 730)
     if simulated[-1] < reported:
         raise CovidLabError(
             f"An epidemic as slow as {deaths.name}'s would never reach its {reported:,.0f} early "
@@ -98,5 +98,28 @@ def matched(plain: "Scenario", deaths: Cases, settings: dict[str, Any]) -> "Scen
         )
     day = int(np.searchsorted(simulated, reported))
     start = growth.last - pd.Timedelta(days=day)
-    infected = round(float(untouched.infected * reported / simulated[day]), 1)
-    return wanted.but(R0=R0, R0_range=(low, high), start=start, infected=infected)
+    infected = round(float(wanted.infected * reported / simulated[day]), 1)
+    if start < deaths.first - pd.Timedelta(days=EARLIEST):
+        raise CovidLabError(
+            f"The first deaths in {deaths.name} grew so slowly that measures must have been in "
+            "force already, so they cannot fix R₀. Choose R₀ and the start yourself."
+        )
+    fitted = {"R0": R0, "R0_range": (low, high), "start": start, "infected": infected}
+    return wanted.but(**fitted, anchor=growth.last)
+
+
+def _deaths_with_nothing_done(scenario: "Scenario", days: int) -> np.ndarray:
+    """The total after each day."""
+    untouched = scenario.but(measures=(), vaccination=None, variant=None, beds=None, days=days)
+    return untouched.simulate().days["deaths"].cumsum().to_numpy()
+
+
+def with_other_R0(scenario: "Scenario", R0: float) -> "Scenario":
+    """A slower epidemic must have been larger at the start, to reach the same deaths on time."""
+    other = scenario.but(R0=R0)
+    if scenario.anchor is None or not scenario.infected:
+        return other
+    days = min(max(day_number(scenario.anchor, scenario.start), 0) + 1, LONGEST)
+    known, reached = (_deaths_with_nothing_done(each, days)[-1] for each in (scenario, other))
+    most = int(scenario.people.sum())
+    return other.but(infected=min(float(scenario.infected * known / reached), most))

@@ -3,6 +3,7 @@
 import dataclasses
 import datetime
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -97,9 +98,15 @@ def check_settings(what: str, settings: Mapping[str, Any], kind: type) -> None:
             raise CovidLabError(f"{what} has no setting {name[:60]!r}.{hint}")
 
 
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise CovidLabError(f"path is {path!r:.60}. Give a file's name, such as 'plan.json'.")
+    return Path(os.path.expanduser(path))
+
+
 def read(path: Path) -> bytes:
     try:
-        with path.expanduser().open("rb") as file:
+        with path.open("rb") as file:
             return file.read(LARGEST + 1)
     except OSError as error:
         raise CovidLabError(
@@ -108,7 +115,6 @@ def read(path: Path) -> bytes:
 
 
 def write(scenario: "Scenario", path: Path) -> Path:
-    path = path.expanduser()
     if path.exists() and FORMAT.encode() not in read(path)[:200]:
         raise CovidLabError(f"{path} is there already, and is not a scenario. Choose another name.")
     partial = path.with_name(f".{path.name}.part")

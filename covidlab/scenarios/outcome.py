@@ -1,6 +1,6 @@
 """What a scenario comes to, as tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.scenarios import model
+from covidlab.scenarios.early import with_other_R0
 from covidlab.scenarios.model import COMPARTMENTS, ROWS, Run
 from covidlab.sources.catalogue import load
 from covidlab.sources.contacts import AGES, BORROWED_AGES
@@ -26,6 +27,14 @@ def _returns_from_nobody(carriers: np.ndarray) -> bool:
     most_to_come = np.maximum.accumulate(carriers[::-1])[::-1]
     has_fallen = carriers < np.maximum.accumulate(carriers)
     return bool((has_fallen & (carriers < 1) & (most_to_come > 100)).any())
+
+
+def spells(in_force: pd.Series) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    """The first and the last day of each unbroken run of True."""
+    steps = np.diff(in_force.to_numpy(dtype=int), prepend=0, append=0)
+    firsts = np.flatnonzero(steps == 1)
+    lasts = np.flatnonzero(steps == -1) - 1
+    return list(zip(in_force.index[firsts], in_force.index[lasts]))
 
 
 def _marked(table: pd.DataFrame) -> pd.DataFrame:
@@ -130,7 +139,7 @@ class Outcome:
         if self.scenario.R0_range is None:
             raise CovidLabError("This scenario is sure of R₀. Give it R0_range=(2, 3) or the like.")
         values = np.linspace(*self.scenario.R0_range, R0_TRIED)
-        return [replace(self.scenario, R0=R0, R0_range=None).simulate() for R0 in values]
+        return [with_other_R0(self.scenario, R0).simulate() for R0 in values.tolist()]
 
     @property
     def ranges(self) -> pd.DataFrame:
@@ -171,6 +180,12 @@ class Outcome:
         for measure, in_force in zip(self.scenario.measures, self._run.in_force.T):
             if not in_force.any():
                 notes.append(f"“{measure.name}” never comes into force on these days.")
+            if measure.contacts_left().min() == 1:
+                notes.append(f"“{measure.name}” cuts no contacts, so it changes nothing.")
+        if self.scenario.vaccination and not self._run.coverage.any():
+            notes.append("Nobody is vaccinated on these days.")
+        if self.scenario.variant and not variant_arrives:
+            notes.append("The variant infects nobody on these days.")
         return tuple(notes)
 
     def __repr__(self) -> str:

@@ -17,11 +17,12 @@ from covidlab.scenarios.plans import (
     Vaccination,
     Variant,
     When,
+    as_when,
     check_name,
     settle,
 )
 from covidlab.sources import contacts
-from covidlab.sources.catalogue import load
+from covidlab.sources.catalogue import country_of_region, load
 
 R0_LIMITS = (0.1, 20)
 MOST_MEASURES = 1000
@@ -43,6 +44,8 @@ class Scenario:
     population: scale the country to so many people, to stand for a city or a province.
     mixing: "by age", or "equal" for everybody to meet everybody alike.
     region, source: whose reported deaths to show beside the curve, as `load` names them.
+    anchor: a day whose total of deaths is known. Across the range of R₀, `infected` is then
+        adjusted so that every run, with nothing done, agrees on that total.
     """
 
     country: str
@@ -65,6 +68,7 @@ class Scenario:
     region: str | None = None
     source: str = "bundled"
     name: str = ""
+    anchor: When | None = None
 
     def __post_init__(self) -> None:
         settle(self, "country", contacts.country_named(self.country))
@@ -85,6 +89,8 @@ class Scenario:
         check_number("The year of start", start.year, 1800, 2200)
         settle(self, "start", start.date())
         check_number("days", self.days, 1, LONGEST, whole=True)
+        if self.anchor is not None:
+            settle(self, "anchor", as_when("anchor", self.anchor))
 
     def _check_disease(self) -> None:
         check_number("R0", self.R0, *R0_LIMITS)
@@ -119,13 +125,20 @@ class Scenario:
         return people if self.population is None else people * self.population / people.sum()
 
     @property
+    def place(self) -> str:
+        if self.region is None or country_of_region(self.region) == self.country:
+            return self.region or self.country
+        return f"{self.region}, with the ages and contacts of {self.country}"
+
+    @property
     def title(self) -> str:
-        place = self.region or self.country
-        return f"{self.name} ({place})" if self.name else place
+        return f"{self.name} ({self.place})" if self.name else self.place
 
     def but(self, **changes: Any) -> "Scenario":
-        """A copy with other settings: `italy.but(R0=3)`."""
+        """A copy with other settings: `italy.but(R0=3)`. A new R0 drops the old one's range."""
         files.check_settings("A scenario", changes, Scenario)
+        if "R0" in changes:
+            changes = {"R0_range": None, **changes}
         return replace(self, **changes)
 
     def simulate(self) -> Outcome:
@@ -158,12 +171,12 @@ class Scenario:
 
     def save(self, path: str | os.PathLike) -> Path:
         """Write `to_json` to a file, which is replaced only if it is a scenario too."""
-        return files.write(self, Path(path))
+        return files.write(self, files.as_path(path))
 
     @classmethod
     def open(cls, path: str | os.PathLike) -> "Scenario":
         """The reverse of `save`."""
-        return cls.from_json(files.read(Path(path)))
+        return cls.from_json(files.read(files.as_path(path)))
 
 
 def _check_kind(name: str, value: object, kind: type) -> None:

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from covidlab.epidemiology.chance import Tree
 from covidlab.epidemiology.nowcasts import Nowcast
-from covidlab.scenarios.outcome import Outcome
+from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.ui import plots
 from covidlab.ui.reuse import undoable
 from covidlab.ui.style import BLUE, GREY, PURPLE, RED
@@ -118,13 +118,6 @@ def running_totals(ax: Axes, days: Mapping[str, pd.DataFrame], column: str) -> N
     for name, table in days.items():
         ax.plot(table[column].cumsum().to_numpy(), label=name)
     ax.set(xlabel="day of a scenario, not a forecast", ylabel=f"{column} so far")
-
-
-def spells(in_force: pd.Series) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
-    """The first and the last day of each unbroken run of True."""
-    steps = np.diff(in_force.to_numpy(dtype=int), prepend=0, append=0)
-    firsts, ends = np.flatnonzero(steps == 1), np.flatnonzero(steps == -1)
-    return list(zip(in_force.index[firsts], in_force.index[ends - 1]))
 
 
 def _shade_measures(ax: Axes, outcome: Outcome) -> None:
