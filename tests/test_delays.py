@@ -27,6 +27,12 @@ def test_ratios_that_would_be_wrong_are_refused():
         fatality_ratios(deaths, cases)
     with pytest.raises(cl.CovidLabError, match="before the first day"):
         fatality_ratios(cases.between("2020-04-01"), deaths)
+    with pytest.raises(cl.CovidLabError, match="one region's"):
+        fatality_ratios(cases, cl.load("Germany", "deaths"))
+    with pytest.raises(cl.CovidLabError, match="as many deaths as cases"):
+        fatality_ratios(cases, cases)
+    with pytest.raises(cl.CovidLabError, match="cases from before"):
+        DeathsFromCases(cases.between("2020-04-10")).fit(deaths.between(None, "2020-05-01"))
 
 
 def test_deaths_from_cases_finds_the_ratio_and_the_turn_and_sees_no_later_case():
@@ -71,6 +77,21 @@ def test_a_nowcast_sees_no_later_report():
     assert "simulated" in repr(one)
 
 
+def test_the_last_days_band_is_about_right_after_a_start_with_tiny_counts():
+    triangle = delay_artificially(cl.load("Germany"), 4, 3, longest=14)
+    days = pd.date_range("2020-03-20", "2020-05-15")
+    bands = pd.DataFrame([cl.nowcast(triangle.as_of(day)).quantiles().iloc[-1] for day in days])
+    truth = triangle.reported[days]
+    assert truth.between(bands[0.025], bands[0.975]).mean() > 0.88
+    assert (bands[0.975] / truth).median() < 1.5
+
+
+def test_missing_rows_and_a_long_silence_are_not_taken_calmly():
+    gappy = cl.read_triangle(WIDE.drop(WIDE.index[-10:-3]))
+    assert "no row" in gappy.notes[-1]
+    assert "pause" in cl.nowcast(cl.read_triangle(WIDE, today="2020-05-10")).doubts[-1]
+
+
 def weekly_record(triangle, days):
     """For the latest week: the errors of the nowcast and of the reports, and the 95% coverage."""
     rows = []
@@ -89,6 +110,8 @@ def test_the_german_admissions():
     ours, as_reported, covered = weekly_record(triangle, sundays)
     assert (ours, as_reported) == pytest.approx((0.075, 0.48), abs=0.004)
     assert covered >= 0.9
+    every_day = weekly_record(triangle, pd.date_range("2021-08-01", periods=39 * 7))
+    assert every_day.round(2).tolist() == [0.11, 0.47, 0.97]
     assert "pause in reporting" in cl.nowcast(triangle).doubts[0]
 
 
@@ -141,10 +164,12 @@ def test_every_shape_of_file_gives_the_same_triangle(source, settings):
         (WIDE.fillna(0), "today"),
         (LIST.assign(died=LIST["reported"]), "event"),
         (PATIENTS.assign(weight=70), "column"),
+        (PATIENTS.assign(**{"case number": range(len(PATIENTS))}), "column"),
+        (PATIENTS.assign(died=PATIENTS.index % 2), "column"),
         (pd.concat([LIST.assign(state="A"), LIST.assign(state="B")]), "where"),
         (pd.concat([LIST.assign(age="00+"), LIST.assign(age="80+")]), "where"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_what_cannot_be_told_is_asked(source, argument):
     with pytest.raises(cl.Question) as asked:

@@ -46,6 +46,16 @@ def test_steady_growth_gives_wallinga_and_lipsitchs_number(growth):
 def test_counts_cut_in_mid_wave_do_not_begin_with_a_surge():
     table = cl.estimate_rt(made_up([1000] * 60).between("2020-03-20"))
     assert table.Rt.between(0.99, 1.12).all()
+    assert cl.estimate_rt(made_up([100] * 60)).Rt.between(0.99, 1.12).all()
+
+
+def test_a_dump_of_old_cases_is_no_estimate():
+    assert np.isnan(cl.estimate_rt(made_up([1] * 30 + [5000])).Rt.iloc[-1])
+
+
+def test_a_place_that_turns_to_weekly_reports_keeps_its_rt():
+    counts = [100] * 120 + ([0] * 6 + [700]) * 4
+    assert cl.estimate_rt(made_up(counts)).Rt.tail(2).tolist() == pytest.approx([1, 1], abs=0.01)
 
 
 def test_days_with_no_infectors_have_no_estimate_and_not_the_priors():

@@ -50,7 +50,7 @@ def test_every_method_answers_and_says_if_it_wanted_weekdays(name):
         cl.METHODS[name](fast=True) if name in ("growth", "bayesian-sir") else cl.METHODS[name]()
     )
     forecast = method.fit(WEEKLY.between(None, ENDS[10])).forecast(14)
-    wanted = name in ("seasonal-naive", "holt-winters", "arima")
+    wanted = name in ("seasonal-naive", "holt-winters", "renewal", "arima")
     assert (
         forecast.step == 7
         and any("no weekday pattern" in note for note in forecast.notes) == wanted

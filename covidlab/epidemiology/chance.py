@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, check_number
+from covidlab.numerics.search import bisect
 
 UNSTOPPABLE = 1e12  # cases in a generation, at which the counting stops
 STEPS_A_DAY = 10
@@ -51,8 +52,6 @@ def branching(
 
 def chance_of_dying_out(R: float, k: float, first: int = 1) -> float:
     """qⁿ for n first cases, where q is the smallest answer to q = (1 + R (1 - q) / k)^-k."""
-    from scipy.optimize import brentq
-
     _check(R, k, first)
     if R <= 1 + 1e-9:
         return 1.0
@@ -62,7 +61,7 @@ def chance_of_dying_out(R: float, k: float, first: int = 1) -> float:
         log_all_die = -R * survives if k == math.inf else -k * math.log1p(R * survives / k)
         return -math.expm1(log_all_die) / survives - 1
 
-    return float(1 - brentq(excess, 1e-18, 1)) ** first
+    return float(1 - bisect(excess, 1e-18, 1)) ** first
 
 
 def share_who_cause(share_of_spread: float, k: float) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import Cases, check_cases
-from covidlab.epidemiology.intervals import DEATH_MEAN, DEATH_SD, delay
+from covidlab.epidemiology.intervals import DEATH_MEAN, delay
 from covidlab.errors import CovidLabError
 
 
@@ -21,10 +21,23 @@ def check_pair(cases: Cases, deaths: Cases) -> None:
         )
     if deaths.last < cases.first or cases.last < deaths.first:
         raise CovidLabError("The cases and the deaths have no day in common. Check their dates.")
+    if (
+        cases.population
+        and deaths.population
+        and abs(deaths.population / cases.population - 1) > 0.05
+    ):
+        raise CovidLabError(
+            f"The cases are of {cases.name}, and the deaths of {deaths.name}. Give one region's."
+        )
+    last = min(cases.last, deaths.last)
+    if deaths.cumulative[last] >= cases.cumulative[last] > 0:
+        raise CovidLabError(
+            "There are as many deaths as cases. Load the deaths with metric='deaths'."
+        )
 
 
 def fatality_ratios(
-    cases: Cases, deaths: Cases, mean: float = DEATH_MEAN, sd: float = DEATH_SD
+    cases: Cases, deaths: Cases, mean: float = DEATH_MEAN, sd: float | None = None
 ) -> pd.DataFrame:
     """Deaths so far as a share of cases, on each day. `mean` and `sd` are the delay's, in days.
 

@@ -30,9 +30,17 @@ def _longest(shape: float, scale: float) -> int:
     return int(scale * gammaincinv(shape, 1 - LEFT_OUT)) + 2
 
 
-def delay(mean: float, sd: float) -> np.ndarray:
-    """The share who take 0, 1, 2, ... days: a gamma distribution, rounded to whole days."""
+def _in_proportion(mean: float, usual_mean: float, usual_sd: float) -> float:
+    return usual_sd * mean / usual_mean
+
+
+def delay(mean: float = DEATH_MEAN, sd: float | None = None) -> np.ndarray:
+    """The share who take 0, 1, 2, ... days: a gamma distribution, rounded to whole days.
+
+    Left out, `sd` is in the proportion to `mean` that it has for the delay from a case to a death.
+    """
     check_number("mean", mean, 0, 365)
+    sd = _in_proportion(mean, DEATH_MEAN, DEATH_SD) if sd is None else sd
     check_number("sd", sd, 0, 10 * mean)
     if sd == 0:
         return np.append(np.zeros(round(mean)), 1.0)
@@ -42,13 +50,15 @@ def delay(mean: float, sd: float) -> np.ndarray:
     return shares / shares.sum()
 
 
-def serial_interval(mean: float = SERIAL_MEAN, sd: float = SERIAL_SD) -> np.ndarray:
+def serial_interval(mean: float = SERIAL_MEAN, sd: float | None = None) -> np.ndarray:
     """w: the share of a case's own cases who follow it by 1, 2, 3, ... days.
 
     As in Cori et al. (2013), it is one day plus a gamma distribution. A time of 2.3 days counts
-    0.7 towards day 2 and 0.3 towards day 3, which keeps the mean exactly.
+    0.7 towards day 2 and 0.3 towards day 3, which keeps the mean exactly. Left out, `sd`
+    is in the proportion to `mean` that it has for COVID-19.
     """
     check_number("mean", mean, 1.1, 100)
+    sd = _in_proportion(mean, SERIAL_MEAN, SERIAL_SD) if sd is None else sd
     check_number("sd", sd, 0.01, 2 * mean)
     shape, scale = gamma_shape_and_scale(mean - 1, sd)
     days = np.arange(-1, _longest(shape, scale) + 2)

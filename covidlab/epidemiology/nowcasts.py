@@ -5,6 +5,7 @@ to d + 1, and so on to the longest delay.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -56,8 +57,14 @@ def chain_ladder(counts: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return final
 
 
-def past_misses(counts: np.ndarray, window: int) -> np.ndarray:
-    """log(came / expected) for the late reports that earlier nowcasts foresaw.
+class Misses(NamedTuple):
+    logs: np.ndarray
+    """log(came / expected)."""
+    expected: np.ndarray
+
+
+def past_misses(counts: np.ndarray, window: int) -> Misses:
+    """How wrong earlier nowcasts were about the late reports.
 
     A row for each earlier nowcast, and a column for each of its unfinished days, oldest first.
     Each is marked only on the reports that have come by today.
@@ -65,7 +72,7 @@ def past_misses(counts: np.ndarray, window: int) -> np.ndarray:
     longest = counts.shape[1] - 1
     reported = np.nansum(counts, axis=1)
     reached = _delays_reached(counts)
-    misses = []
+    logs, sizes = [], []
     for days in range(max(len(counts) - TRIALS, longest + WEEK), len(counts)):
         then = np.where(delays_still_to_come(days, longest + 1), np.nan, counts[:days])
         shares = share_known(then, window)
@@ -73,15 +80,20 @@ def past_misses(counts: np.ndarray, window: int) -> np.ndarray:
         expected = chain_ladder(then, shares) * to_come
         came = reported[:days] - np.nansum(then, axis=1)
         ratios = (np.maximum(came, 0) + CUSHION) / (np.maximum(expected, 0) + CUSHION)
-        misses.append(np.log(ratios[-longest:]))
-    return np.reshape(misses, (-1, longest))
+        logs.append(np.log(ratios[-longest:]))
+        sizes.append(expected[-longest:])
+    return Misses(np.reshape(logs, (-1, longest)), np.reshape(sizes, (-1, longest)))
 
 
-def late_reports(expected: np.ndarray, misses: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def late_reports(expected: np.ndarray, misses: Misses, rng: np.random.Generator) -> np.ndarray:
     """Days by futures. Each blends whole earlier misses, so that its days err together."""
-    misses = np.vstack([misses, np.full(len(expected), USUAL_MISS)])
-    blends = rng.normal(size=(len(misses), PATHS)) / np.sqrt(len(misses))
-    means = (np.abs(expected[:, None]) + CUSHION) * np.exp(misses.T @ blends) - CUSHION
+    size = np.abs(expected) + CUSHION
+    # A miss on a handful of cases is mostly chance, and says little about a large count.
+    weights = np.minimum((np.abs(misses.expected) + CUSHION) / size, 1)
+    weights = np.vstack([weights, np.ones(len(size))])
+    logs = np.vstack([misses.logs, np.full(len(size), USUAL_MISS)])
+    scaled = logs * np.sqrt(weights / weights.sum(axis=0))
+    means = size[:, None] * np.exp(scaled.T @ rng.normal(size=(len(logs), PATHS))) - CUSHION
     sign = np.where(expected < 0, -1, 1)[:, None]  # where late reports mostly take cases back
     return sign * rng.poisson(np.clip(means, 0, 1e12))
 
@@ -101,6 +113,7 @@ class Nowcast:
 
     def quantiles(self, levels: tuple[float, ...] | list[float] = (0.025, 0.975)) -> pd.DataFrame:
         """For each date and level, the count that this share of the futures stays under."""
+        levels = np.atleast_1d(levels).tolist()
         for level in levels:
             check_number("A quantile level", level, 0, 1)
         values = np.quantile(self.paths.to_numpy(), levels, axis=1)
@@ -155,7 +168,7 @@ def nowcast(triangle: Triangle, window: int = 60, seed: int = 0) -> Nowcast:
     paths = np.tile(reported.to_numpy()[:, None], PATHS)
     paths[-longest:] += late_reports(expected, misses, np.random.default_rng(seed))
     table = pd.DataFrame(np.maximum(paths, 0), point.index)
-    doubts = _doubts(counts, shares, len(misses))
+    doubts = _doubts(counts, shares, len(misses.logs))
     return Nowcast(point, table, reported, "daily", triangle.notes, doubts)
 
 
@@ -181,12 +194,13 @@ def _doubts(counts: np.ndarray, shares: np.ndarray, trials: int) -> tuple[str, .
         doubts.append(
             f"Only {trials} earlier nowcasts could be marked, so the intervals are mostly a guess."
         )
-    came_today, *earlier = (_arrivals(counts, days_ago) for days_ago in range(WEEK + 1))
-    usual = np.mean(earlier)
+    came_today, *earlier = (_arrivals(counts, days_ago) for days_ago in range(8 * WEEK + 1))
+    before_any_pause = np.trim_zeros(earlier, "f") or [0.0]
+    usual = np.mean(before_any_pause[:WEEK])
     if came_today + 10 < usual / 3:
         doubts.append(
             f"Only {came_today:,.0f} reports came in on the last day, against {usual:,.0f} a day "
-            "in the week before. After a pause in reporting, the nowcast is too low."
+            "before that. After a pause in reporting, the nowcast is too low."
         )
     return tuple(doubts)
 

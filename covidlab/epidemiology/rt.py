@@ -12,15 +12,17 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases, check_cases
 from covidlab.epidemiology.intervals import (
     SERIAL_MEAN,
-    SERIAL_SD,
     checked_interval,
     serial_interval,
 )
 from covidlab.errors import CovidLabError, check_number
+from covidlab.numerics.search import bisect
 
 PRIOR_SHAPE = 1.0  # Cori et al.'s prior has a mean of 5, and says next to nothing
 PRIOR_RATE = 0.2
 FEWEST_INFECTORS = 1.0  # in a window. With fewer, the answer would be mostly that prior
+HIGHEST = 20  # more is a backlog or arrivals from abroad, and not any disease's spread
+UNDER_WAY = 10  # cases on the first day, which show that there were others before it
 LEAST_SEEN = 0.9  # the share of a window's infectors who must lie within the counts
 
 
@@ -50,12 +52,12 @@ def estimate_rt(
 
     Over a window, Rt is gamma with shape 1 + ΣI and rate 0.2 + ΣΛ. The interval allows only for
     Poisson chance, so it is far too narrow. A window with no earlier cases to cause it is NaN,
-    and a negative day counts as zero. Weekly counts get a row for each week.
+    and so is an Rt over 20. A negative day counts as zero. Weekly counts get a row for each week.
     """
     from scipy.special import gammaincinv
 
     check_cases("estimate_rt()", cases)
-    check_number("window", window, 1, whole=True)
+    check_number("window", window, 1, 1000, whole=True)
     w = _interval(interval, mean, sd)
     counts, is_report_day = _counts(cases, window)
     infectors = window_sums(infectiousness(counts, w), window)
@@ -69,6 +71,7 @@ def estimate_rt(
     table = pd.DataFrame(columns, cases.daily.index)
 
     is_known = (infectors >= FEWEST_INFECTORS) & _has_its_past(cases, w, window) & is_report_day
+    is_known &= shape / rate <= HIGHEST
     if not is_known.any():
         raise CovidLabError(
             f"{cases.name} has too few days or {cases.metric} to estimate Rt over {window} days. "
@@ -83,10 +86,7 @@ def _interval(
     interval: Sequence[float] | np.ndarray | None, mean: float | None, sd: float | None
 ) -> np.ndarray:
     if interval is None:
-        mean = SERIAL_MEAN if mean is None else mean
-        check_number("mean", mean)
-        in_proportion = SERIAL_SD * mean / SERIAL_MEAN
-        return serial_interval(mean, in_proportion if sd is None else sd)
+        return serial_interval(SERIAL_MEAN if mean is None else mean, sd)
     if mean is not None or sd is not None:
         raise CovidLabError("The serial interval is given twice. Give interval, or mean and sd.")
     return checked_interval(interval)
@@ -96,7 +96,7 @@ def _counts(cases: Cases, window: int) -> tuple[np.ndarray, np.ndarray]:
     """Each day's count, and whether the day is one on which the counts so far were known."""
     counts = np.maximum(cases.daily.to_numpy(), 0)  # `repaired` would reach back into the past
     if cases.step == 1:
-        return counts, np.ones(len(counts), bool)
+        return _with_weekly_stretches_shared(counts)
     if window % WEEK:
         raise CovidLabError(f"{cases.name} is reported by the week. Give a window of 7, 14 or 21.")
     if cases.is_shared:
@@ -110,10 +110,23 @@ def _counts(cases: Cases, window: int) -> tuple[np.ndarray, np.ndarray]:
     return counts, is_report_day
 
 
+def _with_weekly_stretches_shared(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For a place that reported daily at first, and later only once a week."""
+    is_report_day = np.ones(len(counts), bool)
+    reports = np.flatnonzero(counts)
+    for two_before, before, report in zip(reports, reports[1:], reports[2:]):
+        is_weekly = report - before == before - two_before == WEEK
+        if is_weekly and counts[report] >= UNDER_WAY:
+            for end in (before, report):
+                counts[end - WEEK + 1 : end + 1] = counts[end - WEEK + 1 : end + 1].mean()
+            is_report_day[before + 1 : report] = False
+    return counts, is_report_day
+
+
 def _has_its_past(cases: Cases, w: np.ndarray, window: int) -> np.ndarray:
     """Whether each window's infectors are among the counts. If not, Rt would come out too high."""
     is_whole = np.arange(len(cases)) >= window  # and after the first day, which nobody caused
-    if cases.before <= 0:
+    if cases.before <= 0 and cases.daily.iloc[0] < UNDER_WAY:
         return is_whole
     share_seen = window_sums(infectiousness(np.ones(len(cases)), w), window) / window
     return is_whole & (share_seen >= LEAST_SEEN)
@@ -127,15 +140,14 @@ def reproduction_number(growth: float, w: np.ndarray) -> float:
 
 def growth_rate(R: float, w: np.ndarray) -> float:
     """r, a day: the reverse of `reproduction_number`."""
-    from scipy.optimize import brentq
-
     check_number("R", R, 1e-3, 1e3)
+    w = checked_interval(w)
     days = np.arange(1, len(w) + 1)[w > 0]
 
     def excess(growth: float) -> float:  # in logarithms, since a fast fall would overflow
         return float(np.log(R) + np.logaddexp.reduce(np.log(w[w > 0]) - growth * days))
 
-    return float(brentq(excess, -8, 8))
+    return bisect(excess, -8, 8)
 
 
 def doubling_time(growth: float) -> float:

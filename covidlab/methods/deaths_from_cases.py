@@ -6,7 +6,7 @@ import numpy as np
 
 from covidlab.cases import WEEK, Cases, check_cases
 from covidlab.epidemiology.deaths import check_pair, delayed
-from covidlab.epidemiology.intervals import DEATH_MEAN, DEATH_SD, delay
+from covidlab.epidemiology.intervals import DEATH_MEAN, delay
 from covidlab.epidemiology.rt import window_sums
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
@@ -14,6 +14,7 @@ from covidlab.methods import report_noise
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.ensemble import Ensemble, EnsembleFit
 from covidlab.methods.renewal import weekly_drift
+from covidlab.methods.reporting import Mended, mend
 from covidlab.text import day_text
 
 DAYS_USED = 84
@@ -31,7 +32,7 @@ class DeathsFromCases(Method):
 
     cases: Cases
     mean: float = DEATH_MEAN
-    sd: float = DEATH_SD
+    sd: float | None = None
     window: int = 14
 
     @property
@@ -47,7 +48,8 @@ class DeathsFromCases(Method):
         cases = self._cases_known_with(deaths)
         deaths = deaths.between(cases.first).tail(DAYS_USED)
         self._need_days(deaths, self.window + WEEK)
-        counts = np.maximum(deaths.daily.to_numpy(), 0)
+        mended = mend(deaths)
+        counts = np.maximum(mended.cases.daily.to_numpy(), 0)
         outcomes = delayed(cases.daily.to_numpy(), delay(self.mean, self.sd))[-len(deaths) :]
         outcomes = np.maximum(outcomes, 0)
         if outcomes[-self.window :].sum() < 1:
@@ -66,8 +68,9 @@ class DeathsFromCases(Method):
         }
         fitted = history * outcomes * report_noise.for_past_days(pattern, len(counts))
         of_cases = Ensemble(seed=self.seed).fit(cases)
+        line = dated(mended.fitted(fitted), deaths)
         return DeathsFromCasesFit(
-            self, deaths, params, dated(fitted, deaths), (), pattern, of_cases
+            self, deaths, params, line, mended.notes, pattern, of_cases, mended
         )
 
     def _cases_known_with(self, deaths: Cases) -> Cases:
@@ -77,6 +80,12 @@ class DeathsFromCases(Method):
             raise CovidLabError(
                 f"The cases end on {day_text(cases.last)}, before the deaths do. "
                 "End the deaths on that day too."
+            )
+        longest = int(np.searchsorted(delay(self.mean, self.sd).cumsum(), 0.95))
+        if cases.before > 0.05 * cases.daily.sum() and len(cases) < longest + self.window:
+            raise CovidLabError(
+                f"Some of these deaths follow cases from before {day_text(cases.first)}. "
+                f"Give it at least {longest + self.window} days of cases."
             )
         return cases
 
@@ -89,6 +98,7 @@ class DeathsFromCasesFit(Fit):
     """Each weekday's usual size, from tomorrow's on."""
     of_cases: EnsembleFit
     """The fit that forecasts the cases."""
+    _mended: Mended
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         line, futures = self._outcomes(self.of_cases.forecast(horizon))
@@ -98,7 +108,7 @@ class DeathsFromCasesFit(Fit):
         walks = rng.normal(0, self.params["drift"] / np.sqrt(WEEK), (days, PATHS)).cumsum(axis=0)
         expected = ratio * np.exp(walks[-horizon:]) * futures
         paths = report_noise.negative_binomial(expected, self.params["phi"], rng)
-        return ratio[:, 0] * line, paths
+        return self._mended.ahead(ratio[:, 0] * line), self._mended.ahead(paths)
 
     def _outcomes(self, cases_ahead: Forecast) -> Futures:
         """How many cases reach their outcome on each coming day: the line, and each future."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covidlab.cases import WEEK, Cases
-from covidlab.epidemiology.intervals import SERIAL_MEAN, SERIAL_SD, serial_interval
+from covidlab.epidemiology.intervals import SERIAL_MEAN, serial_interval
 from covidlab.epidemiology.rt import infectiousness, window_sums
 from covidlab.errors import check_number, check_optional
 from covidlab.methods import report_noise
@@ -29,7 +29,7 @@ class Renewal(Method):
 
     Rt: float | None = None
     mean: float = SERIAL_MEAN
-    sd: float = SERIAL_SD
+    sd: float | None = None
     window: int = 7
     damping: float = 1.0
 
@@ -40,20 +40,20 @@ class Renewal(Method):
     def _check(self) -> None:
         check_optional("Rt", self.Rt, 0.01, 50)
         check_number("mean", self.mean, 1.1, 30)
-        check_number("sd", self.sd, 0.01, 2 * self.mean)
+        check_optional("sd", self.sd, 0.01, 2 * self.mean)
         check_number("window", self.window, 1, DAYS_USED // 2, whole=True)
         check_number("damping", self.damping, 0, 1)
 
     def _fit(self, cases: Cases) -> "RenewalFit":
         cases = cases.tail(DAYS_USED)
-        run_in = max(int(np.ceil(self.mean + self.sd)), WEEK)  # days before Λ has its infectors
+        w = serial_interval(self.mean, self.sd)
+        run_in = max(int(np.searchsorted(w.cumsum(), 0.85)) + 1, WEEK)  # before Λ has its infectors
         self._need_days(cases, run_in + max(self.window, WEEK))
         mended = mend(cases).repaired()
         counts = mended.cases.daily.to_numpy()
         pattern = report_noise.weekday_pattern(counts)
         weekdays = report_noise.for_past_days(pattern, len(counts))
 
-        w = serial_interval(self.mean, self.sd)
         smooth = counts / weekdays
         # The earliest days lack some of their infectors, so those that they have count for more.
         share_seen = infectiousness(np.ones(len(counts)), w)

@@ -13,7 +13,7 @@ from covidlab.errors import CovidLabError, Question, as_day, check_choice, check
 from covidlab.sources.files import containers
 from covidlab.sources.files.cells import Rows, readings, tidy
 from covidlab.sources.files.dates import find_dates, is_date
-from covidlab.sources.files.meanings import is_place, is_total, kind_of, meanings
+from covidlab.sources.files.meanings import is_place, is_total, kind_of, meanings, words
 from covidlab.sources.files.numbers import is_blank, is_number, read_numbers
 from covidlab.text import day_text, listed
 from covidlab.triangle import Triangle
@@ -23,7 +23,7 @@ ROWS = "rows"
 DELAY_HEADING = re.compile(
     r"(?:value|d|days?|delay|lag|x|\+)?[ _.]?(\d{1,3})(?:[ _]?d|[ _]?days?)?"
 )
-COUNT_HEADINGS = {"n", "count", "counts", "value", "number", "admissions", "confirm"}
+COUNT_HEADINGS = {"n", "count", "counts", "value", "admissions", "confirm"}
 
 
 def read_triangle(
@@ -184,6 +184,9 @@ def _from_wide(
     days = _days(table[event], dayfirst, notes)
     if days.dropna().duplicated().any():
         raise CovidLabError("A date has several rows. Pick one series of them with where=.")
+    missing = pd.date_range(days.min(), days.max()).difference(days)
+    if len(missing):
+        notes.append(f"Days with no row were taken as 0: {listed(map(day_text, missing), 4)}.")
     others = [heading for heading in table if heading not in (event, *delays)]
     if others:
         notes.append(f"Columns not headed by a delay were left out: {listed(others)}.")
@@ -240,12 +243,17 @@ def _count_column(table: pd.DataFrame, column: str | None) -> str:
         if heading == column or (sum(map(is_number, filled)) > len(filled) / 2 and not is_label):
             numeric.append(heading)
     if column is None and len(numeric) == 1:
-        is_named = (
-            meanings(numeric[0]) & {"cases", "deaths"} or numeric[0].lower() in COUNT_HEADINGS
-        )
-        column = numeric[0] if is_named else None
+        column = numeric[0] if _holds_counts(table[numeric[0]]) else None
     sentence = "Is each row one patient, or does a column hold counts?"
     return _one_of("column", column, [*numeric, ROWS], sentence)
+
+
+def _holds_counts(cells: pd.Series) -> bool:
+    """And not each patient's number, or a 0 or 1 for whether they died."""
+    heading = str(cells.name)
+    is_named = meanings(heading) & {"cases", "deaths"} or heading.lower() in COUNT_HEADINGS
+    is_for_each = {"case", "death"} & set(words(heading)) or set(cells) <= {"0", "1", ""}
+    return bool(is_named and not is_for_each and not cells.is_unique)
 
 
 def _as_additions(reports: pd.DataFrame, kind: str | None) -> pd.DataFrame:
