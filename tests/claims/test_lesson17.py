@@ -19,21 +19,31 @@ def test_the_delay_matters_in_march_and_hardly_in_july():
     assert np.ptp([table.adjusted.iloc[-1] for table in tables]) < 0.005
 
 
-def test_italys_deaths_followed_its_cases_by_about_four_days():
-    cases, died = cl.load("Italy").daily.to_numpy(), cl.load("Italy", "deaths").daily.to_numpy()
+@pytest.mark.parametrize("name, days", [("Italy", (3, 4, 5)), ("Germany", (13, 14, 15))])
+def test_the_delay_that_fits_best(name, days):
+    cases, died = cl.load(name).daily.to_numpy(), cl.load(name, "deaths").daily.to_numpy()
 
     def miss(mean):
-        due = deaths.delayed(cases, intervals.delay(mean, mean * 12.7 / 13))
+        due = deaths.delayed(cases, intervals.delay(mean))
         return np.abs(due * died.sum() / due.sum() - died).mean()
 
-    assert min(range(1, 26), key=miss) in (3, 4, 5)
+    assert min(range(1, 26), key=miss) in days
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_the_fatality_ratio_fell_in_each_country(name):
-    method, died = DeathsFromCases(cl.load(name)), cl.load(name, "deaths")
-    fits = [method.fit(died.between(None, day)) for day in ("2020-04-18", "2020-07-25")]
-    assert fits[1].params["ratio"] < fits[0].params["ratio"]
+def test_the_delay_is_lopsided():
+    so_far = intervals.delay(13, 12.7).cumsum()
+    assert np.searchsorted(so_far, 0.5) == 9
+    assert 1 - so_far[30] == pytest.approx(0.1, abs=0.01)
+
+
+def ratio(name, day):
+    died = cl.load(name, "deaths").between(None, day)
+    return DeathsFromCases(cl.load(name)).fit(died).params["ratio"]
+
+
+def test_the_fatality_ratio_rose_in_germany_in_april_and_then_mostly_halved():
+    assert ratio("Germany", "2020-04-30") > 1.5 * ratio("Germany", "2020-03-31")
+    assert sum(ratio(name, "2020-07-25") < ratio(name, "2020-04-18") / 2 for name in NAMES) == 7
 
 
 def test_from_august_the_cases_win_and_by_more_each_week(archive):

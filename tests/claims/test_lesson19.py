@@ -45,6 +45,7 @@ def test_no_lockdown_on_the_real_date_matches_and_a_week_matters_more():
 
     assert thousands(10, 1) == 72
     assert thousands(5) < 35 < thousands(6)
+    assert thousands(3, 0.6) / thousands(10, 0.6) == pytest.approx(0.95, abs=0.005)
     assert [thousands(day) for day in (3, 10, 17)] == [21, 102, 376]
 
 
