@@ -43,7 +43,7 @@ def reset(arguments: argparse.Namespace) -> None:
 
 
 def app(arguments: argparse.Namespace) -> None:
-    """open the forecast desk, with no code on show; options such as --port go to Voila"""
+    """open the app: forecast, track record, map and what-if; options such as --port go to Voila"""
     servers.run_app(arguments.options)
 
 
@@ -61,7 +61,7 @@ def fetch(arguments: argparse.Namespace) -> None:
                 bar.reset(size)
             bar.update(done - bar.n)
 
-        folder = download.fetch(arguments.mirror, arguments.timeout, report)
+        folder = download.fetch(arguments.mirror, arguments.timeout, report, arguments.counties)
     print(f"The archive is in {folder}")
 
 
@@ -147,6 +147,7 @@ def _parser() -> argparse.ArgumentParser:
     takes[reset]("--blank", action="store_true", help="leave your answers out of the fresh copy")
     takes[fetch]("--mirror", help="a web folder that holds the files, in place of their publishers")
     takes[fetch]("--timeout", type=float, default=20, help="seconds of silence that end an attempt (default: 20)")
+    takes[fetch]("--counties", action="store_true", help="add the US counties (about 30 MB)")
     takes[solve]("to", type=_path, help="the folder to write to")
     takes[export]("to", type=_path, help="the folder to write to")
     takes[grade]("notebooks", type=_path, help="the folder of notebooks; folders within it are searched too")

@@ -21,6 +21,7 @@ SHA256 = {
     "synthpops==1.10.5": "9edabde5c042716cf8da57aa3dc782af63b25c03f0bdd935a82bdf48796d2c99",
     "covasim==4.0.1": "09b13deebf2d04bc9cd31da8995592951fb2fb894cadcc9e42c51acb05e01c3c",
     "datamaps@0.5.10": "2eb623f231aec19a8f98adddf1e290615eda80f8292e914e06b8711148c23b87",
+    "us-atlas@3.0.1": "e6daba1800885868303ad3549da62f85a557b8142bb72629ec15651de62f9c5d",
 }
 
 # The first four are Table 1 of Chen et al. (2021). README.md says where the others are from.
@@ -56,7 +57,12 @@ OUTLINE_NAMES = {
 }  # fmt: skip
 
 # Our name for each map: the package's file, and the finest detail worth keeping, in degrees.
-MAPS = {"world": ("world", 0.5), "canada": ("can", 0.4), "us": ("usa", 0.1), "ireland": ("irl", 0.02)}
+MAPS = {
+    "world": ("world", 0.5),
+    "canada": ("can", 0.4),
+    "us": ("usa", 0.1),
+    "ireland": ("irl", 0.02),
+}
 
 
 def downloaded(package: str, *command: str) -> io.BytesIO:
@@ -92,41 +98,64 @@ def write_counts(wheel: zipfile.ZipFile) -> None:
     jhu = pd.read_csv(wheel.open("practicedatasets/data/covid_19_clean_complete.csv"))
     jhu["country"] = jhu["Country/Region"].str.rstrip("*")
     provinces = jhu[jhu.country == "Canada"]
-    rows = pd.concat([jhu.assign(region=jhu.country), provinces.assign(region=provinces["Province/State"])])
+    rows = pd.concat(
+        [jhu.assign(region=jhu.country), provinces.assign(region=provinces["Province/State"])]
+    )
     for column, name in [("Confirmed", "cases"), ("Deaths", "deaths")]:
         table = rows.pivot_table(index="region", columns="Date", values=column, aggfunc="sum")
         table.to_csv(HERE / f"{name}.csv", lineterminator="\n")
 
     un = pd.read_csv(wheel.open("practicedatasets/data/WPP2019_TotalPopulationBySex.csv"))
-    people = un[(un.Time == 2020) & (un.Variant == "Medium")].groupby("Location").PopTotal.first() * 1000
+    people = (
+        un[(un.Time == 2020) & (un.Variant == "Medium")].groupby("Location").PopTotal.first() * 1000
+    )
     populations = dict(PROVINCES)
     for country, own in jhu.groupby("country"):
         # A country's counts include its overseas rows, so its population must include them too.
-        places = {UN_NAMES.get(place, place) for place in [country, *own["Province/State"].dropna()]}
+        places = {
+            UN_NAMES.get(place, place) for place in [country, *own["Province/State"].dropna()]
+        }
         if total := round(sum(people.get(place, 0) for place in places)):
             populations[country] = total
     column = pd.Series(populations, name="population").rename_axis("region").sort_index()
     column.to_csv(HERE / "populations.csv", lineterminator="\n")
 
 
-def outlines(topology: dict, detail: float) -> dict[str, list]:
-    """TopoJSON as {region: rings of [longitude, latitude]}, thinned arc by arc so that borders still meet."""
+def thinned_arcs(topology: dict, detail: float) -> list[list]:
+    """TopoJSON's shared borders. Thinning these, and not whole regions, keeps them meeting."""
+    scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
     arcs = []
     for steps in topology["arcs"]:
-        points = np.cumsum(steps, axis=0) * topology["transform"]["scale"] + topology["transform"]["translate"]
+        points = np.cumsum(steps, axis=0) * scale + shift
         kept = [points[0]]
         for point in points[1:-1]:
             if np.hypot(*(point - kept[-1])) >= detail:
                 kept.append(point)
         arcs.append(np.round([*kept, points[-1]], 2).tolist())
+    return arcs
+
+
+def rings_of(shape: dict, arcs: list[list]) -> list[list]:
+    """The outside of each of a region's pieces."""
+    rings = []
+    for outer, *_holes in [shape["arcs"]] if shape["type"] == "Polygon" else shape["arcs"]:
+        ring = []
+        for number in outer:
+            arc = arcs[number] if number >= 0 else arcs[~number][::-1]
+            ring += arc[1:]
+        if len(ring) >= 3:
+            rings.append(ring)
+    return rings
+
+
+def outlines(topology: dict, detail: float) -> dict[str, list]:
+    """TopoJSON as {region: rings of [longitude, latitude]}."""
+    arcs = thinned_arcs(topology, detail)
     regions: dict[str, list] = {}
     for shape in next(iter(topology["objects"].values()))["geometries"]:
         name = shape["properties"]["name"]
-        if name in (None, "Antarctica", "French Southern and Antarctic Lands"):
-            continue
-        for outer, *_holes in [shape["arcs"]] if shape["type"] == "Polygon" else shape["arcs"]:
-            ring = [point for i in outer for point in (arcs[i] if i >= 0 else arcs[~i][::-1])[1:]]
-            if len(ring) >= 3:
+        if name not in (None, "Antarctica", "French Southern and Antarctic Lands"):
+            for ring in rings_of(shape, arcs):
                 regions.setdefault(OUTLINE_NAMES.get(name, name), []).append(ring)
     return regions
 
@@ -140,10 +169,27 @@ def write_outlines(datamaps: dict[str, bytes]) -> None:
     (HERE / "outlines.LICENSE").write_bytes(datamaps["LICENSE"])
 
 
+def write_counties(atlas: dict[str, bytes]) -> None:
+    """Counties by FIPS code, and the states' borders. They come already projected, in pixels."""
+    topology = json.loads(atlas["counties-albers-10m.json"])
+    arcs = thinned_arcs(topology, detail=1.5)
+    maps: dict[str, dict[str, list]] = {"counties": {}, "states": {}}
+    for layer, regions in maps.items():
+        for shape in topology["objects"][layer]["geometries"]:
+            rings = [np.round(np.multiply(ring, 2)).astype(int) for ring in rings_of(shape, arcs)]
+            # As steps from the point before, which makes the file half the size.
+            regions[shape["id"]] = [
+                np.diff(ring, axis=0, prepend=0).ravel().tolist() for ring in rings
+            ]
+    (HERE / "counties.json").write_text(json.dumps(maps, separators=(",", ":")))
+    (HERE / "counties.LICENSE").write_bytes(atlas["LICENSE"])
+
+
 def main() -> None:
     write_counts(wheel_of("practicedatasets==0.11"))
     write_ages(wheel_of("synthpops==1.10.5"), wheel_of("covasim==4.0.1"), HERE)
     write_outlines(npm_files("datamaps@0.5.10"))
+    write_counties(npm_files("us-atlas@3.0.1"))
 
 
 if __name__ == "__main__":

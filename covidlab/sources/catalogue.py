@@ -1,5 +1,6 @@
 """Looking a region up by name."""
 
+import re
 from types import ModuleType
 
 import numpy as np
@@ -7,43 +8,74 @@ import pandas as pd
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice, suggestion
-from covidlab.sources import archive, bundled
+from covidlab.sources import archive, bundled, counties
 from covidlab.sources.names import find
 from covidlab.sources.outlines import outline_names
 
-SOURCES: dict[str, ModuleType] = {"bundled": bundled, "archive": archive}
+SOURCES: dict[str, ModuleType] = {"bundled": bundled, "archive": archive, "counties": counties}
+METRICS = ("cases", "deaths")
 
 
 def regions(source: str = "bundled") -> list[str]:
-    """The names that `load` takes."""
+    """The names that `load` takes, in the "bundled" data, the "archive" or the US "counties"."""
     check_choice("source", source, SOURCES)
     return sorted(SOURCES[source].totals("cases").columns)
 
 
 def load(region: str, metric: str = "cases", source: str = "bundled") -> Cases:
-    """Reported "cases" or "deaths" for a region, from the "bundled" data or the "archive"."""
-    check_choice("metric", metric, ["cases", "deaths"])
+    """Reported "cases" or "deaths" for a region, from the "bundled" data or the "archive".
+
+    Once the US counties have been fetched, a name such as "Cook, Illinois" is found with either.
+    """
+    check_choice("metric", metric, METRICS)
     check_choice("source", source, SOURCES)
     if not isinstance(region, str):
         raise CovidLabError(f"region is {region!r}. Give a name in quotes, such as 'Italy'.")
-    table = SOURCES[source].totals(metric)
-    name = find(region, table.columns)
+    source, name = locate(region, source)
+    return _cases(
+        source, SOURCES[source].totals(metric), SOURCES[source].populations(), name, metric
+    )
+
+
+def locate(region: str, source: str) -> tuple[str, str]:
+    """The source that has this region, and its name there."""
+    known = regions(source)
+    name = find(region, known)
+    if name is not None:
+        return source, name
+    if "," in region and counties.is_present():
+        known = regions("counties")
+        short = re.sub(r" (county|parish)\s*,", ",", region, flags=re.IGNORECASE)
+        source, name = "counties", find(region, known) or find(short, known)
     if name is None:
-        listing = "cl.regions()" if source == "bundled" else f"cl.regions({source!r})"
-        elsewhere = ""
-        hint = suggestion(region, table.columns)
-        if "Texas" not in table and not hint:
-            elsewhere = " US states come with the archive: run `covidlab fetch`, and pass source='archive'."
-        raise CovidLabError(f"The {source} data has no {region!r}.{hint} {listing} lists the names.{elsewhere}")
-    return _cases(table, SOURCES[source].populations(), name, metric)
+        raise _not_found(region, source, known)
+    return source, name
+
+
+def _not_found(region: str, source: str, known: list[str]) -> CovidLabError:
+    listing = "cl.regions()" if source == "bundled" else f"cl.regions({source!r})"
+    hint = suggestion(region, known)
+    elsewhere = ""
+    if "," in region and source != "counties":
+        elsewhere = " US counties come with `covidlab fetch --counties`."
+    elif source == "bundled" and not hint:
+        elsewhere = (
+            " US states come with the archive: run `covidlab fetch`, and pass source='archive'."
+        )
+    return CovidLabError(
+        f"The {source} data has no {region!r}.{hint} {listing} lists the names.{elsewhere}"
+    )
 
 
 def load_all(metric: str = "cases", source: str = "bundled") -> dict[str, Cases]:
     """Every region, by name."""
-    check_choice("metric", metric, ["cases", "deaths"])
+    check_choice("metric", metric, METRICS)
     check_choice("source", source, SOURCES)
-    table, populations = SOURCES[source].totals(metric), SOURCES[source].populations()
-    return {name: _cases(table, populations, name, metric) for name in sorted(table.columns)}
+    table = SOURCES[source].totals(metric)
+    populations = SOURCES[source].populations()
+    return {
+        name: _cases(source, table, populations, name, metric) for name in sorted(table.columns)
+    }
 
 
 def country_of_region(name: str) -> str:
@@ -54,9 +86,15 @@ def country_of_region(name: str) -> str:
     return "US" if is_american and name != "Georgia" else name
 
 
-def _cases(table: pd.DataFrame, populations: pd.Series, name: str, metric: str) -> Cases:
-    total, population, notes = table[name].dropna(), populations.get(name), []
+def _cases(
+    source: str, table: pd.DataFrame, populations: pd.Series, name: str, metric: str
+) -> Cases:
+    total = table[name].dropna()
+    population = populations.get(name)
+    notes = []
     if name == "Georgia" and "Georgia (US state)" in table:
         notes.append("This is the country. The state is 'Georgia (US state)'.")
+    if source == "counties" and not counties.totals("cases")[name].any():
+        notes.append(counties.NEVER_LISTED)
     daily = pd.Series(np.diff(total, prepend=0), total.index)
     return Cases(daily, name, int(population) if population else None, tuple(notes), metric)

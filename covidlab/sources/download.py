@@ -1,83 +1,180 @@
 """Downloading the archive. A file is parsed before it replaces anything."""
 
 import http.client
+import ssl
 import tempfile
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from covidlab.errors import CovidLabError, check_number
 from covidlab.sources import archive
+from covidlab.sources import counties as county_files
 
 _JHU = "https://raw.githubusercontent.com/CSSEGISandData/COVID-19/master/csse_covid_19_data"
+_NYT = "https://raw.githubusercontent.com/nytimes/covid-19-data/master"
 UPSTREAM = {
     **{name: f"{_JHU}/csse_covid_19_time_series/{name}" for name in archive.SERIES.values()},
     archive.PLACES: f"{_JHU}/{archive.PLACES}",
-    archive.STATES: f"https://raw.githubusercontent.com/nytimes/covid-19-data/master/{archive.STATES}",
+    archive.STATES: f"{_NYT}/{archive.STATES}",
 }
-LARGEST = 50_000_000  # bytes; the largest real file is about 2 MB
+COUNTIES = {
+    name: f"{_JHU}/csse_covid_19_time_series/{name}" for name in county_files.SERIES.values()
+}
+LARGEST = 50_000_000  # bytes; the largest real file is under 20 MB
 PAUSES = (0.5, 2.0)  # seconds before the second and the third attempt
+HOPELESS = (401, 403, 404, 410)  # answers after which asking again will not help
+NOT_WHOLE = "what came is cut short, or is an error or sign-in page"
 
 Report = Callable[[str, int, int | None], None]
 """Told a file's name, the bytes so far, and its size if that is known."""
 
 
-def fetch(mirror: str | None = None, timeout: float = 20, report: Report = lambda *_: None) -> Path:
-    """Download the archive, from its publishers or from the web folder `mirror`. Returns its folder.
+def fetch(
+    mirror: str | None = None,
+    timeout: float = 20,
+    report: Report = lambda *_: None,
+    counties: bool = False,
+) -> Path:
+    """Download the archive, from its publishers or the web folder `mirror`. Returns its folder.
 
-    `timeout` is how many seconds of silence end an attempt.
+    timeout: how many seconds of silence end an attempt.
+    counties: get the US counties, and the rest of the archive only if it is missing.
     """
     check_number("timeout", timeout, 0.01)
     if mirror is not None and not mirror.startswith(("http://", "https://")):
-        raise CovidLabError(f"{mirror!r} is not a web address. For a folder on this computer, set COVIDLAB_DATA.")
+        raise CovidLabError(
+            f"{mirror!r} is not a web address. For a folder on this computer, set COVIDLAB_DATA."
+        )
+    downloader = Downloader(mirror, timeout, report)
+    if not counties:
+        downloader.get_archive()
+        return archive.folder()
+
+    downloader.get_counties()
+    if not archive.is_present():
+        try:
+            downloader.get_archive()
+        except CovidLabError as refusal:
+            raise CovidLabError(f"The counties were saved, but then {refusal}") from refusal
+    return archive.folder()
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[Path]:
+    """Its files join the archive together, and only if nothing has gone wrong."""
     folder = archive.folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".download-", dir=folder) as scratch:
-            for name, url in UPSTREAM.items():
-                _get(f"{mirror.rstrip('/')}/{name}" if mirror else url, Path(scratch, name), timeout, report)
-            for name in UPSTREAM:
-                Path(scratch, name).replace(folder / name)
+            yield Path(scratch)
+            for path in list(Path(scratch).iterdir()):
+                path.replace(folder / path.name)
     except OSError as error:
-        raise CovidLabError(f"{folder} cannot be written to ({error}). Set COVIDLAB_DATA to another.") from error
-    return folder
+        raise CovidLabError(
+            f"{folder} cannot be written to ({error}). Set COVIDLAB_DATA to another."
+        ) from error
 
 
-def _get(url: str, path: Path, timeout: float, report: Report) -> None:
-    for pause in (*PAUSES, None):
-        try:
-            content = _receive(url, path.name, timeout, report)
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            cause = str(error if hasattr(error, "code") else getattr(error, "reason", error))
-            if isinstance(error, urllib.error.HTTPError) and error.code in (401, 403, 404, 410):
-                break  # asking again will not help
-        else:
+@dataclass(frozen=True)
+class Downloader:
+    mirror: str | None
+    timeout: float
+    report: Report
+
+    def get_archive(self) -> None:
+        with _scratch_folder() as scratch:
+            for name, url in UPSTREAM.items():
+                self._get(url, scratch / name, lambda path: archive.parse(path.name, path))
+
+    def get_counties(self) -> None:
+        """The two files can be checked only against each other, so that comes last."""
+        with _scratch_folder() as scratch:
+            for name, url in COUNTIES.items():
+                self._get(url, scratch / name, lambda path: None)
+            try:
+                county_files.parse(scratch)
+            except ValueError as error:
+                raise _failure("The US counties", NOT_WHOLE) from error
+
+    def _get(self, url: str, path: Path, check: Callable[[Path], object]) -> None:
+        if self.mirror:
+            url = f"{self.mirror.rstrip('/')}/{path.name}"
+        for pause in (0, *PAUSES):
+            time.sleep(pause)
+            try:
+                content = self._whole_content(url, path.name)
+            except (OSError, ValueError, http.client.HTTPException) as error:
+                cause = _cause(error)
+                if isinstance(error, urllib.error.HTTPError) and error.code in HOPELESS:
+                    break
+                continue
             path.write_bytes(content)
             try:
-                archive.parse(path.name, path)
+                check(path)
                 return
             except ValueError:
-                cause = "what came is cut short, or is an error or sign-in page"
-        if pause is not None:
-            time.sleep(pause)
-    raise CovidLabError(
-        f"{path.name} could not be downloaded: {cause}. Nothing was changed. Check the network and try again. "
-        "With no network, run `covidlab fetch` on another computer, copy its folder over, and set COVIDLAB_DATA "
-        "to the copy. The lessons work without the archive."
+                cause = NOT_WHOLE
+        raise _failure(path.name, cause)
+
+    def _whole_content(self, url: str, name: str) -> bytes:
+        content = bytearray()
+        deadline = time.monotonic() + 30 * self.timeout
+        with urllib.request.urlopen(url, timeout=self.timeout, context=_trust()) as response:
+            size, marks_its_end = response.length, response.length is not None or response.chunked
+            while chunk := response.read1(1 << 16):
+                content += chunk
+                self.report(name, len(content), size)
+                if len(content) > LARGEST or time.monotonic() > deadline:
+                    raise ValueError("the download does not end")
+        if size is not None and len(content) < size:
+            raise ValueError("the connection was cut")
+        if not marks_its_end and not ends_whole(bytes(content)):
+            raise ValueError("the connection was cut within the last row")
+        return bytes(content)
+
+
+def ends_whole(content: bytes) -> bool:
+    """Whether the last number of a CSV file is complete, where the server gave no length.
+
+    A line break proves it. Not every publisher writes one, so then the number must have no fewer
+    digits than the total before it: the place's previous row, or else the cell to its left.
+    """
+    if content.endswith((b"\n", b"\r")):
+        return True
+    *earlier, last = [line.split(b",") for line in content.splitlines()[-200:]] or [[b""]]
+    same_place = [row for row in earlier if row[1:2] == last[1:2] and row[0] != last[0]]
+    is_by_date = b"-" in last[0] or b"/" in last[0]
+    before = same_place[-1][-1] if is_by_date and same_place else last[-2:][0]
+    return not before.isdigit() or len(last[-1]) >= len(before)
+
+
+def _trust() -> ssl.SSLContext:
+    """The system's own certificates. Python from python.org starts with none on macOS."""
+    import truststore
+
+    return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+
+
+def _cause(error: Exception) -> str:
+    reason = error if isinstance(error, urllib.error.HTTPError) else getattr(error, "reason", error)
+    if isinstance(reason, ssl.SSLCertVerificationError) or isinstance(
+        error, ssl.SSLCertVerificationError
+    ):
+        return (
+            "this computer does not trust the server's certificate. Check the computer's clock, "
+            "and whether the network inspects secure traffic"
+        )
+    return str(reason)
+
+
+def _failure(what: str, cause: str) -> CovidLabError:
+    return CovidLabError(
+        f"{what} could not be downloaded: {cause}. Nothing was changed. Check the network and try "
+        "again. With no network, run `covidlab fetch` on another computer, copy its folder over, "
+        "and set COVIDLAB_DATA to the copy. The lessons work without the archive."
     )
-
-
-def _receive(url: str, name: str, timeout: float, report: Report) -> bytes:
-    content, deadline = bytearray(), time.monotonic() + 30 * timeout
-    with urllib.request.urlopen(url, timeout=timeout) as response:
-        size = response.length
-        while chunk := response.read1(1 << 16):
-            content += chunk
-            report(name, len(content), size)
-            if len(content) > LARGEST or time.monotonic() > deadline:
-                raise ValueError("the download does not end")
-    if size is not None and len(content) < size:
-        raise ValueError("the connection was cut")
-    return bytes(content)

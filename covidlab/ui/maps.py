@@ -15,16 +15,10 @@ from matplotlib.path import Path
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.sources.names import place_key
-from covidlab.sources.outlines import rings_of
+from covidlab.sources.outlines import VIEWS, inset, rings_of
 from covidlab.ui.reuse import undoable
 from covidlab.ui.style import RIGHT
 
-VIEWS = {  # west, east, south, north
-    "world": (-170, 192, -56, 80),
-    "canada": (-142, -52, 41, 75),
-    "us": (-126, -66, 23, 50),
-    "ireland": (-10.8, -5.8, 51.3, 55.5),
-}
 STEPS = (1, 10, 100, 300, 1000)
 NO_DATA = (0.82, 0.82, 0.82, 1)
 
@@ -34,20 +28,9 @@ def _outlines(area: str) -> dict[str, Path]:
     check_choice("area", area, VIEWS)
     shapes = rings_of(area)
     return {
-        name: Path.make_compound_path(*(Path([*_inset(name, ring), (0, 0)], closed=True) for ring in rings))
+        name: Path.make_compound_path(*(Path([*inset(name, ring), (0, 0)], closed=True) for ring in rings))
         for name, rings in shapes.items()
     }
-
-
-def _inset(name: str, ring: list) -> np.ndarray:
-    """A ring's place on the map. Alaska, shrunk, and Hawaii go to the empty corner of the US."""
-    points = np.array(ring, float)
-    if np.ptp(points[:, 0]) > 300 or name in ("Russia", "Fiji"):  # it crosses the date line
-        points[:, 0] %= 360
-    if name == "Alaska":
-        points[:, 0] -= 360 * (points[:, 0] > 0)
-        return (points - [-152, 62]) * [0.24, 0.4] + [-118.5, 28]
-    return points + [49, 5] if name == "Hawaii" else points
 
 
 def names(area: str) -> list[str]:

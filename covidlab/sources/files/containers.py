@@ -37,7 +37,7 @@ def as_file(source: Any) -> File:
     if isinstance(source, tuple | list):
         if len(source) != 1:
             raise CovidLabError(
-                f"The upload holds {len(source)} files. Upload one, of under 10 MB, or give a path."
+                f"The upload holds {len(source)} files. Upload one, of up to 100 MB, or give a path."
             )
         source = source[0]
     if isinstance(source, str | os.PathLike):
