@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -25,9 +25,16 @@ Futures = tuple[np.ndarray, np.ndarray]
 """The point forecast (days) and the simulated paths (days by PATHS)."""
 
 
+OwnFit = TypeVar("OwnFit", bound="Fit", covariant=True)
+OwnMethod = TypeVar("OwnMethod", bound="Method", covariant=True)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Method:
-    """Settings for a method. Subclasses write `_check` and `_fit`."""
+class Method(Generic[OwnFit]):
+    """Settings for a method. Subclasses write `_check` and `_fit`.
+
+    `class SIR(Method["SIRFit"])` says which kind of fit `fit` returns, so that Tab can complete it.
+    """
 
     seed: int = 0
 
@@ -44,7 +51,7 @@ class Method:
     def _needs_weekdays(self) -> bool:
         return False
 
-    def fit(self, cases: Cases) -> Any:
+    def fit(self, cases: Cases) -> OwnFit:
         """Estimate, from `cases` alone, every setting left at None. Returns this method's kind of Fit."""
         check_cases("fit()", cases)
         with _arithmetic():
@@ -54,14 +61,14 @@ class Method:
             return replace(fit, notes=(*fit.notes, note))
         return fit
 
-    def fit_last(self, cases: Cases, days: int | None) -> "Fit":
+    def fit_last(self, cases: Cases, days: int | None) -> OwnFit:
         """Fit to the last so many days, as a backtest with a sliding window does."""
         return self.fit(cases.tail(days))
 
     def _check(self) -> None:
         """Refuse settings that make no sense."""
 
-    def _fit(self, cases: Cases) -> "Fit":
+    def _fit(self, cases: Cases) -> OwnFit:
         raise NotImplementedError
 
     def _need_days(self, cases: Cases, days: int, since: str = "") -> None:
@@ -81,10 +88,10 @@ class Method:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Generic[OwnMethod]):
     """A method that has seen some counts. Subclasses write `_simulate`."""
 
-    method: Any
+    method: OwnMethod
     cases: Cases
     """The days that were used, after any repair."""
     params: Mapping[str, float]

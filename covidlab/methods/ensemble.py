@@ -1,21 +1,23 @@
 """The average of three quick, unlike forecasts, with intervals as wide as its own past errors.
 
-Each member guesses the growth of the weekly total, as a logarithm. The constants were chosen on counts from
-2020 alone (docs/methods.md).
+Each member guesses the growth g of the weekly total, as a logarithm. Week k ahead is then
+this week's total × exp(g (d + d² + ... + dᵏ)), where d is the damping. The constants were chosen
+on counts from 2020 alone (docs/methods.md).
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_number
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.futures import as_factor, ranks_that_persist
 
-WEEK = 7
 CUSHION = 5  # cases added to a weekly total, so that an empty week has a logarithm
 FASTEST = 0.7  # no member may more than double or halve in a week
 MEMORY = 42  # days for a past error to lose half its weight
@@ -33,13 +35,15 @@ def no_change(daily: pd.Series) -> pd.Series:
 
 def latest_days(daily: pd.Series) -> pd.Series:
     """The last two days against the same two a week before: quick to notice, easy to fool."""
-    recent = daily.rolling(2).sum() + 0.05 * weekly_total(daily)  # if neither day reported, the week decides
-    return np.log(recent / recent.shift(WEEK))
+    fallback = 0.05 * weekly_total(daily)  # if neither day reported, the week decides
+    recent = daily.rolling(2).sum() + fallback
+    return (recent / recent.shift(WEEK)).apply(np.log)
 
 
 def typical_day(daily: pd.Series) -> pd.Series:
     """The middle one of five such comparisons: slower, but deaf to one holiday or backlog."""
-    return np.log((daily + 1) / (daily.shift(WEEK) + 1)).rolling(5).median()
+    ratios = (daily + 1) / (daily.shift(WEEK) + 1)
+    return ratios.apply(np.log).rolling(5).median()
 
 
 MEMBERS: dict[str, Callable[[pd.Series], pd.Series]] = {
@@ -50,8 +54,12 @@ MEMBERS: dict[str, Callable[[pd.Series], pd.Series]] = {
 
 
 @dataclass(frozen=True)
-class Ensemble(Method):
-    """damping: the share of the growth that survives each week. spread: widens or narrows the intervals."""
+class Ensemble(Method["EnsembleFit"]):
+    """The mean of three guesses at the weekly growth.
+
+    damping: the share of the growth that survives each week.
+    spread: widens or narrows the intervals.
+    """
 
     damping: float = 0.85
     spread: float = 0.85
@@ -66,80 +74,126 @@ class Ensemble(Method):
 
     def _fit(self, cases: Cases) -> "EnsembleFit":
         self._need_days(cases, 3 * WEEK)
-        counts, notes = cases.daily.to_numpy(copy=True), []
-        for day in np.flatnonzero(counts < 0):  # a correction hides that day's real count
-            counts[day] = counts[day - WEEK] if day >= WEEK else 0
-            notes = ["Negative days were replaced by the same day a week earlier."]
-        daily = dated(counts, cases)
-        members = pd.DataFrame({name: member(daily) for name, member in MEMBERS.items()}).clip(-FASTEST, FASTEST)
-        growth, total = members.mean(axis=1, skipna=False), weekly_total(daily)
+        counts, notes = _without_negative_days(cases.daily.to_numpy())
+        daily = pd.Series(counts)
+        guesses = np.clip([member(daily) for member in MEMBERS.values()], -FASTEST, FASTEST)
+        growth = guesses.mean(axis=0)
+        total = weekly_total(daily).to_numpy()
 
         # Every past day is an origin whose forecast can now be marked.
         past = [total * np.exp(carried * growth) for carried in self._carried(WEEKS_MEASURED)]
-        misses = [_usual_miss(forecasts, total, weeks) for weeks, forecasts in enumerate(past, start=1)]
-        params = {"growth": float(growth.iloc[-1])} | {f"miss, week {k + 1}": miss for k, miss in enumerate(misses)}
-        fitted = ((past[0] - CUSHION).clip(lower=0) / WEEK).shift(4).dropna()  # each week's mean, at its middle
-        return EnsembleFit(self, cases, params, fitted, tuple(notes), members.iloc[-1], daily, np.array(misses))
+        misses = [_usual_miss(line, total, weeks) for weeks, line in enumerate(past, start=1)]
+        params = {"growth": float(growth[-1])}
+        params |= {f"miss, week {weeks}": miss for weeks, miss in enumerate(misses, start=1)}
+
+        # Each day's forecast of the next week's mean is drawn at the middle of that week.
+        means = np.maximum(past[0][:-4] - CUSHION, 0) / WEEK
+        fitted = dated(means[~np.isnan(means)], cases)
+        members = pd.Series(guesses[:, -1], list(MEMBERS), name=cases.last)
+        return EnsembleFit(
+            self, cases, params, fitted, notes, members, counts, total[-1], np.array(misses)
+        )
 
 
-def _smallness(total: pd.Series | float) -> pd.Series:
-    """Small counts are the more erratic, in percent. Errors are divided by this, to compare like with like."""
+def _without_negative_days(reported: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
+    """A correction hides that day's real count."""
+    if reported.min() >= 0:
+        return reported, ()
+    counts = reported.copy()
+    for day in np.flatnonzero(counts < 0):
+        counts[day] = counts[day - WEEK] if day >= WEEK else 0
+    return counts, ("Negative days were replaced by the same day a week earlier.",)
+
+
+def _smallness(total: np.ndarray | float) -> np.ndarray:
+    """Small counts are the more erratic, in percent. Errors are divided by this, to compare them."""
     return np.sqrt(1 + 50 / total)
 
 
-def _usual_miss(forecasts: pd.Series, total: pd.Series, weeks: int) -> float:
+def _usual_miss(forecasts: np.ndarray, total: np.ndarray, weeks: int) -> float:
     """The mean size of the log error so many weeks ahead, with recent errors counting most."""
-    active = (total > CUSHION) | (total.shift(WEEK * weeks) > CUSHION)
-    errors = (np.log(total / forecasts.shift(WEEK * weeks)).abs() / _smallness(total).shift(WEEK * weeks))[active]
-    weights = 0.5 ** ((total.index[-1] - errors.dropna().index).days.to_numpy() / MEMORY)
+    days = WEEK * weeks
+    at_origin, came = total[:-days], total[days:]
+    errors = np.abs(np.log(came / forecasts[:-days])) / _smallness(at_origin)
+    counts = ((came > CUSHION) | (at_origin > CUSHION)) & ~np.isnan(errors)
+    days_ago = np.arange(len(errors))[::-1]
+    weights = 0.5 ** (days_ago[counts] / MEMORY)
     # Two imagined errors of 25% a week speak for a record too short to speak for itself.
-    return float((weights @ errors.dropna().to_numpy() + 2 * 0.25 * weeks) / (weights.sum() + 2))
+    return float((weights @ errors[counts] + 2 * 0.25 * weeks) / (weights.sum() + 2))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EnsembleFit(Fit):
+class EnsembleFit(Fit[Ensemble]):
     members: pd.Series
     """Each member's guess at the weekly growth, as a logarithm."""
-    _daily: pd.Series
+    _counts: np.ndarray
+    _total: float
     _misses: np.ndarray
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
+        weeks = math.ceil(horizon / WEEK)
+        growth = self.method._carried(weeks) * self.params["growth"]
+        middle = self._total * np.exp(growth)[:, None]
+        futures = middle * as_factor(self._errors(weeks, rng) * _smallness(self._total))
+
+        weekdays = _weekdays(self._counts)
+        pattern = np.tile(weekdays.size, weeks)[:, None]
+        noisy = pattern * self._daily_luck(weekdays, weeks, rng)
+        line = _into_days(middle, self._total, pattern)[:horizon, 0]
+        paths = _into_days(futures, self._total, noisy)[:horizon]
+        # Rounding the running total gives whole cases, and keeps the sums.
+        return line, np.diff(paths.cumsum(axis=0).round(), axis=0, prepend=0)
+
+    def _errors(self, weeks: int, rng: np.random.Generator) -> np.ndarray:
+        """Weeks by futures. They are fat-tailed: Student's t, with 3 degrees of freedom."""
         from scipy.special import stdtrit
 
-        weeks, total = -(-horizon // WEEK), weekly_total(self._daily).iloc[-1]
-        middle = total * np.exp(self.method._carried(weeks) * self.params["growth"])[:, None]
         ahead = np.arange(1, weeks + 1)
-        misses = self._misses[np.minimum(ahead, WEEKS_MEASURED) - 1] * np.sqrt(np.maximum(ahead / WEEKS_MEASURED, 1))
-        rank = ranks_that_persist(weeks, PATHS, rng)
-        # Errors are fat-tailed: Student's t, with 3 degrees of freedom.
-        errors = stdtrit(3, (np.arange(PATHS) + 0.5) / PATHS)[rank] * misses[:, None] * self.method.spread
-        futures = middle * as_factor(errors * _smallness(total))
+        measured = self._misses[np.minimum(ahead, WEEKS_MEASURED) - 1]
+        misses = measured * np.sqrt(np.maximum(ahead / WEEKS_MEASURED, 1))
+        lowest_first = stdtrit(3, (np.arange(PATHS) + 0.5) / PATHS)
+        ranks = ranks_that_persist(weeks, PATHS, rng)
+        return lowest_first[ranks] * misses[:, None] * self.method.spread
 
-        pattern, reporting, jitter = _weekday_pattern(self._daily)
-        pattern, reporting = (np.tile(week, weeks)[:, None] for week in (pattern, reporting))
-        jitter = np.sqrt(jitter**2 + 1 / total)
-        noisy = pattern * rng.gamma(jitter**-2, jitter**2, (WEEK * weeks, PATHS))
-        noisy *= (rng.random(noisy.shape) < reporting) / np.maximum(reporting, 0.1) + 1e-9
-        days = _into_days(futures, total, noisy)[:horizon]
-        whole = np.diff(days.cumsum(axis=0).round(), axis=0, prepend=0)  # whole cases, with the totals kept
-        return _into_days(middle, total, pattern)[:horizon, 0], whole
+    def _daily_luck(self, weekdays: "Weekdays", weeks: int, rng: np.random.Generator) -> np.ndarray:
+        """What each day's usual share is multiplied by. A day may not report at all."""
+        jitter = np.sqrt(weekdays.jitter**2 + 1 / self._total)
+        luck = rng.gamma(jitter**-2, jitter**2, (WEEK * weeks, PATHS))
+        chance = np.tile(weekdays.chance_of_report, weeks)[:, None]
+        reports = rng.random(luck.shape) < chance
+        return luck * (reports / np.maximum(chance, 0.1) + 1e-9)
 
 
-def _weekday_pattern(daily: pd.Series) -> tuple[np.ndarray, np.ndarray, float]:
-    """From tomorrow: each weekday's usual size, and how often it reports at all. And how far a day strays."""
-    recent = daily.iloc[-6 * WEEK :]
-    level = recent.rolling(WEEK, center=True).mean().ffill().bfill()
-    counts, levels = (series.to_numpy()[len(recent) % WEEK :].reshape(-1, WEEK) for series in (recent, level))
-    ratios = (counts + 0.1) / (levels + 0.1)
-    weights = 0.7 ** np.arange(len(ratios))[::-1]
-    pattern, reporting = (np.average(weeks, axis=0, weights=weights) for weeks in (ratios, counts > 0))
-    return pattern, reporting, float(np.clip(1.25 * np.sqrt(np.mean((ratios - pattern) ** 2)), 0.02, 1.5))
+class Weekdays(NamedTuple):
+    """For each weekday, from tomorrow's on."""
+
+    size: np.ndarray
+    chance_of_report: np.ndarray
+    jitter: float
+    """How far a day strays from its usual size."""
+
+
+def _weekdays(counts: np.ndarray) -> Weekdays:
+    recent = counts[-6 * WEEK :]
+    means = np.convolve(recent, np.ones(WEEK), "valid") / WEEK
+    level = np.pad(means, WEEK // 2, "edge")
+    spare = len(recent) % WEEK
+    weeks = recent[spare:].reshape(-1, WEEK)
+    ratios = (weeks + 0.1) / (level[spare:].reshape(-1, WEEK) + 0.1)
+
+    weights = 0.7 ** np.arange(len(weeks))[::-1]
+    size = np.average(ratios, axis=0, weights=weights)
+    chance_of_report = np.average(weeks > 0, axis=0, weights=weights)
+    scatter = np.sqrt(np.mean((ratios - size) ** 2))
+    return Weekdays(size, chance_of_report, float(np.clip(1.25 * scatter, 0.02, 1.5)))
 
 
 def _into_days(totals: np.ndarray, last_total: float, pattern: np.ndarray) -> np.ndarray:
-    """Share each week's total between its days, by the pattern and by the slope from week to week."""
-    levels = np.log(np.vstack([np.full(totals.shape[1], last_total), np.maximum(totals, CUSHION)]))
+    """Share each week's total between its days, by the pattern and the slope from week to week."""
+    weeks, futures = totals.shape
+    levels = np.log(np.vstack([np.full(futures, last_total), np.maximum(totals, CUSHION)]))
     slope = np.diff(levels, axis=0).clip(-1.5, 1.5)[:, None] / WEEK
-    shares = pattern.reshape(len(totals), WEEK, -1) * np.exp(slope * np.arange(WEEK)[:, None]) + 1e-30
+    tilt = np.exp(slope * np.arange(WEEK)[:, None])
+    shares = pattern.reshape(weeks, WEEK, -1) * tilt + 1e-30
     days = np.maximum(totals - CUSHION, 0)[:, None] * shares / shares.sum(axis=1, keepdims=True)
-    return days.reshape(-1, totals.shape[1])
+    return days.reshape(-1, futures)
