@@ -13,12 +13,12 @@ from joblib import Parallel, delayed
 
 import covidlab as cl
 from benchmarks.timing import heading, row
+from covidlab.briefing.offers import OFFERED
 from covidlab.evaluation.backtesting import attempt
 from covidlab.evaluation.scores import HUB_LEVELS, wis
-from covidlab.ui.forecast_desk import OFFERED
 
 FILES = ("vintages", "final", "locations", "forecasts")
-WINDOW = 84  # days, as on the desk
+WINDOW = 84  # days, as in the app
 HUB, BASELINE = "The hub's ensemble", "The hub's baseline"
 
 

@@ -10,14 +10,14 @@ from joblib import Parallel, delayed
 import covidlab as cl
 from benchmarks.faults import faults
 from benchmarks.timing import heading, row, verdict
+from covidlab.briefing.offers import OFFERED
 from covidlab.evaluation.backtesting import marked
 from covidlab.methods.memory import fit_of
 from covidlab.sources.catalogue import load_all
-from covidlab.ui.forecast_desk import OFFERED
 
 REGIONS = 90
 ORIGINS = 4  # in each region, a fortnight apart
-WINDOW, HORIZON = 84, 14  # days, as on the desk
+WINDOW, HORIZON = 84, 14  # days, as in the app
 LEAST = 100  # cases or deaths in the four weeks before a region's first origin
 
 

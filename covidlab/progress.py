@@ -13,7 +13,7 @@ PATIENCE = 1.0  # seconds
 _hidden = ContextVar("hidden", default=False)
 
 
-def progress(items: Iterable[Item], total: int, doing: str) -> Iterator[Item]:
+def progress(items: Iterable[Item], total: int | None, doing: str) -> Iterator[Item]:
     """The same items, with a bar once a second has passed. Setting COVIDLAB_QUIET turns bars off."""
     wanted = not _hidden.get() and not os.environ.get("COVIDLAB_QUIET")
     started, bar = time.monotonic(), None

@@ -1,0 +1,147 @@
+"""The forecasts that a request asks for, and the ways of looking at them."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from covidlab.briefing.offers import AUTOMATIC, OFFERS, QUICK
+from covidlab.briefing.record import Record, calibrating, past_origins, track_record
+from covidlab.briefing.request import Request
+from covidlab.briefing.work import Step, Work
+from covidlab.cases import WEEK
+from covidlab.errors import CovidLabError
+from covidlab.evaluation import scores
+from covidlab.forecast import Forecast
+from covidlab.methods.base import Fit
+from covidlab.methods.calibrated import CalibratedFit
+from covidlab.methods.conformal import WEEKS_MEASURED
+from covidlab.methods.memory import fit_of
+
+PER_HEAD = 100_000  # people
+
+
+class View(NamedTuple):
+    kind: str = "daily"
+    """Or "weekly" or "cumulative"."""
+    log: bool = False
+    per_head: bool = False
+    past: int = 0
+    """Days to show before the origin. 0 leaves the forecast a quarter of the width."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The tables are by OFFERS' keys, with the chosen method first."""
+
+    request: Request
+    fits: dict[str, Fit]
+    forecasts: dict[str, Forecast]
+    refusals: dict[str, str]
+    """Of the other methods. One's refusal must not hide the rest."""
+    choice: Record | None
+    """What an automatic choice rested on."""
+
+    @property
+    def key(self) -> str:
+        return next(iter(self.forecasts))
+
+    @property
+    def forecast(self) -> Forecast:
+        return self.forecasts[self.key]
+
+    def bare_fit(self, key: str) -> Fit:
+        fit = self.fits[key]
+        return fit.bare if isinstance(fit, CalibratedFit) else fit
+
+    def possible(self, view: View) -> View:
+        """The nearest view that these counts allow."""
+        kind = view.kind
+        if kind == "daily" and self.request.is_weekly:
+            kind = "weekly"
+        if kind == "weekly" and len(self.forecast.point) < WEEK:
+            kind = "daily"
+        has_people = self.request.cases.population is not None
+        return view._replace(kind=kind, per_head=view.per_head and has_people)
+
+    def scale(self, view: View) -> float:
+        """What a count is multiplied by."""
+        population = self.request.cases.population
+        return PER_HEAD / population if view.per_head and population else 1.0
+
+    def shown(self, key: str, view: View) -> Forecast:
+        forecast = self.forecasts[key]
+        if view.kind == "weekly" or self.request.is_weekly:
+            forecast = forecast.weekly()
+        if view.kind == "cumulative":
+            forecast = forecast.cumulative()
+        scale = self.scale(view)
+        return replace(forecast, point=scale * forecast.point, paths=scale * forecast.paths)
+
+    def counts(self, view: View) -> pd.Series:
+        """The reported counts, before and after the origin, on the forecast's own steps."""
+        cases = self.request.cases
+        counts = cases.cumulative if view.kind == "cumulative" else cases.daily
+        if view.kind == "weekly":
+            counts = counts.rolling(WEEK).sum().dropna()
+        if view.kind == "weekly" or self.request.is_weekly:
+            counts = counts[(counts.index - self.forecast.origin).days % WEEK == 0]
+        return self.scale(view) * counts
+
+    def table(self, key: str, view: View) -> pd.DataFrame:
+        """For each date: the forecast, its bands, and what was then reported."""
+        forecast = self.shown(key, view)
+        bands = forecast.quantiles([0.25, 0.75, 0.025, 0.975])
+        table = bands.set_axis(["50% from", "50% to", "95% from", "95% to"], axis=1)
+        table.insert(0, "forecast", forecast.point)
+        reported = self.counts(view).reindex(table.index)
+        error = 100 * (forecast.point / reported.where(reported > 0) - 1)
+        return table.assign(**{"reported": reported, "too high by, %": error})
+
+    def errors(self, key: str, view: View) -> dict[str, float]:
+        """MAPE and NRMSE as shares, over the dates whose truth is known. Empty if there are none."""
+        known = self.table(key, view).dropna(subset="reported")
+        if known.empty:
+            return {}
+        line, truth = known["forecast"].to_numpy(), known["reported"].to_numpy()
+        counted = truth > 0
+        mape = scores.mape(line[counted], truth[counted]) if counted.any() else np.nan
+        return {"MAPE": mape, "NRMSE": scores.nrmse(line, truth), "MAE": scores.mae(line, truth)}
+
+
+def work_out(request: Request) -> Work[Answer]:
+    """Raises CovidLabError if the chosen method refuses."""
+    choice = None
+    candidates = [request.method]
+    if request.method == AUTOMATIC:
+        if not past_origins(request.seen):
+            raise CovidLabError(
+                "The automatic choice rests on a track record, which needs four weeks of counts. "
+                "Choose a later day, or name a method."
+            )
+        choice = yield from track_record(request, list(QUICK))
+        candidates = [choice.best]
+
+    fits, forecasts, refusals = {}, {}, {}
+    for key in dict.fromkeys([*candidates, *request.others]):
+        try:
+            fits[key] = yield from _fitted(request, key)
+            forecasts[key] = fits[key].forecast(request.days_ahead)
+        except CovidLabError as refusal:
+            if key in candidates:
+                raise
+            refusals[key] = str(refusal)
+    return Answer(request, fits, forecasts, refusals, choice)
+
+
+def _fitted(request: Request, key: str) -> Work[Fit]:
+    doing = f"Fitting: {OFFERS[key].name}"
+    yield Step(doing, 0, 1)
+    bare = fit_of(request.bare(key), request.seen.tail(request.window))  # to be refused early
+    if not request.calibrated:
+        return bare
+    method = request.with_bands(key)
+    whole_weeks = request.days_ahead + -request.days_ahead % WEEK
+    yield from calibrating(method, request.seen, min(whole_weeks, WEEKS_MEASURED * WEEK), doing)
+    return method.fit(request.seen)

@@ -1,0 +1,61 @@
+"""What somebody wants forecast, and how."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from covidlab.briefing.offers import AUTOMATIC, OFFERS, QUICK
+from covidlab.cases import WEEK, Cases
+from covidlab.errors import CovidLabError
+from covidlab.methods import Calibrated
+from covidlab.methods.base import Method
+from covidlab.text import day_text
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """`method` and `others` are keys of OFFERS, and `settings` holds the changes to each."""
+
+    cases: Cases
+    origin: pd.Timestamp
+    method: str = "ensemble"
+    window: int = 84
+    horizon: int = 14
+    others: tuple[str, ...] = ()
+    calibrated: bool = True
+    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    @cached_property
+    def seen(self) -> Cases:
+        """All that a method may know."""
+        cases = self.cases
+        if not cases.first <= self.origin <= cases.last:
+            raise CovidLabError(
+                f"The counts of {cases.name} run from {day_text(cases.first)} to "
+                f"{day_text(cases.last)}. Choose a day between those."
+            )
+        return cases.between(None, self.origin)
+
+    @cached_property
+    def is_weekly(self) -> bool:
+        """Whether the reports were coming by the week, so that single days mean nothing."""
+        return self.seen.tail(4 * WEEK).step == WEEK
+
+    @property
+    def days_ahead(self) -> int:
+        """The horizon, which for weekly reports is in whole weeks."""
+        return self.horizon + -self.horizon % WEEK if self.is_weekly else self.horizon
+
+    @property
+    def contestants(self) -> list[str]:
+        first = QUICK if self.method == AUTOMATIC else (self.method,)
+        return list(dict.fromkeys([*first, *self.others]))
+
+    def bare(self, key: str) -> Method:
+        return replace(OFFERS[key].method, **self.settings.get(key, {}))
+
+    def with_bands(self, key: str) -> Method:
+        return Calibrated(self.bare(key), window=self.window) if self.calibrated else self.bare(key)

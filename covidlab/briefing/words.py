@@ -1,0 +1,228 @@
+"""An answer in sentences, for somebody who will never see code."""
+
+import datetime
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from covidlab.briefing.answer import Answer, View
+from covidlab.briefing.offers import OFFERS
+from covidlab.briefing.record import Record
+from covidlab.cases import WEEK, Cases
+from covidlab.epidemiology import rt
+from covidlab.epidemiology.intervals import serial_interval
+from covidlab.errors import CovidLabError
+from covidlab.methods.doubts import about_the_reports
+from covidlab.methods.milestones import NOT_KNOWN
+from covidlab.text import significant
+
+FEWEST_FOR_RT = 30  # in the last week
+SLOWEST = 70  # days to double or halve, beyond which the counts are called level
+ARGUMENTS = (
+    "region|column|kind|dayfirst|population|metric|duplicates|decimal|date_column|sheet|encoding|"
+    "where|as_of|weeks|infected|since|steps|fast|log|seasonal|window|source|country|iterations|members"
+)
+CODE = re.compile(rf"\b({ARGUMENTS})=|\bcl\.|\w\(\)|`|COVIDLAB_")
+PLAIN_NAMES = {
+    "HoltWinters": "Holt-Winters",
+    "SeasonalNaive": "“Same as last week”",
+    "NeuralNet": "The neural network",
+    "BayesianSIR": "Bayesian SIR",
+    "use Naive": "use “Same as the last day”",
+    "Calibrated ": "",
+}
+
+
+class Headline(NamedTuple):
+    text: str
+    detail: str = ""
+    is_doubt: bool = False
+
+
+class Fact(NamedTuple):
+    """A small number beside the chart."""
+
+    label: str
+    value: str
+    meaning: str
+
+
+def without_code(message: str, remedy: str = "") -> str:
+    """A note or a refusal, less its sentences about Python. `remedy` takes their place."""
+    sentences = re.split(r"(?<=[.?])\s+(?=[A-Z`]|cl\.)", message)
+    kept = [sentence for sentence in sentences if not CODE.search(sentence)]
+    if len(kept) < len(sentences):
+        kept.append(remedy)
+    text = " ".join(kept).strip()
+    for name, plain in PLAIN_NAMES.items():
+        text = text.replace(name, plain)
+    return text
+
+
+def about(value: float, figures: int = 2, whole: bool = True) -> str:
+    """Rounded, with separators: "1,400", or "2.3 million"."""
+    rounded = significant(value, figures)
+    if abs(rounded) >= 1e6:
+        return f"{rounded / 1e6:,g} million"
+    if whole or abs(rounded) >= 10**figures / 10:
+        return f"{round(rounded):,}"
+    return np.format_float_positional(round(rounded, 4), trim="-")
+
+
+def percent(share: float) -> str:
+    return "none" if np.isnan(share) else f"{about(100 * share, whole=False)}%"
+
+
+def long_date(day: datetime.date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def capital(text: str) -> str:
+    """With its first letter in capitals, and the rest left alone."""
+    return text[:1].upper() + text[1:]
+
+
+def counted(number: float, thing: str) -> str:
+    return f"{number:,.0f} {thing}" if number == 1 else f"{number:,.0f} {thing}s"
+
+
+def unit(cases: Cases, view: View) -> str:
+    return f"{cases.metric} per 100,000 people" if view.per_head else cases.metric
+
+
+def first_week(answer: Answer, key: str, view: View) -> tuple[str, str, str]:
+    """The total of the first seven days or fewer, and the ends of its 95% range."""
+    forecast = answer.forecasts[key]
+    line = forecast.point.head(WEEK).sum()
+    low, high = forecast.paths.head(WEEK).sum().quantile([0.025, 0.975])
+    so_far = forecast.total if view.kind == "cumulative" else 0
+    # On top of a large total, it takes more figures to tell the ends apart.
+    figures = 2 + int(np.log10(max((so_far + high) / max(high - low, 1), 1)))
+    middle, low, high = (
+        about(answer.scale(view) * (so_far + count), figures, not view.per_head)
+        for count in (line, low, high)
+    )
+    return middle, low, high
+
+
+def period(answer: Answer, view: View) -> str:
+    days = answer.forecast.point.index[:WEEK]
+    if view.kind == "cumulative":
+        return f"in all by {long_date(days[-1])}"
+    if len(days) == 1:
+        return long_date(days[0])
+    return f"{'week' if len(days) == WEEK else f'{len(days)} days'} to {long_date(days[-1])}"
+
+
+def headline(answer: Answer, view: View) -> Headline:
+    """The answer, or else why there is none to trust."""
+    cases, forecast = answer.request.cases, answer.forecast
+    name = OFFERS[answer.key].name
+    if forecast.doubts:
+        doubts = without_code(" ".join(forecast.doubts))
+        return Headline(f"{cases.name}: this forecast should not be trusted.", doubts, True)
+    middle, low, high = first_week(answer, answer.key, view)
+    text = (
+        f"{cases.name}, {period(answer, view)}: about {middle} {unit(cases, view)}; "
+        f"95%: {low} to {high}."
+    )
+    detail = f"{name}, from the counts up to {long_date(forecast.origin)}."
+    if answer.choice is not None:
+        detail += f" It had the best track record here of {len(answer.choice.league)} methods."
+    later = cases.daily.iloc[len(answer.request.seen) :].head(min(WEEK, len(forecast.point)))
+    if len(later) == min(WEEK, len(forecast.point)):
+        came = later.sum() + (forecast.total if view.kind == "cumulative" else 0)
+        came_text = about(answer.scale(view) * came, 3, False) if view.per_head else f"{came:,.0f}"
+        detail += f" In the event, {came_text} were reported."
+    return Headline(text, detail)
+
+
+def pace(seen: Cases) -> list[Fact]:
+    """Rt, and the doubling time that goes with it."""
+    recent = seen.tail(12 * WEEK)
+    if recent.daily.tail(WEEK).sum() < FEWEST_FOR_RT:
+        return [Fact("Rₜ and doubling time", "not known", f"There are too few {seen.metric}.")]
+    try:
+        R, low, high = rt.estimate_rt(recent).iloc[-1]
+    except CovidLabError:
+        R = np.nan
+    if about_the_reports(recent) or not 0.01 < R < 100:
+        return [Fact("Rₜ and doubling time", "not known", "The last reports are too few or odd.")]
+
+    days = rt.doubling_time(rt.growth_rate(R, serial_interval()))
+    if low < 1 < high or abs(days) > SLOWEST:
+        speed = Fact("Trend", "about level", "Neither clearly growing nor shrinking.")
+    else:
+        label = "Doubling time" if days > 0 else "Halving time"
+        speed = Fact(label, counted(round(abs(days)), "day"), "If that Rₜ were to last.")
+    meaning = f"Cases caused by each case, judging by {seen.metric}, at COVID-19's pace."
+    return [Fact("Rₜ", f"{R:.1f}" if high - low > 0.1 else f"{R:.2f}", meaning), speed]
+
+
+def coverage(record: Record, key: str) -> str:
+    """ "11 of the last 12 weeks"."""
+    weeks = record.next_weeks(key)
+    if weeks.empty:
+        return "no week yet"
+    tried = record.results["origin"].nunique()
+    if len(weeks) < tried:
+        return f"{weeks['held'].sum()} of the {counted(len(weeks), 'week')} it answered"
+    return f"{weeks['held'].sum()} of the last {counted(tried, 'week')}"
+
+
+def typical_miss(record: Record, key: str) -> float:
+    """The median size of the error a week ahead, as a share of the truth."""
+    weeks = record.next_weeks(key)
+    weeks = weeks[weeks["truth"] > 0]
+    return float((weeks["error"] / weeks["truth"]).abs().median()) if len(weeks) else np.nan
+
+
+def track_fact(record: Record, key: str) -> Fact:
+    miss = typical_miss(record, key)
+    meaning = "" if np.isnan(miss) else f"A week ahead, its typical miss was {percent(miss)}."
+    return Fact("Its 95% range held in", coverage(record, key), meaning)
+
+
+def error_facts(answer: Answer, view: View) -> list[Fact]:
+    errors = answer.errors(answer.key, view)
+    if not errors:
+        return []
+    if np.isnan(errors["MAPE"]) or np.isnan(errors["NRMSE"]):
+        miss = about(errors["MAE"], whole=False)
+        return [
+            Fact("In the event", f"out by {miss}", "On average. Too few came for a percentage.")
+        ]
+    meaning = f"That is the MAPE of the {view.kind} counts. NRMSE: {errors['NRMSE']:.2g}."
+    return [Fact("In the event", f"{percent(errors['MAPE'])} out", meaning)]
+
+
+def landmarks(answer: Answer, key: str) -> str:
+    """The peak and the final size, for a method that has them. Otherwise nothing."""
+    find = getattr(answer.bare_fit(key), "milestones", None)
+    if find is None:
+        return ""
+    try:
+        table = find()
+    except CovidLabError:
+        return "This curve never peaks or ends."
+    if not table.are_known or answer.forecasts[key].doubts:
+        return f"The peak and the final size are {NOT_KNOWN}."
+    parts = []
+    for name, middle, *ends in table.shown().itertuples():
+        interval = f" ({ends[0]} to {ends[1]})" if ends else ""
+        parts.append(f"{name} {middle}{interval}")
+    return f"If nothing changes: {'; '.join(parts)}."
+
+
+def notes(answer: Answer) -> list[str]:
+    """What was assumed or mended, and why any method is missing."""
+    lines = []
+    for key, forecast in answer.forecasts.items():
+        name = OFFERS[key].name
+        lines += [f"Doubt about {name}: {doubt}" for doubt in forecast.doubts]
+        lines += [f"{name}: {note}" for note in forecast.notes if note not in forecast.doubts]
+        lines.append(f"{name} used {counted(len(answer.fits[key].cases), 'day')} of counts.")
+    lines += [f"{OFFERS[key].name} gave none: {why}" for key, why in answer.refusals.items()]
+    lines += answer.request.seen.notes[:12]
+    return [line for line in map(without_code, lines) if line]
