@@ -54,7 +54,7 @@ class Canvas:
 
     @contextmanager
     def frame(self) -> Iterator[list[Axes]]:
-        with _house_style():
+        with house_style():
             if not self._is_plain:
                 self._new_figure()
             self._is_plain = False  # in case the drawing stops half way
@@ -104,7 +104,7 @@ class Canvas:
 
     def _sharp_pixels(self) -> np.ndarray:
         if self._sharp is None:
-            with _house_style():
+            with house_style():
                 self._dress()
                 self.figure.dpi = 2 * style.DPI
                 try:
@@ -168,7 +168,7 @@ def _is_only_a_swatch(artist: Any) -> bool:
 
 
 @contextmanager
-def _house_style() -> Iterator[None]:
+def house_style() -> Iterator[None]:
     with matplotlib.rc_context(style.RC), warnings.catch_warnings():
         harmless = "Glyph .* missing|Data has no positive|Attempting to set identical"
         warnings.filterwarnings("ignore", harmless)

@@ -1,0 +1,97 @@
+"""An answer as a CSV file, as a hub's file, and as the Python that gives the same numbers."""
+
+import dataclasses
+import pprint
+
+import pandas as pd
+
+from covidlab.briefing import words
+from covidlab.briefing.answer import Answer, View
+from covidlab.briefing.offers import OFFERS
+from covidlab.cases import WEEK
+from covidlab.evaluation.hubverse import days_to_saturday, hub_submission
+from covidlab.sources.names import plain
+from covidlab.text import spreadsheet_safe
+
+
+def file_stem(*parts: object) -> str:
+    """Safe as a file's name on any system."""
+    return "-".join(plain(str(part)).replace(" ", "-")[:40] for part in parts).strip("-")
+
+
+def as_csv(table: pd.DataFrame) -> bytes:
+    """With a byte-order mark, without which Excel garbles accented names."""
+    safe = table.map(lambda cell: spreadsheet_safe(cell) if isinstance(cell, str) else cell)
+    return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode("utf-8-sig")
+
+
+def forecast_csv(answer: Answer, view: View) -> bytes:
+    """Every method on show, with its doubts in every row, so that they cannot be lost."""
+    cases = answer.request.cases
+    tables = []
+    for key, forecast in answer.forecasts.items():
+        about = {
+            "region": cases.name,
+            "counts": f"{view.kind} {words.unit(cases, view)}",
+            "method": OFFERS[key].name,
+            "origin": forecast.origin,
+        }
+        numbers = answer.table(key, view).round(4 if view.per_head else 2).rename_axis("date")
+        table = numbers.reset_index().assign(**about, doubts=" ".join(forecast.doubts))
+        tables.append(table[[*about, "date", *numbers.columns, "doubts"]])
+    return as_csv(pd.concat(tables))
+
+
+def hub_file(answer: Answer, location: str = "") -> tuple[str, bytes]:
+    """The chosen method, carried on to the end of the hub's week in which the horizon ends."""
+    request = answer.request
+    first_week = 0 if request.seen.is_shared else days_to_saturday(answer.forecast.origin)
+    whole_weeks = max(request.days_ahead - first_week, 1)
+    days = first_week + whole_weeks + -whole_weeks % WEEK
+    forecast = answer.fits[answer.key].forecast(days)
+    name, text = hub_submission(forecast, request.seen, answer.key, location.strip())
+    return name, text.encode()
+
+
+def constructor(value: object) -> str:
+    """`cl.SIR(beta=0.3)`: the call that makes a method or a scenario, less its defaults."""
+    if isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0]):
+        return "[" + "".join(f"\n    {constructor(each)}," for each in value) + "\n]"
+    if hasattr(value, "isoformat"):
+        return repr(value.isoformat())
+    if not dataclasses.is_dataclass(value):
+        return pprint.pformat(value, width=1000)
+    settings = []
+    for field in dataclasses.fields(value):
+        setting = getattr(value, field.name)
+        if setting != field.default:
+            settings.append(f"{field.name}={constructor(setting)}")
+    return f"cl.{type(value).__name__}({', '.join(settings)})"
+
+
+def python_code(answer: Answer, view: View, loading: str) -> str:
+    """`loading` is the expression that gives the Cases."""
+    request = answer.request
+    method = constructor(request.bare(answer.key))
+    seen = f"cases.between(None, '{answer.forecast.origin.date()}')"
+    if request.calibrated:
+        method = f"cl.Calibrated({method}, window={request.window})"
+    else:
+        seen += f".tail({request.window})"
+    forecast = f"method.fit(seen).forecast({request.days_ahead})"
+    if view.kind == "weekly" or request.is_weekly:
+        forecast += ".weekly()"
+    if view.kind == "cumulative":
+        forecast += ".cumulative()"
+    lines = [
+        "import covidlab as cl",
+        "",
+        f"cases = {loading}",
+        f"seen = {seen}",
+        f"method = {method}",
+        f"forecast = {forecast}",
+        "table = forecast.quantiles([0.25, 0.75, 0.025, 0.975]).assign(forecast=forecast.point)",
+    ]
+    if view.per_head:
+        lines.append("table = table * 100_000 / cases.population")
+    return "\n".join([*lines, "print(table, *forecast.doubts, sep='\\n')", ""])
