@@ -1,4 +1,7 @@
-"""The forecast desk: any counts, any method, one screen."""
+"""The forecast desk: the app's Forecast page in a size that fits a notebook's cell.
+
+It gives the same answers, from `covidlab.briefing`, but calls the methods by their names in code.
+"""
 
 import base64
 import html
@@ -10,33 +13,30 @@ import ipywidgets as widgets
 import pandas as pd
 from matplotlib.axes import Axes
 
+from covidlab.briefing import charts, exports, words
+from covidlab.briefing.answer import Answer, View, work_out
+from covidlab.briefing.offers import AUTOMATIC
+from covidlab.briefing.offers import OFFERED as OFFERED
+from covidlab.briefing.offers import QUICK as QUICK
+from covidlab.briefing.request import Request
+from covidlab.briefing.work import finish
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.evaluation.hubverse import hubverse_csv
-from covidlab.evaluation.scores import mae
-from covidlab.evaluation.selection import recent_league
 from covidlab.forecast import Forecast
-from covidlab.methods import METHODS, BayesianSIR, Growth, HoltWinters, Renewal
-from covidlab.methods.base import Fit
-from covidlab.methods.milestones import NOT_KNOWN
 from covidlab.sources.catalogue import load, regions
-from covidlab.sources.names import plain
 from covidlab.text import known_digits, value_text
-from covidlab.ui import plots, style
+from covidlab.ui import plots
 from covidlab.ui.archive_button import fetch_button
-from covidlab.ui.controls import add_options, choice, date_slider, set_days, slider
+from covidlab.ui.chart_picture import draw_chart
+from covidlab.ui.controls import add_options, choice, date_slider, set_days, slider, toggle
 from covidlab.ui.explorer import explore
 from covidlab.ui.own_file import Loader, OwnFile
 
-OFFERED = {name: make() for name, make in METHODS.items()} | {
-    "holt-winters": HoltWinters(log=True, damping=0.9),
-    "growth": Growth(fast=True),
-    "bayesian-sir": BayesianSIR(fast=True),
-    "renewal": Renewal(damping=0.5),
-}
-QUICK = ("ensemble", "naive", "seasonal-naive", "holt-winters", "arima", "recurrence")  # "automatic" tries these
-RIVALS = (style.GREEN, style.PURPLE, style.BLACK, style.SKY, style.ORANGE)  # not the fit's or fan's
 LONGEST_WINDOW = 365  # days
+ALT = (
+    "A forecast with its 50% and 95% bands over the reported counts, beside its error on each day."
+)
 
 
 def desk(region: str = "Italy") -> "Desk":
@@ -48,35 +48,27 @@ class Desk(widgets.VBox):
     """`forecasts` holds what is on show, by method."""
 
     def __init__(self, region: str) -> None:
-        start = load(region)
+        self.answer: Answer | None = None
         self.forecasts: dict[str, Forecast] = {}
+        self.headline = widgets.HTML()
         self.details = widgets.HTML()
-        self._report = ""
-        self._fit, self._league = lru_cache(32)(_fit), lru_cache(8)(_league)
-        places = _loaders("bundled") | _loaders("archive")
-        controls = {
-            "loader": choice("region", places, places[start.name]),
-            "metric": choice("count", ["cases", "deaths"]),
-            "origin": date_slider("origin", start.first, start.last, start.last - pd.Timedelta(days=14)),
-            "method": choice("method", ["automatic", *OFFERED], "ensemble"),
-            "window": slider("window, days", 14, LONGEST_WINDOW, 84),
-            "horizon": slider("horizon, days", 1, 56, 14),
-            "others": widgets.SelectMultiple(options=list(OFFERED), rows=2, description="compare with"),
-        }
+        self._cases = lru_cache(8)(lambda loader, metric: loader(metric))
+
+        controls = _controls(load(region))
         controls["loader"].observe(self._new_region, "value")
-        alt = "A forecast with its 50% and 95% bands over the reported counts, beside its error on each day."
-        self.explorer = explore(self._draw, alt=alt, live=False, height=280, **controls)
+        self.explorer = explore(self._draw, alt=ALT, live=False, height=280, **controls)
         self.explorer.after_redraw = self._show_details
         self._show_details()
         self.own_file = OwnFile(self._add_file)
-        more = fetch_button(then=self._add_archive)
-        fold = widgets.Accordion([widgets.VBox([self.own_file, more])], titles=["Your own file, or the archive"])
-        super().__init__([fold, self.explorer, self.details], layout={"max_width": "880px"})
+        more = widgets.VBox([self.own_file, fetch_button(then=self._add_archive)])
+        fold = widgets.Accordion([more], titles=["Your own file, or the archive"])
+        rows = [fold, self.headline, self.explorer, self.details]
+        super().__init__(rows, layout={"max_width": "880px"})
 
     def _new_region(self, change: Any) -> None:
         for metric in ("deaths", "cases"):  # a file may have only one of them
             with suppress(CovidLabError), self.explorer.paused():
-                cases = change.new(metric)
+                cases = self._cases(change.new, metric)
                 set_days(self.explorer.controls["origin"], cases.first, cases.last)
 
     def _add_archive(self) -> None:
@@ -91,69 +83,63 @@ class Desk(widgets.VBox):
         controls = self.explorer.controls
         with self.explorer.paused():
             add_options(controls["loader"], {f"{cases.name} (your file)": loader})
-            controls["metric"].value, controls["loader"].value = cases.metric, loader
+            controls["metric"].value = cases.metric
+            controls["loader"].value = loader
             controls["origin"].value = cases.last
         self.explorer.redraw()
 
     def _draw(
-        self, left: Axes, right: Axes, loader: Loader, metric: str, origin: pd.Timestamp, method: str,
-        window: int, horizon: int, others: tuple[str, ...],
-    ) -> dict[str, Any]:  # fmt: skip
-        self.forecasts, cases, notes = {}, loader(metric), []
-        if method == "automatic":
-            table = self._league(loader, metric, origin, window, horizon)
-            method = table.index[0]
-            ranks = (f"{name} {'failed' if row.failed else value_text(row.WIS)}" for name, row in table.iterrows())
-            notes.append(f"Chosen by WIS on three earlier origins: {', '.join(ranks)}.")
-        fit = self._fit(loader, metric, origin, window, method)
-        self.forecasts[method] = plots.outlook(left, fit, horizon, cases)
-        plots.daily_errors(right, self.forecasts[method], cases)
-        left.set_xlabel(f"{cases.name[:24]}, forecast by {method}")
-        fits = {method: fit}
-        for name in (name for name in others if name != method):
-            try:
-                fits[name] = self._fit(loader, metric, origin, window, name)
-                self.forecasts[name] = fits[name].forecast(horizon)
-            except CovidLabError as refusal:  # one method's refusal must not hide the others
-                notes.append(f"{name}: {refusal}")
-                continue
-            rank = len(self.forecasts) - 2
-            look = {"color": RIVALS[rank % len(RIVALS)], "linestyle": style.DASHES[(rank + 2) % 8]}
-            left.plot(_as_reported(self.forecasts[name]).point, label=name, **look)
-        for name, made in self.forecasts.items():
-            notes += [f"Doubt about {name}: {doubt}" for doubt in made.doubts]
-            notes += [f"{name}: {note}" for note in made.notes if note not in made.doubts]
-        notes += [_landmarks(name, fits[name]) for name in self.forecasts if hasattr(fits[name], "milestones")]
-        self._report = "".join(f"<br>{html.escape(note)}" for note in [*notes, *fit.cases.notes[:8]])
-        low, high = self.forecasts[method].paths.sum().quantile([0.025, 0.975])
-        errors = {}
-        for name, made in self.forecasts.items():
-            line = _as_reported(made).point[: cases.last]
-            counts = cases.daily if line.attrs["kind"] == "daily" else cases.daily.rolling(7).sum()
-            if len(line):
-                errors[f"MAE of {name}"] = mae(line, counts)
-        return {
-            f"next {horizon} days": self.forecasts[method].point.sum(),
-            "95% from": known_digits(low, high - low),
-            "to": known_digits(high, high - low),
-            **errors,
-        }
+        self, left: Axes, right: Axes, loader: Loader, metric: str, **settings: Any
+    ) -> dict[str, Any]:
+        self.answer = None
+        self.headline.value = self.details.value = ""
+        request = Request(self._cases(loader, metric), **settings)
+        self.answer = answer = finish(work_out(request), quietly=False)
+        view = answer.possible(View())
+        chart = charts.forecast_chart(answer, view)
+        draw_chart(left, chart)
+        left.set(xlabel=request.cases.name[:24], ylabel=f"new {metric}, {view.kind}")
+        plots.daily_errors(right, answer.forecast, request.cases)
+        return _readout(answer, view)
 
     def _show_details(self) -> None:
-        """The downloads, then the notes."""
-        if self.explorer.refusal:
-            self.forecasts, self.details.value = {}, ""
+        """The headline above the picture, and the downloads and notes under it."""
+        answer = self.answer
+        if answer is None or self.explorer.refusal:
+            self.forecasts = {}
             return
-        first = next(iter(self.forecasts.values()))
-        stem = f"{plain(first.name).replace(' ', '-')[:40]}-{first.metric}-{first.origin.date()}"
+        self.forecasts = answer.forecasts
+        headline = words.headline(answer, View())
+        self.headline.value = f"<b>{html.escape(headline.text)}</b> {html.escape(headline.detail)}"
+
+        first = answer.forecast
+        stem = exports.file_stem(first.name, first.metric, first.origin.date())
         links = [_link("picture (PNG)", f"{stem}.png", "image/png", self.explorer.canvas.png())]
         for name, forecast in self.forecasts.items():
-            links.append(_link(f"{name} (CSV)", f"{stem}-{name}.csv", "text/csv", hubverse_csv(forecast).encode()))
-        self.details.value = f'<div style="line-height:1.5">Download: {" · ".join(links)}{self._report}</div>'
+            content = hubverse_csv(forecast).encode()
+            links.append(_link(f"{name} (CSV)", f"{stem}-{name}.csv", "text/csv", content))
+        lines = [f"Download: {' · '.join(links)}", *map(html.escape, _notes(answer))]
+        self.details.value = f'<div style="line-height:1.5">{"<br>".join(lines)}</div>'
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        stored = {kind: data for kind, data in self.explorer._repr_mimebundle_().items() if "widget" not in kind}
+        picture = self.explorer._repr_mimebundle_()
+        stored = {kind: data for kind, data in picture.items() if "widget" not in kind}
         return super()._repr_mimebundle_(**kwargs) | stored
+
+
+def _controls(start: Cases) -> dict[str, Any]:
+    places = _loaders("bundled") | _loaders("archive")
+    origin = start.last - pd.Timedelta(days=14)
+    return {
+        "loader": choice("region", places, places[start.name]),
+        "metric": choice("count", ["cases", "deaths"]),
+        "origin": date_slider("origin", start.first, start.last, origin),
+        "method": choice("method", [AUTOMATIC, *OFFERED], "ensemble"),
+        "window": slider("window, days", 14, LONGEST_WINDOW, 84),
+        "horizon": slider("horizon, days", 1, 56, 14),
+        "others": widgets.SelectMultiple(options=list(OFFERED), rows=2, description="compare with"),
+        "calibrated": toggle("calibrated bands"),
+    }
 
 
 def _loaders(source: str) -> dict[str, Loader]:
@@ -161,35 +147,42 @@ def _loaders(source: str) -> dict[str, Loader]:
         names = regions(source)
     except CovidLabError:  # no archive: the button says how to get it
         return {}
-    return {name + " (archive)" * (source == "archive"): partial(load, name, source=source) for name in names}
+    suffix = " (archive)" if source == "archive" else ""
+    return {name + suffix: partial(load, name, source=source) for name in names}
 
 
-def _as_reported(forecast: Forecast) -> Forecast:
-    """By weeks, if that is how the counts came."""
-    return forecast.weekly() if forecast.step == 7 and len(forecast.point) >= 7 else forecast
+def _readout(answer: Answer, view: View) -> dict[str, Any]:
+    forecast = answer.forecast
+    low, high = forecast.paths.sum().quantile([0.025, 0.975])
+    readout = {
+        f"next {len(forecast.point)} days": forecast.point.sum(),
+        "95% from": known_digits(low, high - low),
+        "to": known_digits(high, high - low),
+    }
+    for name in answer.forecasts:
+        errors = answer.errors(name, view)
+        if errors:
+            readout[f"MAE of {name}"] = errors["MAE"]
+    return readout
 
 
-def _fit(loader: Loader, metric: str, origin: pd.Timestamp, window: int, method: str) -> Fit:
-    return OFFERED[method].fit(loader(metric).between(None, origin).tail(window))
-
-
-def _league(loader: Loader, metric: str, origin: pd.Timestamp, window: int, horizon: int) -> pd.DataFrame:
-    quick = {name: OFFERED[name] for name in QUICK}
-    return recent_league(quick, loader(metric).between(None, origin), horizon, window)
-
-
-def _landmarks(method: str, fit: Any) -> str:
-    table = fit.milestones()
-    if not table.are_known:
-        return f"{method}: the peak and the final size are {NOT_KNOWN}."
-    parts = []
-    for name, middle, *ends in table.shown().itertuples():
-        interval = f" ({ends[0]} to {ends[1]})" if ends else ""
-        parts.append(f"{name} {middle}{interval}")
-    return f"{method}, if nothing changes: {'; '.join(parts)}."
+def _notes(answer: Answer) -> list[str]:
+    notes = []
+    if answer.choice is not None:
+        scores = answer.choice.league["WIS"].items()
+        ranks = ", ".join(f"{name} {value_text(wis)}" for name, wis in scores)
+        notes.append(f"Chosen by WIS on earlier weeks: {ranks}.")
+    notes += [f"{name}: {refusal}" for name, refusal in answer.refusals.items()]
+    for name, forecast in answer.forecasts.items():
+        notes += [f"Doubt about {name}: {doubt}" for doubt in forecast.doubts]
+        notes += [f"{name}: {note}" for note in forecast.notes if note not in forecast.doubts]
+        if landmarks := words.landmarks(answer, name):
+            notes.append(f"{name}: {landmarks}")
+    return [*notes, *answer.fits[answer.key].cases.notes[:8]]
 
 
 def _link(text: str, filename: str, kind: str, content: bytes) -> str:
     address = f"data:{kind};base64,{base64.b64encode(content).decode()}"
     look = "color:#0072B2;text-decoration:underline"
-    return f'<a style="{look}" download="{html.escape(filename)}" href="{address}">{html.escape(text)}</a>'
+    target = f'download="{html.escape(filename)}" href="{address}"'
+    return f'<a style="{look}" {target}>{html.escape(text)}</a>'

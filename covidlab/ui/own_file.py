@@ -31,7 +31,7 @@ class OwnFile(widgets.VBox):
 
     def __init__(self, accept: Callable[[Cases, Loader], None]) -> None:
         self.upload = widgets.FileUpload(accept=ENDINGS, description="Upload")
-        self.path = widgets.Text(description="or a path", placeholder="needed from 10 MB up, where uploads fail")
+        self.path = widgets.Text(description="or a path", placeholder="needed for a file over 100 MB")
         self.path.layout.width = "420px"
         self.fields: dict[str, Any] = {
             name: widgets.Text(description=f"{name}=", placeholder="work it out")
