@@ -1,0 +1,82 @@
+"""Pieces of HTML. All text passes through `escape` here, so that a user's text stays text."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+
+from covidlab.briefing.words import Fact, Headline
+
+
+class Html(str):
+    """Text that is HTML already."""
+
+
+def safe(text: str) -> str:
+    return text if isinstance(text, Html) else escape(text)
+
+
+def asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def headline_html(headline: Headline) -> str:
+    look, role = ("doubt", "alert") if headline.is_doubt else ("", "status")
+    return (
+        f'<div class="headline {look}" role="{role}"><h2>{escape(headline.text)}</h2>'
+        f"<p>{escape(headline.detail)}</p></div>"
+    )
+
+
+def facts_html(facts: Iterable[Fact]) -> str:
+    tiles = [
+        f"<div>{escape(label)} <b>{escape(value)}</b> {escape(meaning)}</div>"
+        for label, value, meaning in facts
+    ]
+    return f'<div class="facts">{"".join(tiles)}</div>'
+
+
+def paragraph(text: str, look: str = "") -> str:
+    return f'<p class="{look}">{escape(text)}</p>' if text else ""
+
+
+def list_html(lines: Iterable[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
+
+
+def table_html(rows: Sequence[Mapping[str, str]], label: str) -> str:
+    """A wide table scrolls within its own box, which the keyboard can reach."""
+    if not rows:
+        return ""
+    head = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in rows[0])
+    body = []
+    for row in rows:
+        first, *rest = map(safe, row.values())
+        cells = "".join(f"<td>{cell}</td>" for cell in rest)
+        body.append(f'<tr><th scope="row">{first}</th>{cells}</tr>')
+    return (
+        f'<div class="table" tabindex="0" role="region" aria-label="{escape(label)}"><table>'
+        f"<thead><tr>{head}</tr></thead><tbody>{''.join(body)}</tbody></table></div>"
+    )
+
+
+def section(title: str, content: str) -> str:
+    return f"<section><h3>{escape(title)}</h3>{content}</section>" if content else ""
+
+
+def folded(title: str, content: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>{content}</details>" if content else ""
+
+
+def code_html(code: str) -> str:
+    return f"<pre>{escape(code)}</pre>"
+
+
+def report_page(title: str, body: str) -> bytes:
+    """One file that needs no script and no network."""
+    page = (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{asset('content.css')}</style></head>"
+        f'<body class="covidlab-app report">{body}</body></html>'
+    )
+    return page.encode()
