@@ -1,0 +1,180 @@
+"""The Forecast page: an answer, one large chart, and how far to trust them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from covidlab.app import markup, parts
+from covidlab.app.subject import Subject
+from covidlab.app.svg import chart_html
+from covidlab.briefing import charts, exports, words
+from covidlab.briefing.answer import Answer, View, work_out
+from covidlab.briefing.offers import OFFERS
+from covidlab.briefing.record import Record, past_origins, track_record
+from covidlab.briefing.words import Fact, about
+from covidlab.briefing.work import Step, Work
+from covidlab.text import day_text
+
+PASTS = {0: "Recent days", 91: "Three months", 365: "A year", 100_000: "All the counts"}
+
+
+class ForecastPage(parts.Page):
+    """`answer` and `record` are what is on show, or None."""
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__()
+        self.subject = subject
+        self.answer: Answer | None = None
+        self.record: Record | None = None
+        self.kind = parts.switch({"daily": "Daily", "weekly": "Weekly", "cumulative": "Total"})
+        self.log_scale = parts.tick("Log scale")
+        self.per_head = parts.tick("Per 100,000")
+        self.past = parts.menu("Show", PASTS)
+        self.hub_code = widgets.Text(description="The hub's code for this region")
+        for control in (self.kind, self.log_scale, self.per_head, self.past):
+            control.observe(self._show, "value")
+        self.chart = widgets.HTML().add_class("stage")
+        self.facts = widgets.HTML().add_class("side")
+        self.below = widgets.HTML()
+        views = parts.box("row views", self.kind, self.log_scale, self.per_head, self.past)
+        hub = parts.explained(self.hub_code, "Such as IT or 48. If empty, the file has its name.")
+        self.children = [
+            self.headline,
+            subject.row,
+            self.worker.bar,
+            parts.box("split", parts.box("wide", self.chart, views), self.facts),
+            subject.folds,
+            parts.box("row", self.downloads, parts.Fold("For a forecast hub", hub)),
+            self.below,
+        ]
+
+    def clear(self) -> None:
+        super().clear()
+        self.answer = self.record = None
+        self.chart.value = self.facts.value = self.below.value = ""
+
+    def work(self) -> Work[None]:
+        yield Step("Reading the counts", 0, 1)
+        self.answer = yield from work_out(self.subject.request())
+        self._show()
+        if not self.worker.at_once:
+            yield from self.replaying()
+
+    def replaying(self) -> Work[None]:
+        """The track record, which takes longer than the answer and so follows it."""
+        answer = self.answer
+        if answer is not None and self.record is None and past_origins(answer.request.seen):
+            self.record = yield from track_record(answer.request, list(answer.forecasts))
+            self._show()
+
+    def view(self, answer: Answer) -> View:
+        wanted = View(self.kind.value, self.log_scale.value, self.per_head.value, self.past.value)
+        return answer.possible(wanted)
+
+    def _show(self, *_: Any) -> None:
+        answer = self.answer
+        if answer is None:
+            return
+        view = self.view(answer)
+        self.say(words.headline(answer, view))
+        self.chart.value = chart_html(charts.forecast_chart(answer, view))
+        self.facts.value = self._facts(answer, view)
+        self.below.value = self._details(answer, view, markup.folded)
+        self.downloads.offer(self._files(answer, view))
+
+    def _facts(self, answer: Answer, view: View) -> str:
+        track = Fact("Track record", "…", "Replaying earlier weeks.")
+        if self.record is not None:
+            track = words.track_fact(self.record, answer.key)
+        elif not past_origins(answer.request.seen):
+            track = Fact("Track record", "none yet", "It needs four weeks of counts.")
+        facts = [track, *words.pace(answer.request.seen), *words.error_facts(answer, view)]
+        return markup.facts_html(facts) + markup.paragraph(self._why_not_as_asked(view), "problem")
+
+    def _why_not_as_asked(self, view: View) -> str:
+        if self.per_head.value and not view.per_head:
+            return "The population is not known, so these are plain counts."
+        if self.kind.value == view.kind:
+            return ""
+        if view.kind == "weekly":
+            return "These counts came by the week, so they are shown by the week."
+        return "The horizon is under a week, so these are days."
+
+    def _details(self, answer: Answer, view: View, fold: Callable[[str, str], str]) -> str:
+        errors = charts.error_chart(answer, view)
+        waves = {OFFERS[key].name: words.landmarks(answer, key) for key in answer.forecasts}
+        landmarks = [f"{name}. {text}" for name, text in waves.items() if text]
+        pieces = [
+            markup.section("Side by side", self._comparison(answer, view)),
+            markup.section("Peak and final size", markup.list_html(landmarks) if landmarks else ""),
+            chart_html(errors, "small") if errors else "",
+            fold("The numbers", markup.table_html(_rows(answer, view), "The forecast's numbers")),
+            fold("Notes", markup.list_html(words.notes(answer))),
+            markup.paragraph(self.subject.places.credit(self.subject.name), "credit"),
+        ]
+        return "".join(pieces)
+
+    def _comparison(self, answer: Answer, view: View) -> str:
+        if len(answer.forecasts) + len(answer.refusals) == 1:
+            return ""
+        rows = []
+        for key, forecast in answer.forecasts.items():
+            middle, low, high = words.first_week(answer, key, view)
+            errors = answer.errors(key, view)
+            row = {
+                "Method": OFFERS[key].name,
+                words.capital(words.period(answer, view)): "in doubt"
+                if forecast.doubts
+                else middle,
+                "95% range": "" if forecast.doubts else f"{low} to {high}",
+                "Its range held in": words.coverage(self.record, key) if self.record else "",
+            }
+            if errors:
+                row |= {"MAPE": words.percent(errors["MAPE"]), "NRMSE": _cell(errors["NRMSE"], 2)}
+            rows.append(row)
+        troubles = [note for note in words.notes(answer) if note.startswith("Doubt about")]
+        troubles += [
+            words.without_code(f"{OFFERS[key].name} gave no forecast. {why}")
+            for key, why in answer.refusals.items()
+        ]
+        return markup.table_html(rows, "Methods side by side") + markup.list_html(troubles)
+
+    def _files(self, answer: Answer, view: View) -> dict[str, Callable[[], parts.File]]:
+        cases, name = answer.request.cases, self.subject.name
+        stem = exports.file_stem(cases.name, cases.metric, answer.forecast.origin.date())
+        credit = self.subject.places.credit(name)
+        code = exports.python_code(answer, view, self.subject.places.code(name, cases.metric))
+        chart = charts.forecast_chart(answer, view)
+
+        def report() -> parts.File:
+            headline = words.headline(answer, view)
+            body = markup.headline_html(headline) + chart_html(chart) + self._facts(answer, view)
+            body += self._details(answer, view, markup.section)
+            body += markup.section("The same numbers in Python", markup.code_html(code))
+            return f"{stem}.html", markup.report_page(headline.text, body)
+
+        return parts.picture_files(stem, chart, credit) | {
+            "CSV": lambda: (f"{stem}.csv", exports.forecast_csv(answer, view)),
+            "Report": report,
+            "Python": lambda: (f"{stem}.py", code.encode()),
+            "Hub file": lambda: exports.hub_file(answer, self.hub_code.value),
+        }
+
+
+def _cell(value: float, figures: int, whole: bool = False) -> str:
+    return "" if pd.isna(value) else about(value, figures, whole)
+
+
+def _rows(answer: Answer, view: View) -> list:
+    table = answer.table(answer.key, view).dropna(axis=1, how="all")
+    rows = []
+    for day, row in table.iterrows():
+        cells = {"Date": day_text(day)}
+        for column, value in row.items():
+            is_count = not view.per_head and not column.endswith("%")
+            text = _cell(value, 3)
+            cells[column.capitalize()] = f"{value:,.0f}" if is_count and text else text
+        rows.append(cells)
+    return rows

@@ -1,0 +1,176 @@
+"""The controls that the Forecast and Track record pages share: where, when, and by what."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from covidlab.app import parts
+from covidlab.briefing.offers import AUTOMATIC, OFFERS, Setting
+from covidlab.briefing.places import Places
+from covidlab.briefing.request import Request
+from covidlab.cases import WEEK, Cases
+from covidlab.errors import CovidLabError
+
+WITHHELD = 14  # days at the end of the pandemic's counts, so that the first forecast can be marked
+BANDS = {True: "Calibrated on past misses", False: "The method's own"}
+WORDS = {None: "estimate", (): "none", "auto": "best"}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return WORDS.get(value) or str(value).strip("()")
+
+
+def _days(*counts: int) -> dict[int, str]:
+    return {days: "1 day" if days == 1 else f"{days} days" for days in counts}
+
+
+class Subject:
+    """`changed` is called whenever `request()` would give something new."""
+
+    def __init__(self, places: Places, region: str, changed: Callable[[], None]) -> None:
+        self.places, self._changed = places, changed
+        self._settings: dict[str, dict[str, Any]] = {}
+        self._is_paused = False
+        self.region = parts.typed_choice("Region", places.names(), places.named(region))
+        self.metric = parts.menu("Count", {"cases": "Cases", "deaths": "Deaths"})
+        self.origin = widgets.DatePicker(description="Forecast made on")
+        names = {key: offer.name for key, offer in OFFERS.items()}
+        self.method = parts.menu("Method", {AUTOMATIC: "Automatic: best lately"} | names)
+        self.method.value = "ensemble"
+        self.horizon = parts.notches("Days ahead", _days(*range(1, 57)))
+        self.window = parts.notches("Days to learn from", _days(*range(14, 366)))
+        self.horizon.value, self.window.value = 14, 84
+        self.calibrated = parts.menu("Ranges", BANDS)
+        self.others = {key: parts.tick(offer.name) for key, offer in OFFERS.items()}
+        self.sliders: dict[str, widgets.SelectionSlider] = {}
+        self._lay_out()
+        self._follow_method()
+        self._follow_region()
+
+        self.region.observe(self._new_region, "value")
+        self.method.observe(self._new_method, "value")
+        plain = [self.metric, self.origin, self.horizon, self.window, self.calibrated]
+        for control in [*plain, *self.others.values()]:
+            control.observe(self._tell, "value")
+
+    def _lay_out(self) -> None:
+        self._method_help = widgets.HTML()
+        self._own_settings = parts.Fold("Method's settings")
+        steps = [
+            parts.button("‹ week", lambda: self._move(-WEEK)),
+            parts.button("week ›", lambda: self._move(WEEK)),
+            parts.button("latest", lambda: self._move(None)),
+        ]
+        self.row = parts.box(
+            "grid main",
+            parts.explained(self.region, "Type a few letters."),
+            parts.explained(self.metric, "As they were reported."),
+            parts.box("field", self.origin, parts.box("row steps", *steps)),
+            parts.explained(self.method, self._method_help),
+        )
+        more = parts.Fold(
+            "Horizon, window and ranges",
+            parts.explained(self.horizon, "How far to forecast."),
+            parts.explained(self.window, "The most days that a method is given."),
+            parts.explained(self.calibrated, "The papers' own ranges are mostly too narrow."),
+        )
+        compare = parts.Fold("Compare methods", *self.others.values())
+        self.folds = parts.box("folds", more, self._own_settings, compare)
+
+    @property
+    def name(self) -> str:
+        return self.places.named(self.region.value.strip())
+
+    def cases(self) -> Cases:
+        return self.places.cases(self.name, self.metric.value)
+
+    def request(self) -> Request:
+        cases, day = self.cases(), self.origin.value
+        if day is None or not 1800 < day.year < 2200:
+            raise CovidLabError("The day of the forecast is not complete. Type or pick one.")
+        return Request(
+            cases=cases,
+            origin=pd.Timestamp(day),
+            method=self.method.value,
+            window=self.window.value,
+            horizon=self.horizon.value,
+            others=tuple(key for key, box in self.others.items() if box.value),
+            calibrated=self.calibrated.value,
+            settings={key: dict(settings) for key, settings in self._settings.items()},
+        )
+
+    def go_to(self, name: str, metric: str, day: pd.Timestamp) -> None:
+        """Set the controls, without a word to `changed`."""
+        with self._paused():
+            self.list_places()
+            self.region.value, self.metric.value = name, metric
+            self.origin.value = day.date()
+
+    def list_places(self) -> None:
+        self.region.options = self.places.names()
+
+    @contextmanager
+    def _paused(self) -> Iterator[None]:
+        was, self._is_paused = self._is_paused, True
+        try:
+            yield
+        finally:
+            self._is_paused = was
+
+    def _tell(self, *_: Any) -> None:
+        if not self._is_paused:
+            self._changed()
+
+    def _move(self, days: int | None) -> None:
+        with suppress(CovidLabError):  # the page has said why already
+            cases = self.cases()
+            day = cases.last if days is None else self.request().origin + pd.Timedelta(days=days)
+            self.origin.value = min(max(day, cases.first), cases.last).date()
+
+    def _new_region(self, _: Any) -> None:
+        if not self._is_paused:
+            with self._paused(), suppress(CovidLabError):  # the page will say why
+                self._follow_region()
+            self._tell()
+
+    def _follow_region(self) -> None:
+        """Keep the day, if the new region has counts for it."""
+        cases, day = self.cases(), self.origin.value
+        if day is None or not cases.first.date() <= day <= cases.last.date():
+            withheld = 0 if self.places.is_own(self.name) else WITHHELD
+            self.origin.value = (cases.last - pd.Timedelta(days=withheld)).date()
+
+    def _new_method(self, _: Any) -> None:
+        self._follow_method()
+        self._tell()
+
+    def _follow_method(self) -> None:
+        offer = OFFERS.get(self.method.value)
+        help = offer.help if offer else "Tries five on recent weeks here."
+        self._method_help.value = escape(help)
+        for slider in self.sliders.values():
+            slider.close()
+        settings = offer.settings if offer else ()
+        self.sliders = {setting.field: self._slider(setting) for setting in settings}
+        self._own_settings.content.children = list(self.sliders.values())
+        parts.show(self._own_settings, self.sliders)
+
+    def _slider(self, setting: Setting) -> widgets.SelectionSlider:
+        key = self.method.value
+        chosen = self._settings.setdefault(key, {})
+        slider = parts.notches(setting.label, dict(enumerate(map(_text, setting.values))))
+        usual = getattr(OFFERS[key].method, setting.field)
+        slider.index = setting.values.index(chosen.get(setting.field, usual))
+
+        def moved(change: Any) -> None:
+            chosen[setting.field] = setting.values[change.new]
+            self._tell()
+
+        slider.observe(moved, "index")
+        return slider
