@@ -1,0 +1,252 @@
+"""The Map page: every region at once, and a ranked table from which each opens in Forecast."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from covidlab.app import map_svg, markup, parts
+from covidlab.app.uploads import DropZone
+from covidlab.briefing import atlas, exports
+from covidlab.briefing.atlas import Atlas, Scale, Shading
+from covidlab.briefing.places import CREDIT, Places, Reading
+from covidlab.briefing.words import Headline, about
+from covidlab.briefing.work import Step, Work
+from covidlab.cases import Cases
+from covidlab.errors import CovidLabError, Question
+from covidlab.sources.download import fetch
+from covidlab.sources.names import find
+from covidlab.text import day_text
+
+ROWS = 100  # in the table on the page; the CSV file has them all
+NEEDS = {"us": "archive", "counties": "counties"}
+MISSING = {
+    "us": "The US states come with the archive: 6 MB, which also takes every country to 2023.",
+    "counties": "The US counties are a download of about 30 MB.",
+    "ireland": "Give it the county table of Ireland's Health Protection Surveillance Centre.",
+}
+
+
+class MapPage(parts.Page):
+    """`open_forecast` is given a region's name, the metric and the day."""
+
+    def __init__(
+        self, places: Places, open_forecast: Callable[[str, str, pd.Timestamp], None]
+    ) -> None:
+        super().__init__()
+        self.places, self._open_forecast = places, open_forecast
+        self.mirror: str | None = None
+        self.shading: Shading | None = None
+        self._atlases: dict[tuple[str, str], Atlas] = {}
+        self._tables: dict[tuple, tuple[pd.DataFrame, Scale]] = {}
+        self._irish_file: Reading | None = None
+        self._irish: dict[tuple[str, str], tuple[Reading, Cases]] = {}
+
+        self.area = parts.menu("Map", atlas.AREAS)
+        self.metric = parts.menu("Count", {"cases": "Cases", "deaths": "Deaths"})
+        self.measure = parts.menu("Measure", atlas.MEASURES)
+        self.per_head = parts.tick("Per 100,000", True)
+        self.day = parts.notches("Date", {"": ""}, live=True)
+        for control in (self.area, self.metric, self.measure, self.per_head, self.day):
+            control.observe(self.refresh, "value")
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        self.outlines, self.colours = widgets.HTML(), widgets.HTML().add_class("key")
+        self.table = widgets.HTML().add_class("side").add_class("ranked")
+        self.fetch = parts.button(
+            "Download", lambda: self.worker.start(self._fetching()), "primary"
+        )
+        self.drop = DropZone("ireland", "Upload or drop the counties' file", "", self._take_file)
+        menus = parts.box("grid main", self.area, self.metric, self.measure, self.per_head)
+        picture = parts.box("wide", self.fetch, self.drop, self.colours, self.outlines, self.day)
+        self.children = [
+            self.headline,
+            menus,
+            self.worker.bar,
+            parts.box("split", picture, self.table),
+            self.downloads,
+        ]
+
+    def refresh(self, change: Any = None, *_: Any) -> None:
+        """Moving the date is quick, and clearing the page for it would only make it flicker."""
+        is_quick = self.shading is not None and self.measure.value != "forecast"
+        if self._is_paused or not (is_quick and change and change.owner is self.day):
+            super().refresh()
+        else:
+            self.worker.start(self.work())
+
+    def clear(self) -> None:
+        super().clear()
+        self.shading = None
+        self.colours.value = self.table.value = ""
+
+    def work(self) -> Work[None]:
+        area, measure = self.area.value, self.measure.value
+        if not self._has_counts(area):
+            return
+        regions = yield from self._atlas(area, self.metric.value)
+        self.outlines.value = map_svg.outlines_html(area)
+        self._offer_days(regions.totals.index)
+        self.day.continuous_update = measure != "forecast"
+        self.per_head.disabled = measure == "growth"
+        day, per_head = self.day.value, self.per_head.value and measure != "growth"
+
+        if (regions, measure, per_head) not in self._tables:
+            table = regions.counted(measure, per_head)
+            self._tables = {(regions, measure, per_head): (table, atlas.scale_for(table, measure))}
+        table, scale = self._tables[regions, measure, per_head]
+        values = table.loc[day]
+        doubted: list[str] = []
+        if measure == "forecast":
+            totals, doubted = yield from regions.next_week(day)
+            values = regions.per_head(totals, per_head)
+        ranked = values.dropna().sort_values(ascending=False, kind="stable")
+        title = atlas.title_of(regions.metric, measure, per_head, day)
+        self._show(Shading(regions, title, ranked, doubted, scale))
+
+    def _has_counts(self, area: str) -> bool:
+        """If not, the page says how to get them."""
+        must_fetch = area in NEEDS and not self.places.has(NEEDS[area])
+        must_upload = area == "ireland" and self._irish_file is None
+        is_ready = not must_fetch and not must_upload
+        parts.show(self.fetch, must_fetch)
+        parts.show(self.drop, area == "ireland")
+        parts.show(self.day, is_ready)
+        if not is_ready:
+            self.outlines.value = map_svg.outlines_html(area)
+            self.say(Headline(f"{atlas.AREAS[area]}: the counts are not here yet.", MISSING[area]))
+        return is_ready
+
+    def _atlas(self, area: str, metric: str) -> Work[Atlas]:
+        if (area, metric) not in self._atlases:
+            yield Step("Reading the counts", 0, 1)
+            if area == "ireland":
+                found = atlas.own_atlas(area, (yield from self._irish_counties(metric)))
+            else:
+                usual = "archive" if self.places.has("archive") else "bundled"
+                found = atlas.atlas_of(area, metric, NEEDS.get(area, usual))
+            self._atlases[area, metric] = found
+        return self._atlases[area, metric]
+
+    def _irish_counties(self, metric: str) -> Work[list[Cases]]:
+        assert self._irish_file is not None
+        file = self._irish_file.told(metric=metric)
+        listed = _regions_in(file)
+        names = [name for name in atlas.shapes("ireland") if find(name, listed)]
+        if not names:
+            raise CovidLabError(f"This file lists no Irish counties. {MISSING['ireland']}")
+        found = []
+        for done, name in enumerate(names):
+            yield Step("Reading each county", done, len(names))
+            reading = file.told(region=name)
+            found.append(reading.cases())
+            self._irish[found[-1].name, metric] = reading, found[-1]
+        return found
+
+    def _take_file(self, name: str, content: bytes) -> None:
+        self._irish_file = Reading(name, {"name": name, "content": content})
+        self._atlases = {key: each for key, each in self._atlases.items() if key[0] != "ireland"}
+        self.refresh()
+
+    def _fetching(self) -> Work[None]:
+        """In a thread, since a download cannot be taken a step at a time."""
+        latest = [Step("Connecting", 0, 1)]
+
+        def report(name: str, done: int, size: int | None) -> None:
+            latest[0] = Step("Downloading", done, size or 1)
+
+        pool = ThreadPoolExecutor(1)
+        download = pool.submit(fetch, self.mirror, 20, report, self.area.value == "counties")
+        pool.shutdown(wait=False)
+        while not download.done():
+            yield latest[0]
+            wait([download], 0.05)
+        download.result()
+        self.places.look_again()
+        self._atlases = {}
+        yield from self.work()
+
+    def _offer_days(self, days: pd.DatetimeIndex) -> None:
+        if (self.day.options[0][1], self.day.options[-1][1]) != (days[0], days[-1]):
+            day = self.day.value or days[-1]
+            with self.paused():
+                self.day.options = [(day_text(each), each) for each in days]
+                self.day.value = day if day in days else days[-1]
+
+    def _show(self, shading: Shading) -> None:
+        self.shading = shading
+        texts = {name: self._text(value) for name, value in shading.values.items()}
+        texts |= dict.fromkeys(shading.doubted, "in doubt")
+        self.say(self._headline(shading, texts))
+        self.colours.value = map_svg.colours_html(shading, texts)
+        rows: list = [
+            {"Open a region": _opener(rank, name), "": text}
+            for rank, (name, text) in enumerate(list(texts.items())[:ROWS], start=1)
+        ]
+        self.table.value = markup.table_html(rows, "Regions, highest first")
+        self.downloads.offer(self._files(shading))
+
+    def _text(self, value: float) -> str:
+        if self.measure.value == "growth":
+            return f"{value:+,.0f}%"
+        figures = 2 if self.measure.value == "forecast" else 3
+        return about(value, figures, whole=not self.per_head.value)
+
+    def _headline(self, shading: Shading, texts: dict[str, str]) -> Headline:
+        area, values = atlas.AREAS[shading.atlas.area], shading.values
+        without = len(shading.atlas.totals.columns) - len(texts)
+        details = [f"{shading.title}."]
+        if self.measure.value == "forecast":
+            details.append(f"By the ensemble, which doubts {len(shading.doubted):,} of them.")
+        if without:
+            lacks = "too few counts or no known population"
+            details.append(f"Left out, for {lacks}: {without:,}.")
+        if values.empty or not values.any():
+            return Headline(f"{area}: there is nothing to show for this day.", " ".join(details))
+        top = values.index[0]
+        return Headline(f"{area}: highest in {top}, at {texts[top]}.", " ".join(details))
+
+    def open_region(self, name: str) -> None:
+        """A region of the map on show, in Forecast."""
+        if self.shading is None or name not in self.shading.atlas.totals:
+            return
+        metric = self.shading.atlas.metric
+        if self.shading.atlas.area == "ireland":
+            name = self.places.add(*self._irish[name, metric])
+        self._open_forecast(name, metric, self.day.value)
+
+    def _files(self, shading: Shading) -> dict[str, Callable[[], parts.File]]:
+        regions = shading.atlas
+        stem = exports.file_stem(regions.area, regions.metric, self.measure.value, self.day.label)
+        credit = "" if regions.area == "ireland" else CREDIT
+
+        def picture(kind: str) -> parts.File:
+            from covidlab.ui.chart_picture import map_file
+
+            return f"{stem}.{kind}", map_file(shading, kind, credit)
+
+        def csv() -> parts.File:
+            values = shading.values.reindex([*shading.values.index, *shading.doubted])
+            columns = {"region": values.index, shading.title: values.to_numpy().round(4)}
+            table = pd.DataFrame(columns).assign(doubted=values.isna().to_numpy())
+            return f"{stem}.csv", exports.as_csv(table)
+
+        return {"PNG": lambda: picture("png"), "SVG": lambda: picture("svg"), "CSV": csv}
+
+
+def _regions_in(file: Reading) -> list[str]:
+    """The reader lists them when it asks which is wanted."""
+    try:
+        return [file.cases().name]
+    except Question as question:
+        if question.argument != "region":
+            raise
+        return question.choices
+
+
+def _opener(rank: int, name: str) -> markup.Html:
+    return markup.Html(f'{rank}. <button data-open="{escape(name)}">{escape(name)}</button>')
