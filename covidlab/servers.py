@@ -42,14 +42,18 @@ def _prepare() -> str:
     return os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)
 
 
+def _add_our_folder(variable: str) -> None:
+    folders = [os.environ.get(variable), str(Path(__file__).with_name("jupyter"))]
+    os.environ[variable] = os.pathsep.join(filter(None, folders))
+
+
 def run_lab(first_lesson: Path, options: list[str]) -> None:
     """JupyterLab, in this process so that the token never shows in a list of processes."""
     from jupyterlab.labapp import LabApp
 
     # Our folder loads covidlab.saving, and turns off the offer of Jupyter news, which covers a
     # corner of a small screen.
-    folders = [os.environ.get("JUPYTER_CONFIG_PATH"), str(Path(__file__).with_name("jupyter"))]
-    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, folders))
+    _add_our_folder("JUPYTER_CONFIG_PATH")
     ours = [
         f"--ServerApp.root_dir={first_lesson.parent}",
         f"--LabApp.default_url=/lab/tree/{first_lesson.name}",
@@ -65,19 +69,28 @@ def run_lab(first_lesson: Path, options: list[str]) -> None:
 
 
 def run_app(options: list[str]) -> None:
-    """The forecast desk by itself, through Voilà."""
+    """The app by itself, through Voilà."""
     import nbformat
     from voila.app import Voila
 
     passed = guarded(options, "--Voila.ip")
-    code = f"import os\nos.chdir({os.getcwd()!r})\nfrom covidlab.ui import desk\ndesk()"
+    _add_our_folder("JUPYTER_PATH")  # it has the page's template
+    code = f"import os\nos.chdir({os.getcwd()!r})\nfrom covidlab.app import App\nApp()"
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook = nbformat.v4.new_notebook(
-        cells=[nbformat.v4.new_markdown_cell("# The forecast desk"), nbformat.v4.new_code_cell(code)],
-        metadata={
-            "title": "covidlab",
-            "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
-        },
+        cells=[nbformat.v4.new_code_cell(code)], metadata={"title": "covidlab", "kernelspec": kernel}
     )
-    with tempfile.TemporaryDirectory() as folder:  # empty, since Voilà serves the files beside its notebook
-        nbformat.write(notebook, path := Path(folder, "desk.ipynb"))
-        Voila.launch_instance(argv=[str(path), *passed, f"--token={_prepare()}"])
+    # The folder is empty, since Voilà serves the files beside its notebook.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "covidlab.ipynb")
+        nbformat.write(notebook, path)
+        ours = [
+            f"--token={_prepare()}",
+            "--template=covidlab",
+            # The first page is worked out while the browser is still opening.
+            "--preheat_kernel=True",
+            "--pool_size=1",
+            # Each visit starts a kernel, which would otherwise outlive its closed tab.
+            "--MappingKernelManager.cull_idle_timeout=600",
+        ]
+        Voila.launch_instance(argv=[str(path), *passed, *ours])

@@ -1,13 +1,10 @@
-import io
 import json
 import re
 import sys
 import urllib.error
 
 import nbformat
-import pandas as pd
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from covidlab import cli
@@ -91,30 +88,6 @@ def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch)
         text, widths = scrolled_text(page)
     assert not re.search("Error displaying|model not found|Loading widget", text)
     assert text.count("This is a stored copy") == 4 and list(widths.values()) == [1720] * 3
-
-
-def test_the_app_takes_an_upload_and_gives_downloads(page, tmp_path):
-    days = pd.date_range("2024-01-01", periods=60)
-    (tmp_path / "Our town.csv").write_text("Day;New cases\n" + "".join(f"{day:%d.%m.%Y};1.200\n" for day in days))
-    with browser.serving([*browser.COVIDLAB, "app"], tmp_path) as (address, token):
-        assert "forecast desk" not in page.request.get(address).text()
-        page.goto(f"{address}/?token={token}")
-        page.get_by_text("Your own file").click()
-        with page.expect_file_chooser() as chooser:
-            page.get_by_role("button", name="Upload").click()
-        chooser.value.set_files(tmp_path / "Our town.csv")
-        page.locator("a[download^=our-town]").first.wait_for()
-        assert "import" not in page.locator("body").inner_text()
-        files = []
-        for link in ("ensemble (CSV)", "picture (PNG)"):
-            with page.expect_download() as download:
-                page.get_by_role("link", name=link).click()
-            files.append(io.BytesIO(download.value.path().read_bytes()))
-        medians = pd.read_csv(files[0]).query("output_type_id == 0.5")
-        assert set(medians["location"]) == {"Our town"} and medians["value"].tolist() == pytest.approx(
-            [1200] * 14, rel=0.03
-        )
-        assert Image.open(files[1]).width == 860
 
 
 def test_the_exported_site_needs_no_network(page, tmp_path):

@@ -81,6 +81,7 @@ def test_imports_point_one_way():
         "methods": "covidlab\\.(sources|evaluation|ui)|matplotlib|ipywidgets",
         "epidemiology": "covidlab\\.(methods|scenarios|evaluation|ui)|matplotlib|ipywidgets",
         "scenarios": "covidlab\\.(methods|evaluation|ui)|matplotlib|ipywidgets",
+        "briefing": "covidlab\\.(ui|app)|matplotlib|ipywidgets",
         "evaluation": "covidlab\\.ui|matplotlib|ipywidgets",
     }
     for folder, pattern in may_not_import.items():

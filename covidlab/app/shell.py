@@ -1,0 +1,100 @@
+"""The app's frame: its pages, the way between them, and the line to page.js."""
+
+import json
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+from traitlets import Unicode
+
+from covidlab.app import parts
+from covidlab.app.file_page import FilePage
+from covidlab.app.forecast_page import ForecastPage
+from covidlab.app.map_page import MapPage
+from covidlab.app.markup import asset
+from covidlab.app.record_page import RecordPage
+from covidlab.app.subject import Subject
+from covidlab.app.uploads import DropZone
+from covidlab.app.what_if_page import WhatIfPage
+from covidlab.briefing.places import Places
+
+TITLES = ("Forecast", "Track record", "Map", "What-if", "Your file")
+BLANK_PICTURE = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="
+
+
+class Channel(widgets.Textarea):
+    """A hidden box in which page.js types its messages. They are not echoed: some are megabytes."""
+
+    value = Unicode().tag(sync=True, echo_update=False)
+
+
+class App(widgets.Box):
+    """`pages` holds those that have been visited. Each is built when it is first wanted."""
+
+    def __init__(self, region: str = "Italy") -> None:
+        self.places = Places()
+        self.subject = Subject(self.places, region, lambda: self.page.refresh())
+        self.pages: dict[str, Any] = {}
+        self.menu = parts.switch({title: title for title in TITLES})
+        self.channel = Channel(layout={"display": "none"}).add_class("channel")
+        self._body = parts.box("body")
+        # A script in an HTML widget is not run, but a picture's onload is.
+        script = f'<img hidden alt="" src="{BLANK_PICTURE}" onload="{escape(asset("page.js"))}">'
+        style = f"<style>{asset('content.css')}{asset('controls.css')}</style>"
+        name = widgets.HTML(f"{style}{script}<h1>covidlab</h1>")
+        header = parts.box("header", name, self.menu)
+        super().__init__([header, self._body, self.channel], _dom_classes=["covidlab-app"])
+
+        self.menu.observe(self._turn, "value")
+        self.channel.observe(self._heard, "value")
+        # The browser is not listening yet, and could miss what is finished later. So the
+        # answer is worked out now, and the rest when the page says that it is ready.
+        self.page.worker.at_once = True
+        self._turn()
+        self.page.worker.at_once = False
+
+    @property
+    def page(self) -> Any:
+        title = self.menu.value
+        if title not in self.pages:
+            builders = [
+                lambda: ForecastPage(self.subject),
+                lambda: RecordPage(self.subject),
+                lambda: MapPage(self.places, self.open_forecast),
+                WhatIfPage,
+                lambda: FilePage(self.places, self.open_forecast),
+            ]
+            self.pages[title] = builders[TITLES.index(title)]()
+        return self.pages[title]
+
+    def open_forecast(self, name: str, metric: str, day: pd.Timestamp) -> None:
+        self.subject.go_to(name, metric, day)
+        self.menu.value = "Forecast"
+
+    def _turn(self, change: Any = None) -> None:
+        if change is not None:
+            self.pages[change.old].worker.stop()
+        self.subject.list_places()
+        self.page.clear()
+        self._body.children = [self.page]
+        self.page.refresh()
+
+    def _greet(self) -> None:
+        """The first page may have been made long before anybody came to see it."""
+        if self.places.is_out_of_date:
+            self.places.look_again()
+            self._turn()
+        elif isinstance(self.page, ForecastPage):
+            self.page.worker.start(self.page.replaying())
+
+    def _heard(self, change: Any) -> None:
+        message = json.loads(change.new)
+        if "ready" in message:
+            self._greet()
+        if "open" in message and isinstance(self.page, MapPage):
+            self.page.open_region(message["open"])
+        for page in self.pages.values():
+            zone = getattr(page, "drop", None)
+            if isinstance(zone, DropZone) and zone.name == message.get("zone"):
+                zone.receive(message)
