@@ -8,7 +8,7 @@ from pathlib import Path
 
 from covidlab import CovidLabError
 
-SPEED = ("methods", "arima", "scaling", "scenarios", "explorers", "lessons", "browser")
+SPEED = ("methods", "arima", "scaling", "scenarios", "explorers", "lessons", "browser", "app")
 USAGE = f"Choose from {', '.join(SPEED)} and sweep, or give `realtime FOLDER` by itself."
 
 
