@@ -61,7 +61,7 @@ def install(extra: str = "") -> None:
 def test(arguments: list[str]) -> int:
     """Run every check, and name those that failed."""
     install("test")
-    checks = [["ruff", "check", "."], ["mypy"], ["pytest", "-q", "-n", "2", *arguments]]
+    checks = [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["pytest", "-q", "-n", "2", *arguments]]
     failed = [check[0] for check in checks if not succeeds(PYTHON, "-m", *check)]
     print(f"Failed: {', '.join(failed)}" if failed else "ruff, mypy, pytest and nbval are content.")
     return len(failed)
