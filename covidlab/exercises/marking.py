@@ -5,34 +5,74 @@ import html
 import inspect
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from types import CodeType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from covidlab.answers import Answer, is_blank
+from covidlab.exercises.dice import Dice
+
+FRESH = 12  # inputs drawn for each check, so that a table of answers cannot pass
+SIGNS = {"passed": "✓", "blank": "…", "wrong": "✗"}
+WHOLE_ARRAYS = (
+    " It is given whole arrays, on which `if`, `and`, `max` and math.exp do not work. "
+    "Use comparisons, & and NumPy's functions."
+)
+
+
+class Slip(NamedTuple):
+    """A usual wrong answer, and what to say about it."""
+
+    advice: str
+    answer: Answer
+
+
+def slips(*each: Slip) -> dict[str, Answer]:
+    return dict(each)
 
 
 @dataclass(frozen=True)
 class Exercise:
     """A function for the student to finish, named after its solution."""
 
-    solution: Callable[..., Any]
+    solution: Answer
     inputs: Sequence[tuple]
+    """Always tried, and first: the simple cases and the edges."""
     hint: str
-    mistakes: Mapping[str, Callable[..., Any]]
+    mistakes: Mapping[str, Answer]
     """What to say, for each usual wrong answer."""
+    draw: Callable[[Dice], tuple] | None = None
+    """Makes one fresh input."""
+    tolerance: float = 1e-6
+    is_right: Callable[..., bool] | None = None
+    """Given the answer and an input, where right answers need not give the same number."""
 
     @property
     def source(self) -> str:
         """The solution as the student would write it, without type annotations."""
-        body = textwrap.dedent(inspect.getsource(self.solution)).split(":\n", 1)[1]
-        return f"def {self.solution.__name__}({', '.join(inspect.signature(self.solution).parameters)}):\n{body}"
+        return plain_source(self.solution)
+
+    def inputs_to_try(self, seed: int | None = None) -> list[tuple]:
+        rng = np.random.default_rng(seed)
+        fresh = [self.draw(Dice(rng)) for _ in range(FRESH)] if self.draw else []
+        return [*self.inputs, *fresh]
+
+
+def plain_source(function: Answer) -> str:
+    _, body = textwrap.dedent(inspect.getsource(function)).split(":\n", 1)
+    arguments = ", ".join(inspect.signature(function).parameters)
+    return f"def {function.__name__}({arguments}):\n{body}"
+
+
+def folded_html(title: str, content: str) -> str:
+    return f"<details><summary>{title}</summary>{content}</details>"
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The verdict on an answer: "passed", "blank" or "wrong". Shown with the hint and solution folded."""
+    """The verdict on an answer: "passed", "blank" or "wrong"."""
 
     exercise: Exercise
     status: str
@@ -43,66 +83,96 @@ class Result:
         return self.status == "passed"
 
     def __repr__(self) -> str:
-        return f"{ {'passed': '✓', 'blank': '…', 'wrong': '✗'}[self.status] } {self.message}"
+        return f"{SIGNS[self.status]} {self.message}"
 
     def _repr_html_(self) -> str:
-        hint = f"<details><summary>Hint</summary>{html.escape(self.exercise.hint)}</details>"
-        solution = f"<details><summary>Solution</summary><pre>{html.escape(self.exercise.source)}</pre></details>"
-        return f"<div><b>{html.escape(repr(self))}</b>{hint * (not self.passed)}{solution}</div>"
+        """With the hint folded under it, and after a first try the solution."""
+        parts = [f"<b>{html.escape(repr(self))}</b>"]
+        if not self.passed:
+            parts.append(folded_html("Hint", html.escape(self.exercise.hint)))
+        if self.status != "blank":
+            parts.append(folded_html("Solution", f"<pre>{html.escape(self.exercise.source)}</pre>"))
+        return f"<div>{''.join(parts)}</div>"
 
 
-def mark(exercise: Exercise, answer: Callable[..., Any]) -> Result:
-    """Compare what `answer` does with what the solution does, on every input."""
-    name, expected, given = exercise.solution.__name__, _results(exercise, exercise.solution), None
+def mark(exercise: Exercise, answer: Answer, seed: int | None = None) -> Result:
+    """Compare what `answer` does with what the solution does. With no seed, on new inputs."""
+    name = exercise.solution.__name__
+    inputs = exercise.inputs_to_try(seed)
     try:
-        given = _results(exercise, answer)
-        if all(map(_same, given, expected)):
-            return Result(exercise, "passed", f"{name} is right on all {len(expected)} test inputs.")
-        arguments, got, wanted = next(row for row in zip(exercise.inputs, given, expected) if not _same(*row[1:]))
-        message = f"{name}({', '.join(map(_brief, arguments))}) gave {_brief(got)}, not {_brief(wanted)}."
-    except Exception as error:  # the student's own code: say what happened, and let Run All go on
-        message = f"{name} stopped with {type(error).__name__}: {error}"
-    if _has_blank(getattr(answer, "__code__", None)):
-        return Result(exercise, "blank", f"{name} is not done yet. Replace the ... and run the cell again.")
-    if given is not None and all(result is None for result in given):
-        return Result(exercise, "wrong", f"{name} gives nothing back. Is its return line missing?")
+        fault = _first_fault(exercise, answer, inputs)
+    except (Exception, SystemExit) as error:  # the student's own code: let Run All go on
+        fault = stopped_with(name, error)
+    if fault is None:
+        return Result(exercise, "passed", f"{name} is right on all {len(inputs)} test inputs.")
+    if is_blank(answer):
+        message = f"{name} is not done yet. Replace the ... and run the cell again."
+        return Result(exercise, "blank", message)
+    return Result(exercise, "wrong", fault)
+
+
+def stopped_with(name: str, error: BaseException) -> str:
+    message = f"{name} stopped with {type(error).__name__}: {error}"
+    wanted_one_number = ("truth value of an array", "converted to Python scalars")
+    if any(words in message for words in wanted_one_number):
+        return message + WHOLE_ARRAYS
+    return message
+
+
+def _first_fault(exercise: Exercise, answer: Answer, inputs: list[tuple]) -> str | None:
+    name = exercise.solution.__name__
+    given = _results(answer, inputs)
+    if all(result is None for result in given):
+        return f"{name} gives nothing back. Is its return line missing?"
+    for arguments, got, wanted in zip(inputs, given, _results(exercise.solution, inputs)):
+        if _same(got, wanted, exercise.tolerance):
+            continue
+        if exercise.is_right is not None and exercise.is_right(answer, *arguments):
+            continue
+        call = f"{name}({', '.join(map(_brief, arguments))})"
+        advice = _advice(exercise, given, inputs)
+        return f"{advice} {call} gave {_brief(got)}, not {_brief(wanted)}.".strip()
+    return None
+
+
+def _advice(exercise: Exercise, given: list[object], inputs: list[tuple]) -> str:
+    """What to say, if these are the results of one of the usual mistakes."""
     for advice, mistake in exercise.mistakes.items():
-        if given is not None and all(map(_same, given, _results(exercise, mistake))):
-            return Result(exercise, "wrong", f"{advice} {message}")
-    return Result(exercise, "wrong", message)
+        pairs = zip(given, _results(mistake, inputs))
+        if all(_same(got, theirs, exercise.tolerance) for got, theirs in pairs):
+            return advice
+    return ""
 
 
-def _results(exercise: Exercise, function: Callable[..., Any]) -> list[Any]:
+def _results(function: Answer, inputs: Iterable[tuple]) -> list[object]:
+    results = []
     with warnings.catch_warnings(action="ignore"):
-        return [function(*copy.deepcopy(arguments)) for arguments in exercise.inputs]
+        for arguments in inputs:
+            result = function(*copy.deepcopy(arguments))
+            results.append(list(result) if isinstance(result, Iterator) else result)
+    return results
 
 
-def _same(got: Any, wanted: Any) -> bool:
-    if isinstance(wanted, tuple):
-        return isinstance(got, tuple | list | np.ndarray) and len(got) == len(wanted) and all(map(_same, got, wanted))
-    try:
-        got, wanted = np.asarray(got, complex), np.asarray(wanted, complex)
-    except (TypeError, ValueError):
+def _same(got: object, wanted: object, tolerance: float) -> bool:
+    """The same numbers, whether in a list, a tuple, an array or a Series."""
+    if got is None or isinstance(got, str):
         return False
-    return got.shape == wanted.shape and np.allclose(got, wanted, rtol=1e-6, atol=1e-9, equal_nan=True)
-
-
-def _has_blank(code: Any) -> bool:
-    return isinstance(code, CodeType) and any(
-        part is ... or _has_blank(part) or _holds_blank(part) for part in code.co_consts
-    )
-
-
-def _holds_blank(constant: Any) -> bool:
-    return isinstance(constant, tuple) and any(part is ... for part in constant)
+    try:
+        ours, theirs = np.asarray(got, complex), np.asarray(wanted, complex)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    if ours.shape != theirs.shape:
+        return False
+    return np.allclose(ours, theirs, rtol=tolerance, atol=tolerance / 1000, equal_nan=True)
 
 
 def _brief(value: Any) -> str:
     if callable(value):
         return getattr(value, "__name__", "a function")
-    if isinstance(value, np.random.Generator):
-        return "rng"
     if isinstance(value, list | tuple) or np.ndim(value) > 0:
         items = list(np.asarray(value)) if hasattr(value, "shape") else value
-        return f"[{', '.join(map(_brief, items[:8]))}{', …' * (len(items) > 8)}]"
+        shown = [_brief(item) for item in items[:8]]
+        if len(items) > 8:
+            shown.append("…")
+        return f"[{', '.join(shown)}]"
     return f"{value:.6g}" if isinstance(value, float) else str(value)
