@@ -1,6 +1,11 @@
+"""The exercises and the task of lesson 01."""
+
 import numpy as np
 
-from covidlab.exercises.marking import Exercise
+from covidlab.answers import Answer
+from covidlab.exercises.marking import Exercise, Slip, slips
+from covidlab.exercises.tasks import Achieved, Task, parts_of, place_and_day
+from covidlab.text import day_text
 
 
 def daily_counts(totals: np.ndarray) -> np.ndarray:
@@ -19,35 +24,95 @@ def doubling_time(earlier: float, later: float, days: float) -> float:
 
 SQUARES = np.arange(20.0) ** 2
 
+
 EXERCISES = [
     Exercise(
         daily_counts,
-        [(np.array([0, 4, 10, 25]),), (np.array([50, 70, 65, 65, 90]),)],
-        "A day's count is how much the total rose since the day before.",
-        {
-            "The signs are reversed: subtract yesterday from today.": lambda totals: -np.diff(totals),
-            "Keep a fall as a negative day. Hiding it invents cases.": lambda totals: np.abs(np.diff(totals)),
-        },
+        inputs=[(np.array([0, 4, 10, 25]),), (np.array([50, 70, 65, 65, 90]),)],
+        draw=lambda dice: (500 + dice.counts(-15, 60).cumsum(),),
+        hint="A day's count is how much the total rose since the day before.",
+        mistakes=slips(
+            Slip(
+                "The signs are reversed: subtract yesterday from today.",
+                lambda totals: -np.diff(totals),
+            ),
+            Slip(
+                "Keep a fall as a negative day. Hiding it invents cases.",
+                lambda totals: np.abs(np.diff(totals)),
+            ),
+            Slip(
+                "That sets the negative days to zero, which counts cases that were taken back.",
+                lambda totals: np.maximum(np.diff(totals), 0),
+            ),
+        ),
     ),
     Exercise(
         trailing_average,
-        [(SQUARES, 7), (SQUARES, 12), (SQUARES, 15)],
-        "counts[a:b] includes a but stops just before b. You want day - 6 up to and including day.",
-        {
-            "That stops at yesterday: a slice leaves out its end.": lambda c, day: np.mean(c[day - 7 : day]),
-            "That is eight days, so one weekday counts twice.": lambda c, day: np.mean(c[day - 7 : day + 1]),
-            "That is only six days: a slice leaves out its end.": lambda c, day: np.mean(c[day - 6 : day]),
-            "That is the centred average, which peeks three days ahead.": lambda c, day: np.mean(c[day - 3 : day + 4]),
-        },
+        inputs=[(SQUARES, 7), (SQUARES, 12), (SQUARES, 15)],
+        draw=lambda dice: (dice.counts(length=24), dice.whole(7, 20)),
+        hint=(
+            "counts[a:b] includes a but stops just before b. You want day - 6 up to and including "
+            "day."
+        ),
+        mistakes=slips(
+            Slip(
+                "That stops at yesterday: a slice leaves out its end.",
+                lambda counts, day: np.mean(counts[day - 7 : day]),
+            ),
+            Slip(
+                "That is eight days, so one weekday counts twice.",
+                lambda counts, day: np.mean(counts[day - 7 : day + 1]),
+            ),
+            Slip(
+                "That is only six days: a slice leaves out its end.",
+                lambda counts, day: np.mean(counts[day - 6 : day]),
+            ),
+            Slip(
+                "That is the centred average, which peeks three days ahead.",
+                lambda counts, day: np.mean(counts[day - 3 : day + 4]),
+            ),
+        ),
     ),
     Exercise(
         doubling_time,
-        [(100, 800, 9), (250, 400, 7), (30, 3000, 14)],
-        "From 100 to 800 is a factor of 8, which is three doublings: np.log2(8) is 3.",
-        {
-            "That takes the growth factor for the number of doublings. Eightfold is three doublings, not eight.":
-                lambda a, b, days: days / (b / a),
-            "np.log counts powers of e. Doublings need np.log2.": lambda a, b, days: days / np.log(b / a),
-        },
+        inputs=[(100, 800, 9), (250, 400, 7), (30, 3000, 14)],
+        draw=lambda dice: (dice.whole(20, 400), dice.whole(450, 9000), dice.whole(3, 21)),
+        hint="From 100 to 800 is a factor of 8, which is three doublings: np.log2(8) is 3.",
+        mistakes=slips(
+            Slip(
+                "That takes the growth factor for the number of doublings. Eightfold is three "
+                "doublings, not eight.",
+                lambda earlier, later, days: days / (later / earlier),
+            ),
+            Slip(
+                "np.log counts powers of e. Doublings need np.log2.",
+                lambda earlier, later, days: days / np.log(later / earlier),
+            ),
+        ),
     ),
 ]
+
+
+def false_alarm() -> tuple[str, str]:
+    region = "Germany"
+    day = "2020-04-15"
+    return region, day
+
+
+def judge(answer: Answer) -> Achieved:
+    region, day = parts_of(answer(), "region, day")
+    cases, day = place_and_day(region, day, before=14, after=0)
+    seen = cases.between(None, day)
+    yesterday, today = seen.daily.tail(2)
+    last_week, this_week = seen.weekly.tail(2)
+    return Achieved(
+        yesterday >= 100 and today >= 2 * yesterday and this_week <= 0.8 * last_week,
+        f"{cases.name}, {day_text(day)}: the day went from {yesterday:,.0f} to {today:,.0f}, and "
+        f"the week from {last_week:,.0f} to {this_week:,.0f}. You need the day to double from 100 "
+        "or more, while the week falls by a fifth.",
+    )
+
+
+TASK = Task(
+    false_alarm, judge, "Look on the way down from a peak, just after a weekend or a holiday."
+)
