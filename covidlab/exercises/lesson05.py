@@ -1,6 +1,12 @@
+"""The exercises and the task of lesson 05."""
+
 import numpy as np
 
-from covidlab.exercises.marking import Exercise
+import covidlab as cl
+from covidlab.answers import Answer
+from covidlab.exercises.marking import Exercise, Slip, slips
+from covidlab.exercises.tasks import Achieved, Task, parts_of, place_and_day, total_after
+from covidlab.text import day_text
 
 
 def next_count(x: list, a: float, b: float, q: int) -> float:
@@ -17,36 +23,97 @@ def halving_time(r: float) -> float:
 
 COUNTS = [90, 70, 85, 60, 40, 55, 30, 45]
 
+
+def is_zero_only_at_a_root(answer: Answer, r: float, a: float, b: float, q: int) -> bool:
+    """Any rearrangement will do, such as its negative, or the same divided by a power of r."""
+    a_that_fits = r ** (q + 1) - (1 - b) * r**q
+    try:
+        at_root = complex(answer(r, a_that_fits, b, q))
+        beside = [complex(answer(r, a_that_fits * factor, b, q)) for factor in (0.5, 1.5)]
+    except (TypeError, ValueError):
+        return False
+    return all(abs(at_root) < 1e-7 * abs(value) for value in beside)
+
+
 EXERCISES = [
     Exercise(
         next_count,
-        [(COUNTS, 0.5, 0.8, 6), (COUNTS, 0.3, 0.2, 2), (COUNTS, 1.0, 0.9, 1)],
-        "x[-1] is today and x[-2] is one day ago. Which index is q days ago?",
-        {
-            "x[-q] is only q - 1 days ago, since today is x[-1].":
+        inputs=[(COUNTS, 0.5, 0.8, 6), (COUNTS, 0.3, 0.2, 2), (COUNTS, 1.0, 0.9, 1)],
+        draw=lambda dice: (
+            dice.counts(length=dice.whole(10, 16)).tolist(),
+            dice.share(),
+            dice.share(),
+            dice.whole(1, 8),
+        ),
+        hint="x[-1] is today and x[-2] is one day ago. Which index is q days ago?",
+        mistakes=slips(
+            Slip(
+                "x[-q] is only q - 1 days ago, since today is x[-1].",
                 lambda x, a, b, q: (1 - b) * x[-1] + a * x[-q],
-            "b is the share who are found. The share who carry over is 1 - b.":
+            ),
+            Slip(
+                "b is the share who are found. The share who carry over is 1 - b.",
                 lambda x, a, b, q: b * x[-1] + a * x[-1 - q],
-        },
+            ),
+        ),
     ),
     Exercise(
         characteristic,
-        [(1.1, 0.4, 0.2, 6), (0.9, 0.5, 0.8, 3), (2, 1, 0.25, 1)],
-        "Move everything to the left of the equals sign. r to the power q + 1 is r ** (q + 1).",
-        {
-            "Without brackets, r ** q + 1 adds 1 after taking the power.":
+        inputs=[(1.1, 0.4, 0.2, 6), (0.9, 0.5, 0.8, 3), (2, 1, 0.25, 1)],
+        draw=lambda dice: (dice.number(1.0, 1.3), dice.share(), dice.share(), dice.whole(1, 9)),
+        hint=(
+            "Move everything to the left of the equals sign. r to the power q + 1 is r ** (q + 1)."
+        ),
+        is_right=is_zero_only_at_a_root,
+        mistakes=slips(
+            Slip(
+                "Without brackets, r ** q + 1 adds 1 after taking the power.",
                 lambda r, a, b, q: r**q + 1 - (1 - b) * r**q - a,
-            "a changes sign when it crosses to the left.": lambda r, a, b, q: r ** (q + 1) - (1 - b) * r**q + a,
-        },
+            ),
+            Slip(
+                "a changes sign when it crosses to the left.",
+                lambda r, a, b, q: r ** (q + 1) - (1 - b) * r**q + a,
+            ),
+        ),
     ),
     Exercise(
         halving_time,
-        [(0.5,), (0.948,), (0.99,)],
-        "Take np.log of both sides of r ** n = 0.5. The n comes down in front.",
-        {
-            "The fraction is upside down.": lambda r: np.log(r) / np.log(0.5),
-            "That loses the same number each day. The same share of a shrinking count takes longer.":
+        inputs=[(0.5,), (0.948,), (0.99,)],
+        draw=lambda dice: (dice.number(0.4, 0.99),),
+        hint="Take np.log of both sides of r ** n = 0.5. The n comes down in front.",
+        mistakes=slips(
+            Slip(
+                "The fraction is upside down.",
+                lambda r: np.log(r) / np.log(0.5),
+            ),
+            Slip(
+                "That loses the same number each day. The same share of a shrinking count takes "
+                "longer.",
                 lambda r: 0.5 / (1 - r),
-        },
+            ),
+        ),
     ),
 ]
+
+
+def calmly_wrong() -> tuple[str, str]:
+    region = "Australia"
+    origin = "2020-06-22"
+    return region, origin
+
+
+def judge(answer: Answer) -> Achieved:
+    region, origin = parts_of(answer(), "region, origin")
+    cases, origin = place_and_day(region, origin, before=28, after=14)
+    forecast = cl.Recurrence(q=6, window=28).fit(cases.between(None, origin)).forecast(14)
+    expected, came = forecast.point.sum(), total_after(cases, origin, 14)
+    times = max(expected, came) / max(min(expected, came), 1)
+    doubts = "with a doubt" if forecast.doubts else "with no doubt"
+    return Achieved(
+        times >= 3 and came >= 1000 and not forecast.doubts,
+        f"In {cases.name} on {day_text(origin)} it expected {expected:,.0f}, {doubts}, and "
+        f"{came:,.0f} came: out by {times:.1f} times. You need 3 times, 1,000 cases and no doubt.",
+    )
+
+
+TASK = Task(calmly_wrong, judge, "Look for a long, steady fall that ended in a second wave.")

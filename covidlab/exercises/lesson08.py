@@ -1,6 +1,11 @@
+"""The exercises and the task of lesson 08."""
+
 import numpy as np
 
-from covidlab.exercises.marking import Exercise
+from covidlab.answers import Answer
+from covidlab.errors import CovidLabError
+from covidlab.exercises.marking import Exercise, Slip, slips
+from covidlab.exercises.tasks import Achieved, Task, parts_of
 
 
 def high_weight(x: float, alpha: float, c: float) -> float:
@@ -18,30 +23,92 @@ def band_half_width(sigma: float, h: int) -> float:
 EXERCISES = [
     Exercise(
         high_weight,
-        [(300, 0.05, 300), (340, 0.05, 300), (20, 0.1, 50)],
-        "It must give one half when x equals c, and nearly 1 when x is far above.",
-        {
-            "The threshold is missing, as it is in the paper.": lambda x, alpha, c: 1 / (1 + np.exp(-alpha * x)),
-            "That is the weight of the low regime. Check the minus sign.":
+        inputs=[(300, 0.05, 300), (340, 0.05, 300), (20, 0.1, 50)],
+        draw=lambda dice: (dice.whole(100, 300), dice.number(0.005, 0.05), dice.whole(150, 250)),
+        hint="It must give one half when x equals c, and nearly 1 when x is far above.",
+        mistakes=slips(
+            Slip(
+                "The threshold is missing, as it is in the paper.",
+                lambda x, alpha, c: 1 / (1 + np.exp(-alpha * x)),
+            ),
+            Slip(
+                "That is the weight of the low regime. Check the minus sign.",
                 lambda x, alpha, c: 1 / (1 + np.exp(alpha * (x - c))),
-        },
+            ),
+        ),
     ),
     Exercise(
         settling_level,
-        [(50, 0.75), (300, 0.2), (90, -0.5)],
-        "Solve x = constant + slope * x for x.",
-        {
-            "Collect both x terms on the left: x - slope * x = constant.": lambda constant, slope: constant / slope,
-            "The slope changes sign when it crosses over.": lambda constant, slope: constant / (1 + slope),
-        },
+        inputs=[(50, 0.75), (300, 0.2), (90, -0.5)],
+        draw=lambda dice: (dice.whole(5, 400), dice.number(-0.9, 0.9)),
+        hint="Solve x = constant + slope * x for x.",
+        mistakes=slips(
+            Slip(
+                "Collect both x terms on the left: x - slope * x = constant.",
+                lambda constant, slope: constant / slope,
+            ),
+            Slip(
+                "The slope changes sign when it crosses over.",
+                lambda constant, slope: constant / (1 + slope),
+            ),
+        ),
     ),
     Exercise(
         band_half_width,
-        [(80, 1), (80, 25), (12, 9)],
-        "Four days of errors make the band twice as wide as one day does, not four times.",
-        {
-            "Errors partly cancel, so they pile up as the square root of h.": lambda sigma, h: 1.96 * sigma * h,
-            "One standard deviation holds only 68%. For 95% take 1.96 of them.": lambda sigma, h: sigma * np.sqrt(h),
-        },
+        inputs=[(80, 1), (80, 25), (12, 9)],
+        draw=lambda dice: (dice.number(5, 200), dice.whole(1, 28)),
+        hint="Four days of errors make the band twice as wide as one day does, not four times.",
+        tolerance=1e-4,  # 1.96 is itself rounded
+        mistakes=slips(
+            Slip(
+                "Errors partly cancel, so they pile up as the square root of h.",
+                lambda sigma, h: 1.96 * sigma * h,
+            ),
+            Slip(
+                "One standard deviation holds only 68%. For 95% take 1.96 of them.",
+                lambda sigma, h: sigma * np.sqrt(h),
+            ),
+        ),
     ),
 ]
+
+
+def two_resting_states(low: float, high: float) -> tuple:
+    slope = 0.5
+    quiet = (low * (1 - slope), slope)
+    busy = (high * (1 - slope), slope)
+    return quiet, busy, 20 / (high - low), (low + high) / 2
+
+
+def _settles_at(count: float, design: list) -> float:
+    quiet, busy, alpha, c = design
+    rules = np.array([parts_of(rule, "constant, slope") for rule in (quiet, busy)], float)
+    if np.abs(rules[:, 1]).min() < 0.3:
+        raise CovidLabError("Each regime must remember yesterday. Give slopes of at least 0.3.")
+    for _ in range(300):
+        by_quiet, by_busy = rules[:, 0] + rules[:, 1] * count
+        weight = high_weight(count, alpha, c)
+        count = (1 - weight) * by_quiet + weight * by_busy
+    return count
+
+
+def judge(answer: Answer) -> Achieved:
+    rng = np.random.default_rng()
+    for _ in range(10):
+        low = int(rng.integers(20, 200))
+        high = low * int(rng.integers(3, 30))
+        design = parts_of(answer(low, high), "quiet, busy, alpha, c")
+        for start, wanted in [(0, low), (1.4 * low, low), (0.8 * high, high), (2 * high, high)]:
+            end = _settles_at(start, design)
+            if not abs(end / wanted - 1) <= 0.05:
+                return Achieved(
+                    False,
+                    f"For low={low} and high={high}, a start at {start:,.0f} ends at {end:,.0f}. "
+                    f"It should end within 5% of {wanted:,}.",
+                )
+    return Achieved(True, "In ten designs, quiet starts stayed quiet and busy ones stayed busy.")
+
+
+TASK = Task(
+    two_resting_states, judge, "Make each regime settle where you want, and the dial sharp enough."
+)
