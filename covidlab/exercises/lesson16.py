@@ -1,6 +1,10 @@
+"""The exercises and the task of lesson 16."""
+
 import numpy as np
 
-from covidlab.exercises.marking import Exercise
+from covidlab.answers import Answer
+from covidlab.exercises.marking import Exercise, Slip, slips
+from covidlab.exercises.tasks import Achieved, Task
 
 
 def next_infectiousness(counts: np.ndarray, w: np.ndarray) -> float:
@@ -19,33 +23,81 @@ def cori_mean(cases: np.ndarray, infectiousness: np.ndarray) -> float:
 EXERCISES = [
     Exercise(
         next_infectiousness,
-        [(np.array([10, 20, 40]), np.array([0.5, 0.3, 0.2])), (np.array([8, 0]), np.array([0.9, 0.1]))],
-        "The latest count goes with the first share. counts[::-1] is the counts backwards.",
-        {
-            "The first share belongs to the latest day, which is last in counts.":
+        inputs=[
+            (np.array([10, 20, 40]), np.array([0.5, 0.3, 0.2])),
+            (np.array([8, 0]), np.array([0.9, 0.1])),
+        ],
+        draw=lambda dice: (dice.counts(), dice.shares()),
+        hint="The latest count goes with the first share. counts[::-1] is the counts backwards.",
+        mistakes=slips(
+            Slip(
+                "The first share belongs to the latest day, which is last in counts.",
                 lambda counts, w: np.sum(w * counts),
-        },
+            ),
+        ),
     ),
     Exercise(
         r_from_doubling,
-        [(5, 5), (3, 6), (10, 4)],
-        "How many doublings fit into one interval? Each multiplies the cases by 2.",
-        {
-            "That is upside down: a shorter doubling time must give a larger R.":
-                lambda doubling, interval: 2 ** (doubling / interval),
-            "Doublings multiply: three of them make 8, not 6.":
-                lambda doubling, interval: 2 * interval / doubling,
-        },
+        inputs=[(5, 5), (3, 6), (10, 4)],
+        draw=lambda dice: (dice.number(2, 20), dice.number(2, 9)),
+        hint="How many doublings fit into one interval? Each multiplies the cases by 2.",
+        mistakes=slips(
+            Slip(
+                "That is upside down: a shorter doubling time must give a larger R.",
+                lambda doubling_time, interval: 2 ** (doubling_time / interval),
+            ),
+            Slip(
+                "Doublings multiply: three of them make 8, not 6.",
+                lambda doubling_time, interval: 2 * interval / doubling_time,
+            ),
+        ),
     ),
     Exercise(
         cori_mean,
-        [(np.array([3, 5]), np.array([2.0, 2.5])), (np.array([90, 70, 80]), np.array([100, 95, 85]))],
-        "Add up the cases, add up the infectiousness, and only then add the 1 and the 0.2.",
-        {
-            "That is the plain ratio. Cori adds 1 above the line and 0.2 below it.":
-                lambda cases, infectors: np.sum(cases) / np.sum(infectors),
-            "Add the 1 and the 0.2 once, and not for each day.":
-                lambda cases, infectors: np.sum(1 + cases) / np.sum(0.2 + infectors),
-        },
+        inputs=[
+            (np.array([3, 5]), np.array([2.0, 2.5])),
+            (np.array([90, 70, 80]), np.array([100, 95, 85])),
+        ],
+        draw=lambda dice: (dice.counts(0, 40), dice.numbers(1, 40)),
+        hint="Add up the cases, add up the infectiousness, and only then add the 1 and the 0.2.",
+        mistakes=slips(
+            Slip(
+                "That is the plain ratio. Cori adds 1 above the line and 0.2 below it.",
+                lambda cases, infectiousness: np.sum(cases) / np.sum(infectiousness),
+            ),
+            Slip(
+                "Add the 1 and the 0.2 once, and not for each day.",
+                lambda cases, infectiousness: np.sum(1 + cases) / np.sum(0.2 + infectiousness),
+            ),
+        ),
     ),
 ]
+
+
+def is_growing(counts: np.ndarray) -> bool:
+    ratios = (counts[7:] + 1) / (counts[:-7] + 1)
+    return bool(np.median(ratios[-14:]) > 1.17)
+
+
+def _four_weeks(growth: float, rng: np.random.Generator) -> np.ndarray:
+    """Simulated counts with a weekday pattern, noise and, half of the time, a late backlog."""
+    pattern = np.roll([1.2, 1.2, 1.1, 1.1, 1.0, 0.8, 0.6], rng.integers(7))
+    mean = rng.uniform(100, 2000) * np.exp(growth * np.arange(28)) * np.tile(pattern, 4)
+    counts = rng.poisson(mean * rng.gamma(40, 1 / 40, 28))
+    if rng.random() < 0.5:
+        counts[rng.integers(21, 28)] *= 6
+    return counts
+
+
+def judge(answer: Answer) -> Achieved:
+    rng = np.random.default_rng()
+    caught = np.mean([bool(answer(_four_weeks(0.05, rng))) for _ in range(200)])
+    false = np.mean([bool(answer(_four_weeks(0, rng))) for _ in range(200)])
+    return Achieved(
+        caught >= 0.85 and false <= 0.15,
+        f"Your alarm caught {caught:.0%} of the growing epidemics, and rang for {false:.0%} of the "
+        "level ones. You need at least 85%, and at most 15%.",
+    )
+
+
+TASK = Task(is_growing, judge, "Compare each day with the same weekday. A median ignores one day.")
