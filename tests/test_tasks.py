@@ -1,0 +1,117 @@
+"""The worked answers are tried in the solved lessons. Here are other answers, right and wrong."""
+
+import itertools
+import sys
+
+import numpy as np
+import pytest
+
+import covidlab as cl
+from covidlab.exercises import BY_LESSON, BY_NAME, TASK_OF_LESSON, TASKS
+from covidlab.exercises.tasks import judged
+from covidlab.exercises.unseen import busy_regions, disguised, unseen_weeks
+
+
+@pytest.fixture(autouse=True)
+def seeded(monkeypatch):
+    """A judge asks for fresh dice. Here they are the same on every run."""
+    default_rng = np.random.default_rng
+    seeds = itertools.count()
+
+    def seeded_rng(seed=None):
+        return default_rng(next(seeds) if seed is None else seed)
+
+    monkeypatch.setattr(np.random, "default_rng", seeded_rng)
+
+
+def last_week(cases):
+    return cases.daily.tail(7).sum()
+
+
+def lockdown(**when):
+    return [cl.Measure("Lockdown", school=1, work=0.8, other=0.8, **when)]
+
+
+OTHER_RIGHT_ANSWERS = {
+    "caught_out": lambda: ("Spain", "2020-03-12"),
+    "twin_outbreaks": lambda: ((1.0, 0.5), (0.1, 0.05)),
+    "rival_fits": lambda: ((0.953, 0.8), (0.324, 0.1)),
+    "safe_lockdown": lambda: (52, 90, 49),
+    "calmly_wrong": lambda: ("Israel", "2020-05-25"),
+    "my_smoother": lambda: cl.HoltWinters(0.2, 0.1, 0.1, log=True, damping=0.9),
+    "lucky_call": lambda: ("Netherlands", "2020-04-19", "gompertz"),
+    "my_step": lambda width, unknowns: 2 * width / unknowns**0.5,
+    "lookalike": lambda: {"alpha": 0.305, "theta": 1.19, "gamma": 0.67, "mu": 0.21, "beta": 0.018},
+    "honest_range": lambda cases: (0.6 * last_week(cases), 1.4 * last_week(cases)),
+    "is_growing": lambda counts: counts[14:21].sum() > 1.4 * counts[:7].sum(),
+}
+WRONG_ANSWERS = {
+    "caught_out": lambda: ("Italy", "2020-06-01"),
+    "false_alarm": lambda: ("Italy", "2020-03-10"),
+    "twin_outbreaks": lambda: ((0.5, 0.25), (0.3, 0.25)),
+    "rival_fits": lambda: ((0.586, 0.4), (0.6, 0.1)),
+    "safe_lockdown": lambda: (20, 100, 90),  # it only puts the wave off
+    "calmly_wrong": lambda: ("Italy", "2020-05-10"),
+    "my_smoother": lambda: cl.HoltWinters(),
+    "my_arima": lambda: cl.ARIMA((0, 1, 1), (0, 0, 0)),
+    "two_resting_states": lambda low, high: ((low / 2, 0.5), (high / 2, 0.5), 0, low),
+    "closer_but_worse": lambda: (cl.NeuralNet(repeats=1), cl.NeuralNet(repeats=1)),
+    "lucky_call": lambda: ("Spain", "2020-04-05", "gompertz"),
+    "my_step": lambda width, unknowns: 2.4 * width,
+    "untraceable_virus": lambda: {},
+    "lookalike": lambda: {"alpha": 0.35},
+    "beat_the_baseline": lambda cases, horizon: cases.daily.tail(7).to_numpy(),
+    "honest_range": lambda cases: (0, 10 * last_week(cases)),
+    "is_growing": lambda counts: counts[-7:].sum() > 1.2 * counts[-14:-7].sum(),
+    "my_nowcast": lambda triangle: cl.nowcast(triangle).point.tail(7).sum(),
+    "even_odds": lambda R: (0.1, 5),
+    "my_plan": lambda: lockdown(start=20, days=60),
+}
+
+
+def test_each_lesson_has_a_task_of_its_own_name():
+    assert TASK_OF_LESSON.keys() == BY_LESSON.keys()
+    assert len(TASKS) == len(BY_LESSON)
+    assert not TASKS.keys() & BY_NAME.keys()
+
+
+@pytest.mark.parametrize("name", OTHER_RIGHT_ANSWERS)
+def test_there_is_more_than_one_right_answer(name):
+    verdict = judged(TASKS[name], OTHER_RIGHT_ANSWERS[name])
+    assert verdict.passed, verdict
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_a_likely_wrong_answer_is_told_what_it_achieved(name):
+    verdict = judged(TASKS[name], WRONG_ANSWERS[name])
+    assert verdict.status == "wrong"
+    assert "need" in verdict.message or "should" in verdict.message, verdict
+
+
+@pytest.mark.parametrize("name", TASKS)
+@pytest.mark.parametrize("nonsense", [None, "<b>", np.nan, (np.nan, np.nan), ("Atlantis", 3)])
+def test_nonsense_never_passes_and_never_raises(name, nonsense):
+    verdict = judged(TASKS[name], lambda *_: nonsense)
+    assert verdict.status == "wrong"
+    assert verdict._repr_html_().count("<b>") == 1
+
+
+def test_a_blank_task_waits_and_an_exit_is_survived():
+    assert judged(TASKS["my_plan"], lambda: ...).status == "blank"
+    assert "SystemExit" in judged(TASKS["my_plan"], sys.exit).message
+
+
+def test_a_disguise_hides_name_size_and_year_but_keeps_the_weekdays():
+    real = busy_regions()["Italy"]
+    hidden = disguised(real, np.random.default_rng(0))
+    assert hidden.name != real.name
+    assert hidden.first.year > 2025
+    assert hidden.first.weekday() == real.first.weekday()
+    assert hidden.daily.sum() != real.daily.sum()
+    assert np.corrcoef(hidden.daily, real.daily)[0, 1] > 0.999
+
+
+def test_unseen_weeks_are_the_same_weeks_in_a_new_disguise():
+    first, second = unseen_weeks(5), unseen_weeks(5)
+    assert [len(week.seen) for week in first] == [len(week.seen) for week in second]
+    assert [week.came for week in first] != [week.came for week in second]
