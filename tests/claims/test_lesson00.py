@@ -1,3 +1,5 @@
+"""Lesson 00, the first forecasts."""
+
 import covidlab as cl
 from covidlab import ui
 
@@ -12,9 +14,12 @@ def made_on(day):
 def test_the_first_picture_is_a_good_forecast_with_sensible_bands():
     forecast, truth = made_on("2020-04-20")
     low, lower, _, upper, high = forecast.quantiles().to_numpy().T
-    assert abs(forecast.point.sum() / truth.sum() - 1) < 0.15 and not forecast.doubts
-    assert 0.3 <= truth.between(lower, upper).mean() <= 0.75 and truth.between(low, high).all()
-    assert high.max() < ui.first_look(ITALY, "2020-04-20").canvas.panels[0].get_ylim()[1]
+    assert abs(forecast.point.sum() / truth.sum() - 1) < 0.15
+    assert not forecast.doubts
+    assert 0.3 <= truth.between(lower, upper).mean() <= 0.75
+    assert truth.between(low, high).all()
+    panel = ui.first_look(ITALY, "2020-04-20").canvas.panels[0]
+    assert high.max() < panel.get_ylim()[1]
 
 
 def test_at_the_top_of_the_wave_it_climbs_on():
@@ -29,4 +34,5 @@ def test_copying_last_week_is_too_high_on_every_day_of_germanys_ebb():
     truth = germany.daily[point.index]
     assert (point > truth).all()
     assert set(point.nlargest(2).index) == set(truth.nlargest(2).index)
-    assert truth.idxmin().day_name() == "Sunday" and point.rank()[truth.idxmin()] <= 2
+    assert truth.idxmin().day_name() == "Sunday"
+    assert point.rank()[truth.idxmin()] <= 2

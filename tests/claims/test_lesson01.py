@@ -46,7 +46,11 @@ def test_most_of_the_fall_from_thursday_to_sunday_is_the_calendar():
 def test_only_whole_weeks_cancel_the_cycle():
     week = GERMANY["2020-03-23":"2020-05-17"].to_numpy().reshape(8, 7).mean(axis=0)
     cycle = pd.Series(np.tile(week, 10))
-    flat = [window for window in range(1, 36) if np.ptp(average(cycle, window).dropna()) < 1e-6]
+
+    def ripple(window):
+        return np.ptp(average(cycle, window).dropna())
+
+    flat = [window for window in range(1, 36) if ripple(window) < 1e-6]
     assert flat == [7, 14, 21, 28, 35]
 
 
@@ -62,7 +66,9 @@ def test_a_long_window_lowers_the_peak(name):
 
 
 def test_the_log_scale_shows_the_us_outrunning_italy_and_korea_falling():
-    us, italy, korea = (average(cl.load(name).daily) for name in ("US", "Italy", "South Korea"))
+    us = average(cl.load("US").daily)
+    italy = average(cl.load("Italy").daily)
+    korea = average(cl.load("South Korea").daily)
     assert us["2020-03-06"] / us["2020-02-26"] > italy["2020-03-06"] / italy["2020-02-26"]
     spring = korea["2020-02-26":"2020-05-15"]
     assert spring.max() / spring.min() == pytest.approx(100, rel=0.1)
@@ -108,10 +114,12 @@ def test_italy_fades_on_the_map_of_14_days_and_the_us_does_not(so_far):
 def test_a_repair_shrinks_only_the_earlier_days_and_all_alike():
     spain = cl.load("Spain").between("2020-03-01", "2020-05-15")
     kept = (spain.repaired().daily / spain.daily).dropna()
-    assert np.ptp(kept[:"2020-04-23"]) < 1e-9 and kept.iloc[0] < 1
+    assert np.ptp(kept[:"2020-04-23"]) < 1e-9
+    assert kept.iloc[0] < 1
     assert np.allclose(kept["2020-04-25":], 1)
 
 
 def test_germanys_deaths_peak_two_to_three_weeks_after_its_cases():
     deaths = cl.load("Germany", metric="deaths").daily
-    assert 14 <= (average(deaths).idxmax() - average(GERMANY).idxmax()).days <= 21
+    lag = average(deaths).idxmax() - average(GERMANY).idxmax()
+    assert 14 <= lag.days <= 21

@@ -20,14 +20,16 @@ def worst_miss(solver, step):
 
 
 def test_halving_the_contacts_gives_a_later_peak_a_fifth_as_high():
-    before, after = city(0.3, 0.1), city(0.15, 0.1)
+    before = city(0.3, 0.1)
+    after = city(0.15, 0.1)
     assert after.I.max() / before.I.max() == pytest.approx(1 / 5, abs=0.02)
     assert after.I.idxmax() > 3 * before.I.idxmax()
 
 
 @pytest.mark.parametrize("beta, gamma", [(0.3, 0.1), (0.15, 0.1), (0.5, 0.05), (0.5, 0.25)])
 def test_doubling_both_rates_changes_only_the_clock(beta, gamma):
-    slow, fast = city(beta, gamma), city(2 * beta, 2 * gamma)
+    slow = city(beta, gamma)
+    fast = city(2 * beta, 2 * gamma)
     assert fast.new.sum() == pytest.approx(slow.new.sum(), rel=0.001)
     assert fast.I.max() == pytest.approx(slow.I.max(), rel=0.01)
     assert fast.I.idxmax() == pytest.approx(slow.I.idxmax() / 2, abs=1)
@@ -56,7 +58,8 @@ def test_the_orders_of_the_solvers_show_only_in_short_steps():
 def test_euler_is_late_and_too_tall_at_every_step_on_the_slider():
     for step in np.arange(0.5, 10.5, 0.5):
         I = cl.SIR(0.3, 0.1, solver="euler").simulate(160, step=step).I
-        assert I.max() > EXACT.max() and I.idxmax() > EXACT.idxmax()
+        assert I.max() > EXACT.max()
+        assert I.idxmax() > EXACT.idxmax()
 
 
 def test_immunity_cannot_have_ended_italys_wave():
@@ -68,7 +71,8 @@ def test_immunity_cannot_have_ended_italys_wave():
 
 @pytest.mark.parametrize("R0, days", [(2, 15), (2, 5), (1.5, 15), (1.5, 5)])
 def test_most_of_stepanenkos_miss_comes_from_the_starting_infectious(R0, days, archive):
-    S, I, R, reported = 315_672_690, 10_266_151, 3_851_465, 109_130
+    S, I, R = 315_672_690, 10_266_151, 3_851_465
+    reported = 109_130
     model = cl.SIR(R0 / days, 1 / days, solver="euler")
     hers = model.simulate(1, S + I + R, I, removed=R).loc[1]
     recent = cl.load("US", source="archive").daily[:"2020-11-07"].tail(days).sum()
@@ -82,7 +86,8 @@ def test_most_of_stepanenkos_miss_comes_from_the_starting_infectious(R0, days, a
 @pytest.mark.parametrize("ratio", [1, 2, 5])
 def test_unequal_contacts_lower_the_threshold_that_infection_reaches(ratio):
     """Half of the city has `ratio` times the contacts of the other half, and R₀ is 3."""
-    contacts, gamma = np.array([ratio, 1.0]), 0.1
+    contacts = np.array([ratio, 1.0])
+    gamma = 0.1
     spread = 3 * gamma / np.mean(contacts**2)
 
     def slopes(t, state):
@@ -97,4 +102,5 @@ def test_unequal_contacts_lower_the_threshold_that_infection_reaches(ratio):
     if ratio == 1:
         assert (busy + quiet) / 2 == pytest.approx(2 / 3, abs=0.005)
     else:
-        assert busy > quiet and (busy + quiet) / 2 < 2 / 3 - 0.03
+        assert busy > quiet
+        assert (busy + quiet) / 2 < 2 / 3 - 0.03

@@ -39,15 +39,18 @@ def test_the_slider_for_beta_rescues_a_two_day_disease():
         errors = np.sqrt(np.mean(misses**2, axis=1))
         return betas[errors.argmin()], errors.min()
 
-    (slow, slow_error), (fast, fast_error) = best_on_slider(0.1), best_on_slider(0.5)
-    assert fast_error < slow_error and fast > 2 * slow
+    slow, slow_error = best_on_slider(0.1)
+    fast, fast_error = best_on_slider(0.5)
+    assert fast_error < slow_error
+    assert fast > 2 * slow
     assert (fast / 0.5) / (slow / 0.1) == pytest.approx(0.5, abs=0.05)
     assert (slow - 0.1) - (fast - 0.5) == pytest.approx(0.05, abs=0.01)
 
 
 @pytest.mark.parametrize("factor", [0.5, 2])
 def test_the_guess_of_the_starting_infectious_places_the_lowest_point(factor):
-    best, other = italy(), italy(infected=factor * ITALY.before)
+    best = italy()
+    other = italy(infected=factor * ITALY.before)
     assert rmse(other) == pytest.approx(rmse(best), rel=0.002)
     assert growth(other) == pytest.approx(growth(best), rel=0.01)
     assert factor * other.params["beta"] == pytest.approx(best.params["beta"], rel=0.01)
@@ -67,17 +70,26 @@ def test_the_absurd_rates_are_not_the_valley(name):
 
 @pytest.mark.parametrize(
     "name, infected, cost",
-    [("Ontario", 3700, 1.03), ("British Columbia", 1000, 1), ("Alberta", 1000, 1), ("Quebec", 7400, 4 / 3)],
+    [
+        ("Ontario", 3700, 1.03),
+        ("British Columbia", 1000, 1),
+        ("Alberta", 1000, 1),
+        ("Quebec", 7400, 4 / 3),
+    ],
 )
 def test_more_infectious_at_the_start_bring_the_rates_down(name, infected, cost):
-    absurd, sensible = province(name), province(name, infected=infected)
-    assert 1 / absurd.params["gamma"] < 2 and 5 < 1 / sensible.params["gamma"] < 14
+    absurd = province(name)
+    sensible = province(name, infected=infected)
+    assert 1 / absurd.params["gamma"] < 2
+    assert 5 < 1 / sensible.params["gamma"] < 14
     assert rmse(sensible) / rmse(absurd) == pytest.approx(cost, abs=0.02)
 
 
 def test_the_absurd_rates_bought_quebecs_hump():
-    absurd, sensible = province("Quebec"), province("Quebec", infected=7400)
-    assert absurd.fitted.argmax() > 21 and sensible.fitted.argmax() == 0
+    absurd = province("Quebec")
+    sensible = province("Quebec", infected=7400)
+    assert absurd.fitted.argmax() > 21
+    assert sensible.fitted.argmax() == 0
     assert absurd.fitted[: absurd.fitted.idxmax()].sum() < 0.005 * absurd.cases.population
 
 
@@ -93,18 +105,22 @@ def test_without_doubt_the_bounds_are_the_fitted_curve(given):
 
 def test_the_bounds_hold_every_corner_of_the_ranges_and_the_papers_hold_ours():
     fit = italy()
-    beta, gamma = (fit.params[rate] + np.array([-1.96, 1.96]) * fit.standard_errors[rate] for rate in ("beta", "gamma"))
+    either_way = np.array([-1.96, 1.96])
+    beta = fit.params["beta"] + either_way * fit.standard_errors["beta"]
+    gamma = fit.params["gamma"] + either_way * fit.standard_errors["gamma"]
     corners = cl.SIR().curve(ITALY, np.repeat(beta, 2), np.tile(gamma, 2), 35)
     bounds = prediction_bounds(fit, 14)
     assert (0.98 * bounds.low <= corners.min(axis=1)).all()
     assert (corners.max(axis=1) <= 1.05 * bounds.high).all()
-    assert (bounds.paper_low <= bounds.low).all() and (bounds.high <= bounds.paper_high).all()
+    assert (bounds.paper_low <= bounds.low).all()
+    assert (bounds.high <= bounds.paper_high).all()
     assert corners[20].argmax() == 2  # the highest β with the lowest γ
     assert rmse(cl.SIR(beta[1], gamma[0]).fit(ITALY)) > 100 * rmse(fit)
 
 
 def test_the_bounds_are_too_wide_with_both_rates_fitted_and_too_narrow_with_one():
-    wide, narrow = prediction_bounds(italy(), 0), prediction_bounds(italy(gamma=0.1), 0)
+    wide = prediction_bounds(italy(), 0)
+    narrow = prediction_bounds(italy(gamma=0.1), 0)
     assert wide.high.iloc[-1] > 10_000 * wide.low.iloc[-1]
     assert ITALY.daily.between(narrow.low, narrow.high).mean() < 1 / 3
 
@@ -112,7 +128,8 @@ def test_the_bounds_are_too_wide_with_both_rates_fitted_and_too_narrow_with_one(
 @pytest.mark.parametrize("name", PROVINCES)
 def test_the_bounds_say_nothing_in_the_provinces(name):
     last = prediction_bounds(province(name), 5).iloc[-1]
-    assert last.low < 1 and last.high > 1e6
+    assert last.low < 1
+    assert last.high > 1e6
 
 
 def test_the_bounds_refuse_what_they_cannot_bound():
@@ -132,7 +149,8 @@ def test_a_shorter_window_does_not_see_the_turn(window):
 
 
 def test_unreported_infections_move_the_peak_and_not_the_growth():
-    seen, real = (cl.SIR(0.26, 0.1).simulate(90, ITALY.population, I).new for I in (1128, 11_280))
+    seen = cl.SIR(0.26, 0.1).simulate(90, ITALY.population, 1128).new
+    real = cl.SIR(0.26, 0.1).simulate(90, ITALY.population, 11_280).new
     assert real[8] / real[1] == pytest.approx(seen[8] / seen[1], rel=0.01)
     doubling_time = np.log(2) / 0.16
     assert seen.idxmax() - real.idxmax() == pytest.approx(np.log2(10) * doubling_time, abs=1)

@@ -7,7 +7,8 @@ import covidlab as cl
 from covidlab.methods.sir import lockdown
 from covidlab.numerics.ode import integrate
 
-N, BEDS = 1_000_000, 1000
+N = 1_000_000
+BEDS = 1000
 
 
 def city(start=0, length=0, strength=0, days=450, **vaccines):
@@ -19,17 +20,25 @@ def peak(*plan, **settings):
     return 0.03 * city(*plan, **settings).I.max()
 
 
+def every_pair(first, second):
+    """Two flat arrays that between them hold each combination of the values once."""
+    firsts, seconds = np.meshgrid(first, second)
+    return firsts.ravel(), seconds.ravel()
+
+
 def many_plans(beta, start, length, strength, days, population=N, infected=100):
     """E and I on each day, for arrays of settings at once."""
 
     def slopes(t, state):
         S, E, I = state
         locked = (start <= t) & (t < start + length)
-        infections = beta * (1 - locked * strength / 100) * S * I / population
+        cut = np.where(locked, strength / 100, 0)
+        infections = beta * (1 - cut) * S * I / population
         return -infections, infections - E / 5.2, E / 5.2 - 0.2 * I
 
     zeros = np.zeros(np.broadcast(beta, start, strength).shape)
-    rows = integrate(slopes, [zeros + population - infected, zeros, zeros + infected], days, 1, "rk4")
+    first_day = [zeros + population - infected, zeros, zeros + infected]
+    rows = integrate(slopes, first_day, days, 1, "rk4")
     return rows[:, 1], rows[:, 2]
 
 
@@ -48,7 +57,7 @@ def test_early_and_hard_gives_the_same_wave_three_months_late():
 def test_two_plans_of_60_days_stay_within_the_beds():
     peaks = {}
     for strength in np.array_split(np.arange(101), 10):
-        starts, strengths = (grid.ravel() for grid in np.meshgrid(np.arange(151), strength))
+        starts, strengths = every_pair(np.arange(151), strength)
         _, I = many_plans(0.5, starts, 60, strengths, 300)
         peaks.update(zip(zip(starts, strengths), 0.03 * I.max(axis=0)))
     assert {plan for plan in peaks if peaks[plan] <= BEDS} == {(55, 48), (56, 51)}
@@ -66,7 +75,8 @@ def test_a_speck_of_a_person_restarts_the_epidemic():
     outbreak = city(0, 100, 100)
     assert outbreak.loc[100, ["E", "I"]].sum() < 1e-6
     assert outbreak.new.sum() / N == pytest.approx(0.89, abs=0.005)
-    assert city(30, 60, 80).loc[30:, ["E", "I"]].sum(axis=1).loc[:150].min() > 100
+    carriers = city(30, 60, 80).loc[30:150, ["E", "I"]].sum(axis=1)
+    assert carriers.min() > 100
 
 
 def test_a_lockdown_gives_the_vaccinators_their_head_start():
@@ -82,13 +92,15 @@ def test_the_wave_vanishes_as_vaccination_nears_the_threshold():
 
 def test_italys_counts_want_a_lockdown_about_twelve_days_late():
     italy = cl.load("Italy").between("2020-03-01", "2020-05-31")
-    betas, strengths = (grid.ravel() for grid in np.meshgrid(np.arange(30, 91) / 100, np.arange(101)))
+    betas, strengths = every_pair(np.arange(30, 91) / 100, np.arange(101))
     as_opened = (betas == 0.6) & (strengths == 76)
-    held, refitted = {}, {}
+    held = {}
+    refitted = {}
     for day in range(1, 32):
         E, _ = many_plans(betas, day - 1, 999, strengths, len(italy), italy.population, 2500)
         misses = np.abs(E[1:].T / 5.2 - italy.daily.to_numpy()).mean(axis=1)
-        held[day], refitted[day] = misses[as_opened].item(), misses.min()
+        held[day] = misses[as_opened].item()
+        refitted[day] = misses.min()
     assert min(held, key=held.get) == 22
     assert min(refitted, key=refitted.get) == pytest.approx(22, abs=2)
     assert refitted[10] > 2 * held[22]
