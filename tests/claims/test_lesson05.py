@@ -23,7 +23,8 @@ def phases(name, breaks):
 
 
 def test_the_same_reproduction_number_gives_other_curves():
-    assert growth_factor(0.4, 0.5, 6) - 0.01 < growth_factor(0.76, 0.95, 6) < growth_factor(0.4, 0.5, 6)
+    opening = growth_factor(0.4, 0.5, 6)
+    assert opening - 0.01 < growth_factor(0.76, 0.95, 6) < opening
     assert ripple(0.76, 0.95) ** 42 > 0.8
     assert ripple(0.4, 0.5) ** 42 < 0.1
     assert ripple(0.08, 0.1) ** 14 < 0.02
@@ -31,7 +32,8 @@ def test_the_same_reproduction_number_gives_other_curves():
 
 def test_the_theorems_hold_across_the_sliders():
     for a, b, q in product([0.05, 0.3, 0.75, 1.2], [0.05, 0.4, 0.99], range(1, 13)):
-        every, r = roots(a, b, q), growth_factor(a, b, q)
+        every = roots(a, b, q)
+        r = growth_factor(a, b, q)
         positive = (np.abs(every.imag) < 1e-9) & (every.real > 0)
         assert every[positive].real == pytest.approx([r])
         assert (np.abs(every[~positive]) < r).all()
@@ -75,7 +77,8 @@ def test_on_computed_days_the_rule_lies_between_the_two_yardsticks(name):
     def miss(line):
         return (line - cases.daily).abs().iloc[7:].mean()
 
-    three, seven = (cases.daily.rolling(days, center=True, min_periods=1).mean() for days in (3, 7))
+    three = cases.daily.rolling(3, center=True, min_periods=1).mean()
+    seven = cases.daily.rolling(7, center=True, min_periods=1).mean()
     assert miss(three) < miss(cl.Recurrence(q=6).fit(cases).fitted) < miss(seven)
 
 
@@ -87,12 +90,13 @@ def test_a_weeks_delay_is_best_on_the_days_that_every_delay_computes():
 
 
 def test_the_us_needs_three_breaks_and_ireland_and_italy_two():
-    errors = {
-        name: [phases(name, breaks).params["error"] for breaks in (needed - 1, needed, needed + 1)]
-        for name, needed in [("US", 3), ("Ireland", 2), ("Italy", 2)]
-    }
+    errors = {}
+    for name, needed in [("US", 3), ("Ireland", 2), ("Italy", 2)]:
+        fits = [phases(name, breaks) for breaks in (needed - 1, needed, needed + 1)]
+        errors[name] = [fit.params["error"] for fit in fits]
     for fewer, enough, more in errors.values():
-        assert enough < 0.7 * fewer and more > 0.95 * enough
+        assert enough < 0.7 * fewer
+        assert more > 0.95 * enough
     assert errors["Ireland"][2] > errors["Ireland"][1]
 
 
@@ -107,9 +111,12 @@ def test_the_periodic_model_fits_better_and_forecasts_no_better():
     for name in ("Italy", "Ireland", "US"):
         whole = cl.load(name)
         seen = whole.between("2020-04-26", "2020-06-09")
-        plain, periodic = (cl.Recurrence(q=6, periodic=swings).fit(seen) for swings in (False, True))
+        plain = cl.Recurrence(q=6, periodic=False).fit(seen)
+        periodic = cl.Recurrence(q=6, periodic=True).fit(seen)
         assert periodic.params["error"] <= plain.params["error"]
-        assert mae(periodic.forecast(21).point, whole.daily) >= mae(plain.forecast(21).point, whole.daily)
+        periodic_miss = mae(periodic.forecast(21).point, whole.daily)
+        plain_miss = mae(plain.forecast(21).point, whole.daily)
+        assert periodic_miss >= plain_miss
 
 
 def test_the_surge_shows_with_the_counts_up_to_17_june():

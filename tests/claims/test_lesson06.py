@@ -9,7 +9,9 @@ import pytest
 import covidlab as cl
 from covidlab.evaluation.scores import mae, nrmse
 
-US, ITALY, GERMANY = cl.load("US"), cl.load("Italy"), cl.load("Germany")
+US = cl.load("US")
+ITALY = cl.load("Italy")
+GERMANY = cl.load("Germany")
 SEEN = US.between("2020-06-02", "2020-07-13")
 HERS = cl.HoltWinters(0.67, 0.3, 0.3)
 ADDITIVE = replace(HERS, window=28)
@@ -68,10 +70,17 @@ def test_long_windows_fail_in_italy_because_the_season_remembers():
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize(
     "region, origin, rising",
-    [("US", "2020-07-13", True), ("India", "2020-07-13", True), ("Brazil", "2020-07-13", True)]
-    + [("Italy", "2020-06-01", False), ("Germany", "2020-05-10", False)],
+    [
+        ("US", "2020-07-13", True),
+        ("India", "2020-07-13", True),
+        ("Brazil", "2020-07-13", True),
+        ("Italy", "2020-06-01", False),
+        ("Germany", "2020-05-10", False),
+    ],
 )
-def test_the_multiplicative_band_is_the_wider_on_a_rise_and_the_narrower_on_a_fall(region, origin, rising, seed):
+def test_the_multiplicative_band_is_the_wider_on_a_rise_and_the_narrower_on_a_fall(
+    region, origin, rising, seed
+):
     def width(seasonal):
         fit = replace(HERS, seasonal=seasonal, seed=seed).fit(cl.load(region).between(None, origin))
         low, high = fit.forecast(7).quantiles([0.025, 0.975]).to_numpy().T

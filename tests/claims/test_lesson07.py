@@ -14,15 +14,23 @@ SEEN = US.between("2020-03-18", "2020-07-13")
 
 def differenced(d, D):
     changes = SEEN.daily
-    for lag in [1] * d + [7] * D:
-        changes = changes.diff(lag).dropna()
-    return changes
+    for _ in range(d):
+        changes = changes.diff(1)
+    for _ in range(D):
+        changes = changes.diff(7)
+    return changes.dropna()
+
+
+def tallest_lags(bars, count):
+    """Lag 0 is left out, since its bar is always 1."""
+    lowest_first = np.argsort(bars[1:]) + 1
+    return set(lowest_first[-count:])
 
 
 def test_one_difference_shows_the_week_and_a_weekly_one_turns_it_down():
-    assert set(np.argsort(acf(differenced(1, 0), nlags=21)[1:])[-3:] + 1) == {7, 14, 21}
+    assert tallest_lags(acf(differenced(1, 0), nlags=21), 3) == {7, 14, 21}
     memory = acf(differenced(1, 1), nlags=21)
-    assert set(np.argsort(np.abs(memory[1:]))[-2:] + 1) == {1, 7}
+    assert tallest_lags(np.abs(memory), 2) == {1, 7}
     assert memory[[1, 7]].max() < -0.3
 
 
@@ -41,7 +49,8 @@ def test_a_weekly_difference_puts_a_downward_bar_into_pure_noise(seed):
 @pytest.mark.parametrize("share", [-0.7, 0.7])
 def test_the_two_fingerprints(share, seed):
     shocks = np.random.default_rng(seed).normal(size=600)
-    ar, ma = lfilter([1], [1, -share], shocks), lfilter([1, share], [1], shocks)
+    ar = lfilter([1], [1, -share], shocks)
+    ma = lfilter([1, share], [1], shocks)
     assert acf(ar)[1:3] == pytest.approx([share, share**2], abs=0.12)
     assert np.abs(pacf(ar, 10, method="ldb")[2:]).max() < 0.15
     assert np.abs(acf(ma, nlags=10)[2:]).max() < 0.17
@@ -95,4 +104,6 @@ def test_arima_011_is_simple_smoothing(region, least_alpha):
     smoothing = cl.HoltWinters(trend=False, seasonal="none", window=118, mend=False).fit(seen)
     assert smoothing.params["alpha"] == pytest.approx(1 + arima.params["ma.L1"], abs=0.03)
     assert smoothing.params["alpha"] > least_alpha
-    assert smoothing.forecast(1).point.iloc[0] == pytest.approx(arima.forecast(1).point.iloc[0], rel=0.02)
+    by_smoothing = smoothing.forecast(1).point.iloc[0]
+    by_arima = arima.forecast(1).point.iloc[0]
+    assert by_smoothing == pytest.approx(by_arima, rel=0.02)

@@ -1,6 +1,7 @@
 """Lesson 08, STAR."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ def misses(region, origin, seed=0):
 
 
 def test_no_setting_of_the_dial_changes_sigma_much():
-    dials = [(alpha, c) for alpha in (0.005, 0.02, 0.05, 0.3) for c in range(100, 551, 50)]
+    dials = product((0.005, 0.02, 0.05, 0.3), range(100, 551, 50))
     sigmas = [cl.STAR(1, 1, alpha, c).fit(SEEN).params["sigma"] for alpha, c in dials]
     assert max(sigmas) < 1.1 * min(sigmas)
 
@@ -43,10 +44,12 @@ def test_the_quiet_state_lasts_with_a_switch_and_leaks_away_with_the_dial():
 
 
 def test_seven_days_of_memory_barely_fit_better_and_miss_twice_as_much():
-    two, seven = (cl.STAR(p, 1, 0.05, 300).fit(SEEN) for p in (2, 7))
+    two = cl.STAR(2, 1, 0.05, 300).fit(SEEN)
+    seven = cl.STAR(7, 1, 0.05, 300).fit(SEEN)
     assert 0.97 < seven.params["sigma"] / two.params["sigma"] < 1
-    ratio = mae(seven.forecast(25).point, ONTARIO.daily) / mae(two.forecast(25).point, ONTARIO.daily)
-    assert ratio == pytest.approx(2, abs=0.3)
+    miss_of_two = mae(two.forecast(25).point, ONTARIO.daily)
+    miss_of_seven = mae(seven.forecast(25).point, ONTARIO.daily)
+    assert miss_of_seven / miss_of_two == pytest.approx(2, abs=0.3)
 
 
 @pytest.mark.parametrize("threshold, starved", [(100, "low"), (550, "high")])
@@ -59,7 +62,8 @@ def test_an_extreme_threshold_starves_a_regime(threshold, starved):
 
 def test_the_explosive_low_regime_swings_and_never_acts_alone(best):
     roots = np.roots([1, *-best.regimes.loc["low"].iloc[1:]])
-    assert np.all(np.abs(roots) > 1) and np.all(np.abs(roots.imag) > 1)
+    assert np.all(np.abs(roots) > 1)
+    assert np.all(np.abs(roots.imag) > 1)
     assert best.weights.min() > 0.1
     assert best.forecast(100).point.max() < 200
 
@@ -74,7 +78,8 @@ def test_most_futures_turn_busy_and_the_band_levels_off(best, seed):
 
 def test_one_day_makes_the_us_explosive():
     us = cl.load("US")
-    before, after = (cl.STAR(p=1, d=1).fit(us.between("2020-03-18", day)) for day in ("2020-06-25", "2020-06-26"))
+    before = cl.STAR(p=1, d=1).fit(us.between("2020-03-18", "2020-06-25"))
+    after = cl.STAR(p=1, d=1).fit(us.between("2020-03-18", "2020-06-26"))
     assert before.growth["high"] < 1 < after.growth["high"]
     with pytest.raises(cl.CovidLabError, match="whole population"):
         after.forecast(30)
@@ -96,7 +101,9 @@ def test_a_fortnight_earlier_the_line_loses_too(region):
 def test_a_dial_that_hears_the_weekly_change_finds_growing_and_shrinking():
     """The open question, on Italy's smoothed counts."""
     counts = cl.load("Italy").daily["2020-03-01":"2020-06-30"].rolling(7).mean().dropna().to_numpy()
-    today, yesterday, week_before = counts[8:], counts[7:-1], counts[:-8]
+    today = counts[8:]
+    yesterday = counts[7:-1]
+    week_before = counts[:-8]
     phi = transition(yesterday - week_before, alpha=0.05, threshold=0)
     design = np.column_stack([(1 - phi) * yesterday, phi * yesterday])
     low, high = np.linalg.lstsq(design, today, rcond=None)[0]

@@ -10,7 +10,8 @@ import covidlab as cl
 from covidlab.evaluation.scores import mae
 from covidlab.methods.lags import lagged
 
-ONTARIO, US = cl.load("Ontario"), cl.load("US")
+ONTARIO = cl.load("Ontario")
+US = cl.load("US")
 SEEN = ONTARIO.between("2020-03-18", "2020-07-02")
 MARCH = US.between("2020-02-20", "2020-03-21")
 
@@ -26,7 +27,8 @@ def disagreement(fit):
 def test_two_rising_steps_make_a_bump():
     x = np.linspace(-3, 3, 200)
     output = expit(3 * x + 3) - expit(4 * x - 4)
-    assert output.max() > 0.8 and max(output[0], output[-1]) < 0.01
+    assert output.max() > 0.8
+    assert max(output[0], output[-1]) < 0.01
 
 
 @pytest.mark.parametrize("seed", [0, 1])
@@ -53,11 +55,13 @@ def test_stiff_networks_agree_and_are_wrong_together(seed):
 
 def test_freedom_always_helps_on_seen_days_and_only_at_first_on_unseen():
     inputs, targets = lagged(ONTARIO.between("2020-03-18").daily, 7)
-    seen, unseen = [], []
+    seen = []
+    unseen = []
     for decay in (10, 0.1, 0.001):
         net = cl.NeuralNet(7, 5, decay, 10, seed=1).fit(SEEN.between(None, "2020-05-31"))
         alone = np.array([net.predict(inputs, slice(i, i + 1)) for i in range(10)])
-        before, after = np.split(np.abs(alone - targets).mean(axis=0), [len(net.fitted)])
+        misses = np.abs(alone - targets).mean(axis=0)
+        before, after = np.split(misses, [len(net.fitted)])
         seen.append(before.mean())
         unseen.append(after.mean())
     assert seen == sorted(seen, reverse=True)
@@ -66,7 +70,8 @@ def test_freedom_always_helps_on_seen_days_and_only_at_first_on_unseen():
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_less_decay_raises_the_ceiling_but_the_forecast_still_levels_off(seed):
-    fined, free = (cl.NeuralNet(2, decay=decay, seed=seed).fit(MARCH) for decay in (0.1, 0))
+    fined = cl.NeuralNet(2, decay=0.1, seed=seed).fit(MARCH)
+    free = cl.NeuralNet(2, decay=0, seed=seed).fit(MARCH)
     huge = [[1e9, 1e9]]
     assert fined.forecast(14).point.max() < 1.1 * MARCH.daily.max()
     assert fined.forecast(14).point.max() < free.forecast(14).point.max()
