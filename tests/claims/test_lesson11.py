@@ -1,3 +1,5 @@
+"""Lesson 11, Bayesian forecasts."""
+
 from dataclasses import replace
 
 import nbformat
@@ -33,17 +35,24 @@ def readout(explorer, **settings):
 
 def test_the_data_outweigh_the_expert_in_the_end(explorers):
     def gap(days):
-        beliefs = ("about 400,000", "no idea")
-        means = [readout(explorers["bayes-sliders"], days=days, belief=each) for each in beliefs]
-        return float(means[0]["posterior mean"]) - float(means[1]["posterior mean"])
+        expert = readout(explorers["bayes-sliders"], days=days, belief="about 400,000")
+        no_idea = readout(explorers["bayes-sliders"], days=days, belief="no idea")
+        return float(expert["posterior mean"]) - float(no_idea["posterior mean"])
 
-    assert gap(20) > 40_000 and gap(67) <= 1000
+    assert gap(20) > 40_000
+    assert gap(67) <= 1000
 
 
 def test_the_best_step_is_refused_about_half_of_the_time(explorers):
-    timid, good, reckless = (readout(explorers["step-sliders"], step=s) for s in (300, 5000, 100_000))
-    draws = [float(each["effective draws, of 2,000"]) for each in (timid, good, reckless)]
-    assert draws[1] > 3 * max(draws[0], draws[2]) and 40 <= float(good["accepted"]) <= 60
+    timid = readout(explorers["step-sliders"], step=300)
+    good = readout(explorers["step-sliders"], step=5000)
+    reckless = readout(explorers["step-sliders"], step=100_000)
+
+    def draws(walk):
+        return float(walk["effective draws, of 2,000"])
+
+    assert draws(good) > 3 * max(draws(timid), draws(reckless))
+    assert 40 <= float(good["accepted"]) <= 60
 
 
 @pytest.mark.parametrize("seed", [0, 1])
@@ -60,16 +69,17 @@ def test_the_ceiling_decides_in_march_and_not_in_april(seed):
 def test_the_curve_peaks_on_the_day_that_the_total_passes_k_over_e():
     fit = cl.Growth("gompertz", fast=True).fit(APRIL)
     for K in fit.draws.K.quantile([0.025, 0.975]):
-        assert (APRIL.cumulative - K / np.e).abs().idxmin().day == 27  # the total up to the day before
+        distance = (APRIL.cumulative - K / np.e).abs()
+        assert distance.idxmin().day == 27  # the total up to the day before
     assert APRIL.daily.idxmax().day == 21
 
 
 def test_bayesian_sir_fails_because_its_beta_spans_the_lockdown():
-    whole, after = (
-        mae(cl.BayesianSIR(fast=True, window=days).fit(APRIL).forecast(14).point, ITALY.daily)
-        for days in (None, 21)
-    )
-    assert after < whole / 5
+    def miss(window):
+        fit = cl.BayesianSIR(fast=True, window=window).fit(APRIL)
+        return mae(fit.forecast(14).point, ITALY.daily)
+
+    assert miss(window=21) < miss(window=None) / 5
 
 
 def test_pooling_the_two_posteriors_still_misses():

@@ -25,7 +25,8 @@ def test_the_exits_from_a_do_not_touch_the_cases():
 
 
 def test_a_day_off_the_wait_beats_harmless_silent_cases():
-    harmless, quicker = run(mu=0), run(F=1.36)
+    harmless = run(mu=0)
+    quicker = run(F=1.36)
     assert quicker.new.sum() < harmless.new.sum() / 5
     assert harmless.confirmed[120] / harmless.confirmed[10] == pytest.approx(1, abs=0.1)
     assert quicker.confirmed[120] < 5
@@ -33,7 +34,8 @@ def test_a_day_off_the_wait_beats_harmless_silent_cases():
 
 def test_faster_tests_look_like_bad_news_for_a_few_days():
     is_higher = run(F=1.36).confirmed > run().confirmed
-    assert is_higher[:3].all() and not is_higher[4:].any()
+    assert is_higher[:3].all()
+    assert not is_higher[4:].any()
 
 
 @pytest.mark.parametrize("alpha", [0.3, 0.4, 0.48])
@@ -81,4 +83,5 @@ def test_cases_who_do_not_isolate_add_a_third_part_to_r0():
     confirmed_share = alpha + (1 - alpha) * beta / (beta + gamma)
     stay = 1 / (1 / B + 1 / J)
     assert round(stay) == 19
-    assert by_matrix == pytest.approx(sum(seasar.r0_parts(TABLE_1)) + theta * 0.2 * confirmed_share * stay)
+    third_part = theta * 0.2 * confirmed_share * stay
+    assert by_matrix == pytest.approx(sum(seasar.r0_parts(TABLE_1)) + third_part)

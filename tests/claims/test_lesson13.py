@@ -33,6 +33,10 @@ def fit(**changes):
     return replace(METHOD, **changes).fit(APRIL)
 
 
+def mean_miss(fitted):
+    return fitted.residuals.abs().mean()
+
+
 @pytest.fixture(scope="module")
 def unchanged():
     return fit()
@@ -50,7 +54,8 @@ def test_an_exact_count_leaves_doubt_and_a_vague_one_moves_little():
 def test_three_members_can_drag_theta_the_wrong_way_and_sixty_agree():
     assert [seed for seed in ENSEMBLES if shift(3, 60, seed) < 0] == [2, 8]
     means = [update(60, 60, seed)[1].mean() for seed in ENSEMBLES]
-    assert min(means) > 0.9 and max(means) < 1
+    assert min(means) > 0.9
+    assert max(means) < 1
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -69,7 +74,7 @@ def test_the_first_pass_fails_by_averaging_in_its_early_days(seed):
 
 def test_a_flat_line_fits_nearly_as_well(unchanged):
     flat = (APRIL.daily - APRIL.daily.mean()).abs().mean()
-    assert flat == pytest.approx(unchanged.residuals.abs().mean(), rel=0.15)
+    assert flat == pytest.approx(mean_miss(unchanged), rel=0.15)
 
 
 def test_the_late_report_reverses_r0_through_its_tiny_variance():
@@ -80,7 +85,8 @@ def test_the_late_report_reverses_r0_through_its_tiny_variance():
     model, _, variances = raw.problem(REPORTED)
     variances[3] = (0.15 * REPORTED.daily.iloc[3]) ** 2
     passes = eakf.iterate(model, REPORTED.daily, variances, np.random.default_rng(1), iterations=40)
-    assert sum(seasar.r0_parts(seasar.Rates(*passes[-1, :, 0]))) > 1
+    rates = seasar.Rates(*passes[-1, :, 0])
+    assert sum(seasar.r0_parts(rates)) > 1
 
 
 def test_r1_changes_nothing(unchanged):
@@ -91,11 +97,12 @@ def test_r1_changes_nothing(unchanged):
 
 @pytest.mark.parametrize("mu", [0.1, 0.95])
 def test_the_counts_cannot_tell_mu(unchanged, mu):
-    assert fit(mu=mu).residuals.abs().mean() == pytest.approx(unchanged.residuals.abs().mean(), rel=0.15)
+    assert mean_miss(fit(mu=mu)) == pytest.approx(mean_miss(unchanged), rel=0.15)
 
 
 def test_alpha_and_f_follow_the_assumed_start(unchanged):
     """So each needs a measurement of its own, which is the open question."""
-    assert fit(r2=5).params["alpha"] < 0.2 and fit(r3=0.5).params["alpha"] > 0.7
+    assert fit(r2=5).params["alpha"] < 0.2
+    assert fit(r3=0.5).params["alpha"] > 0.7
     assert 2000 / unchanged.params["F"] == pytest.approx(900, rel=0.05)
     assert 6000 / fit(symptomatic=6000).params["F"] == pytest.approx(900, rel=0.05)

@@ -1,3 +1,5 @@
+"""Lesson 14, scores and backtests."""
+
 import numpy as np
 import pandas as pd
 import pytest

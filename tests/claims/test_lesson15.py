@@ -1,3 +1,5 @@
+"""Lesson 15, the forecast desk."""
+
 import numpy as np
 import pytest
 
@@ -13,7 +15,8 @@ def line(name, origin):
 
 
 def test_at_italys_peak_sir_is_highest_and_the_network_lowest_and_best():
-    lines = {name: line(name, "2020-03-21") for name in ("ensemble", "sir", "growth", "neural-net")}
+    names = ("ensemble", "sir", "growth", "neural-net")
+    lines = {name: line(name, "2020-03-21") for name in names}
     ranked = sorted(lines, key=lambda name: lines[name].iloc[-1])
     assert (ranked[0], ranked[-1]) == ("neural-net", "sir")
     assert min(lines, key=lambda name: mae(lines[name], ITALY.daily)) == "neural-net"
@@ -32,4 +35,5 @@ def test_israels_shortfall_comes_from_the_ensembles_caution_and_not_damping_alon
     fit = cl.Ensemble(damping=1).fit(seen)
     growth = fit.members.drop("no change").mean()
     bold = seen.daily.tail(7).sum() * np.exp(growth * np.array([1, 2])).sum()
-    assert fit.forecast(14).point.sum() < 0.75 * came and bold == pytest.approx(came, rel=0.15)
+    assert fit.forecast(14).point.sum() < 0.75 * came
+    assert bold == pytest.approx(came, rel=0.15)

@@ -22,8 +22,11 @@ def first_below_one(Rt):
 
 
 def test_a_longer_window_is_steadier_and_later():
-    crossings = [(spring(window=days) < 1).astype(int).diff().abs().sum() for days in (1, 7, 21)]
-    assert crossings == [25, 1, 1]
+    def crossings(window):
+        is_below = spring(window=window) < 1
+        return np.diff(is_below).sum()
+
+    assert [crossings(days) for days in (1, 7, 21)] == [25, 1, 1]
     assert [first_below_one(spring(window=days)).day for days in (7, 21)] == [5, 14]
 
 
@@ -73,7 +76,9 @@ def test_most_of_the_lateness_is_the_reporting_delay():
 
 def test_a_small_growing_part_takes_over_the_national_estimate():
     days = np.arange(-30, 91)
-    counts = sum(size * np.exp(rt.growth_rate(R, W) * days) for size, R in [(1000, 0.7), (20, 1.5)])
+    shrinking = 1000 * np.exp(rt.growth_rate(0.7, W) * days)
+    growing = 20 * np.exp(rt.growth_rate(1.5, W) * days)
+    counts = shrinking + growing
     Rt = cl.estimate_rt(cl.Cases(pd.Series(counts, DATES))).Rt[DATES[30] :]
     assert (Rt.iloc[0], Rt.iloc[-1]) == pytest.approx((0.7, 1.5), abs=0.02)
     assert 21 <= (Rt > 1).argmax() <= 31

@@ -13,7 +13,8 @@ NAMES = ["US", "Brazil", "India", "Russia", "Italy", "Germany", "United Kingdom"
 
 
 def test_the_delay_matters_in_march_and_hardly_in_july():
-    cases, died = cl.load("Germany"), cl.load("Germany", "deaths")
+    cases = cl.load("Germany")
+    died = cl.load("Germany", "deaths")
     tables = [deaths.fatality_ratios(cases, died, mean, mean * 12.7 / 13) for mean in range(26)]
     assert (np.diff([table.adjusted["2020-03-31"] for table in tables]) > 0).all()
     assert np.ptp([table.adjusted.iloc[-1] for table in tables]) < 0.005
@@ -21,7 +22,8 @@ def test_the_delay_matters_in_march_and_hardly_in_july():
 
 @pytest.mark.parametrize("name, days", [("Italy", (3, 4, 5)), ("Germany", (13, 14, 15))])
 def test_the_delay_that_fits_best(name, days):
-    cases, died = cl.load(name).daily.to_numpy(), cl.load(name, "deaths").daily.to_numpy()
+    cases = cl.load(name).daily.to_numpy()
+    died = cl.load(name, "deaths").daily.to_numpy()
 
     def miss(mean):
         due = deaths.delayed(cases, intervals.delay(mean))
@@ -68,7 +70,8 @@ def test_the_last_dot_always_sags_and_its_band_is_the_widest():
         result = cl.nowcast(triangle.as_of(today))
         assert result.reported.iloc[-1] < 0.4 * result.reported.tail(21).max()
         band = result.quantiles().tail(7)
-        assert ((band[0.975] - band[0.025]) / result.point).tail(7).idxmax() == today
+        width = (band[0.975] - band[0.025]) / result.point
+        assert width.tail(7).idxmax() == today
 
 
 def test_ontarios_delays_shortened_and_the_ladder_lagged():

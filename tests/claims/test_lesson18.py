@@ -20,7 +20,9 @@ def test_the_typical_case_is_a_dead_end():
 
 @pytest.mark.parametrize("k, ended", [(5, 3), (0.1, 15)])
 def test_how_many_of_the_first_twenty_trees_die_out(k, ended):
-    assert sum(not chance.tree(2.5, k, 1, 6, seed, 40).last for seed in range(1, 21)) == ended
+    trees = [chance.tree(2.5, k, 1, 6, seed, 40) for seed in range(1, 21)]
+    died_out = [tree for tree in trees if not tree.last]
+    assert len(died_out) == ended
 
 
 def test_five_sparks_are_enough_and_a_fizzle_comes_early():
@@ -32,7 +34,8 @@ def test_five_sparks_are_enough_and_a_fizzle_comes_early():
 
 
 def test_it_is_the_cases_and_not_the_population_that_must_be_many():
-    one, fifty = (chance.stochastic_sir(1.0, 0.4, 10**6, first, 45, 400) for first in (1, 50))
+    one = chance.stochastic_sir(1.0, 0.4, 10**6, 1, 45, 400)
+    fifty = chance.stochastic_sir(1.0, 0.4, 10**6, 50, 45, 400)
     took_off = one.max() > 50_000
     assert (~took_off).mean() == pytest.approx(0.4, abs=0.06)
     assert one.max()[took_off].std() < 0.02 * one.max()[took_off].mean()

@@ -20,7 +20,9 @@ def totals(country="Italy", R0=2.5, **settings):
 
 
 def test_the_three_patterns():
-    school, work, home = (ages.contacts("Italy", name) for name in ("school", "work", "home"))
+    school = ages.contacts("Italy", "school")
+    work = ages.contacts("Italy", "work")
+    home = ages.contacts("Italy", "home")
     assert set(school.stack().nlargest(2).index) == {("0-9", "0-9"), ("10-19", "10-19")}
     assert work.iloc[2:6, 2:6].sum(axis=None) > 0.7 * work.sum(axis=None)
     assert home.loc["0-9", "30-39"] > home.loc["0-9", "20-29"]
@@ -31,7 +33,8 @@ def test_the_three_patterns():
     [("Italy", 1.3, True), ("Italy", 2.5, False), ("Nigeria", 1.3, True), ("Nigeria", 3.3, True)],
 )
 def test_schools_against_shielding(country, R0, schools_save_more):
-    schools, shield = (totals(country, R0, measures=plan) for plan in (SCHOOLS, SHIELD))
+    schools = totals(country, R0, measures=SCHOOLS)
+    shield = totals(country, R0, measures=SHIELD)
     assert schools["infections"] < shield["infections"]
     assert (schools["deaths"] < shield["deaths"]) == schools_save_more
 
