@@ -61,7 +61,8 @@ def chance_of_dying_out(R: float, k: float, first: int = 1) -> float:
         log_all_die = -R * survives if k == math.inf else -k * math.log1p(R * survives / k)
         return -math.expm1(log_all_die) / survives - 1
 
-    return float(1 - bisect(excess, 1e-18, 1)) ** first
+    q = float(1 - bisect(excess, 1e-18, 1))
+    return q**first
 
 
 def share_who_cause(share_of_spread: float, k: float) -> float:
@@ -72,7 +73,9 @@ def share_who_cause(share_of_spread: float, k: float) -> float:
     check_number("share_of_spread", share_of_spread, 0, 1)
     if k == math.inf:
         return share_of_spread
-    return float(gammaincc(k, gammainccinv(k + 1, share_of_spread)))
+    # Infectiousness is gamma with shape k. Weighted by the infecting that it does, with k + 1.
+    least_infectiousness = gammainccinv(k + 1, share_of_spread)
+    return float(gammaincc(k, least_infectiousness))
 
 
 class Tree(NamedTuple):
@@ -131,7 +134,8 @@ def stochastic_sir(
     I = np.full(runs, infected)
     rows = [I]
     for _ in range(days):
-        for _ in range(STEPS_A_DAY if I.any() else 0):
+        steps = STEPS_A_DAY if I.any() else 0  # once every outbreak is over, nothing changes
+        for _ in range(steps):
             infections = rng.binomial(S, beta * I / population / STEPS_A_DAY)
             removals = rng.binomial(I, gamma / STEPS_A_DAY)
             S = S - infections

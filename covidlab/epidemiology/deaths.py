@@ -21,11 +21,7 @@ def check_pair(cases: Cases, deaths: Cases) -> None:
         )
     if deaths.last < cases.first or cases.last < deaths.first:
         raise CovidLabError("The cases and the deaths have no day in common. Check their dates.")
-    if (
-        cases.population
-        and deaths.population
-        and abs(deaths.population / cases.population - 1) > 0.05
-    ):
+    if _populations_differ(cases, deaths):
         raise CovidLabError(
             f"The cases are of {cases.name}, and the deaths of {deaths.name}. Give one region's."
         )
@@ -34,6 +30,12 @@ def check_pair(cases: Cases, deaths: Cases) -> None:
         raise CovidLabError(
             "There are as many deaths as cases. Load the deaths with metric='deaths'."
         )
+
+
+def _populations_differ(cases: Cases, deaths: Cases) -> bool:
+    if not cases.population or not deaths.population:
+        return False
+    return abs(deaths.population / cases.population - 1) > 0.05
 
 
 def fatality_ratios(
@@ -59,4 +61,6 @@ def fatality_ratios(
         "naive": deaths.cumulative / cases.cumulative.where(cases.cumulative >= 1),
         "adjusted": deaths.cumulative / known.where(known >= 1),
     }
-    return pd.DataFrame(ratios).loc[max(cases.first, deaths.first) : min(cases.last, deaths.last)]
+    first = max(cases.first, deaths.first)
+    last = min(cases.last, deaths.last)
+    return pd.DataFrame(ratios).loc[first:last]

@@ -4,6 +4,7 @@ The chain ladder multiplies what is known after d days by how much earlier days 
 to d + 1, and so on to the longest delay.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,18 +27,21 @@ CUSHION = 3  # cases, so that a day with nothing added has a ratio
 
 def ladder_factors(counts: np.ndarray, window: int) -> np.ndarray:
     """The growth from each delay to the next, in the last `window` days that took that step."""
-    so_far = counts[-(window + counts.shape[1]) :].cumsum(axis=1)
-    has_both = ~np.isnan(so_far[:, 1:])
-    is_recent = has_both[::-1].cumsum(axis=0)[::-1] <= window
-    before = np.where(has_both & is_recent, so_far[:, :-1], 0).sum(axis=0)
-    after = np.where(has_both & is_recent, so_far[:, 1:], 0).sum(axis=0)
+    days_needed = window + counts.shape[1]
+    so_far = counts[-days_needed:].cumsum(axis=1)
+    took_the_step = ~np.isnan(so_far[:, 1:])
+    rank_from_latest = took_the_step[::-1].cumsum(axis=0)[::-1]
+    is_used = took_the_step & (rank_from_latest <= window)
+    before = np.where(is_used, so_far[:, :-1], 0).sum(axis=0)
+    after = np.where(is_used, so_far[:, 1:], 0).sum(axis=0)
     hair = 1e-9  # 0 to 0 is no growth; 0 to something is growth without limit
     return (np.maximum(after, 0) + hair) / (np.maximum(before, 0) + hair)
 
 
 def share_known(counts: np.ndarray, window: int) -> np.ndarray:
     """For each delay, the share of a day's final count that has been reported by then."""
-    growth_to_come = ladder_factors(counts, window)[::-1].cumprod()[::-1]
+    factors = ladder_factors(counts, window)
+    growth_to_come = factors[::-1].cumprod()[::-1]  # each factor times all the later ones
     return 1 / np.append(growth_to_come, 1)
 
 
@@ -53,7 +57,8 @@ def chain_ladder(counts: np.ndarray, shares: np.ndarray) -> np.ndarray:
     final = reported / np.maximum(known, LEAST_KNOWN)
     for day in np.flatnonzero(known < LEAST_KNOWN):
         week_before = final[max(day - WEEK, 0) : day]
-        final[day] = max(week_before.mean() if day else 0, reported[day])
+        usual = week_before.mean() if day else 0
+        final[day] = max(usual, reported[day])
     return final
 
 
@@ -72,8 +77,10 @@ def past_misses(counts: np.ndarray, window: int) -> Misses:
     longest = counts.shape[1] - 1
     reported = np.nansum(counts, axis=1)
     reached = _delays_reached(counts)
-    logs, sizes = [], []
-    for days in range(max(len(counts) - TRIALS, longest + WEEK), len(counts)):
+    fewest_days = max(len(counts) - TRIALS, longest + WEEK)
+    logs = []
+    sizes = []
+    for days in range(fewest_days, len(counts)):
         then = np.where(delays_still_to_come(days, longest + 1), np.nan, counts[:days])
         shares = share_known(then, window)
         to_come = shares[reached[:days]] - shares[_delays_reached(then)]
@@ -93,7 +100,8 @@ def late_reports(expected: np.ndarray, misses: Misses, rng: np.random.Generator)
     weights = np.vstack([weights, np.ones(len(size))])
     logs = np.vstack([misses.logs, np.full(len(size), USUAL_MISS)])
     scaled = logs * np.sqrt(weights / weights.sum(axis=0))
-    means = size[:, None] * np.exp(scaled.T @ rng.normal(size=(len(logs), PATHS))) - CUSHION
+    blends = scaled.T @ rng.normal(size=(len(logs), PATHS))
+    means = size[:, None] * np.exp(blends) - CUSHION
     sign = np.where(expected < 0, -1, 1)[:, None]  # where late reports mostly take cases back
     return sign * rng.poisson(np.clip(means, 0, 1e12))
 
@@ -111,7 +119,7 @@ class Nowcast:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
 
-    def quantiles(self, levels: tuple[float, ...] | list[float] = (0.025, 0.975)) -> pd.DataFrame:
+    def quantiles(self, levels: Sequence[float] = (0.025, 0.975)) -> pd.DataFrame:
         """For each date and level, the count that this share of the futures stays under."""
         levels = np.atleast_1d(levels).tolist()
         for level in levels:
@@ -194,9 +202,8 @@ def _doubts(counts: np.ndarray, shares: np.ndarray, trials: int) -> tuple[str, .
         doubts.append(
             f"Only {trials} earlier nowcasts could be marked, so the intervals are mostly a guess."
         )
-    came_today, *earlier = (_arrivals(counts, days_ago) for days_ago in range(8 * WEEK + 1))
-    before_any_pause = np.trim_zeros(earlier, "f") or [0.0]
-    usual = np.mean(before_any_pause[:WEEK])
+    came_today = _arrivals(counts, days_ago=0)
+    usual = _usual_arrivals(counts)
     if came_today + 10 < usual / 3:
         doubts.append(
             f"Only {came_today:,.0f} reports came in on the last day, against {usual:,.0f} a day "
@@ -210,6 +217,15 @@ def _arrivals(counts: np.ndarray, days_ago: int) -> float:
     return float(np.trace(counts[::-1], offset=-days_ago))
 
 
+def _usual_arrivals(counts: np.ndarray) -> float:
+    """Reports a day, in the week before today or before any pause that today is part of."""
+    latest_first = [_arrivals(counts, days_ago) for days_ago in range(1, 8 * WEEK + 1)]
+    before_any_pause = np.trim_zeros(latest_first, "f")
+    if not before_any_pause:
+        return 0.0
+    return float(np.mean(before_any_pause[:WEEK]))
+
+
 def delay_artificially(
     cases: Cases, mean: float, sd: float, longest: int = 21, seed: int = 0
 ) -> Triangle:
@@ -217,7 +233,7 @@ def delay_artificially(
     check_cases("delay_artificially()", cases)
     check_number("longest", longest, 1, 365, whole=True)
     shares = np.pad(delay(mean, sd), (0, longest))[: longest + 1]
-    shares[-1] += max(1 - shares.sum(), 0)
+    shares[-1] += max(1 - shares.sum(), 0)  # any longer delay counts as the longest
     whole_cases = np.maximum(cases.daily.to_numpy(), 0).round().astype(int)
     counts = np.random.default_rng(seed).multinomial(whole_cases, shares)
     note = f"The delays are simulated, with a mean of {mean:g} days. The daily totals are real."
