@@ -29,7 +29,7 @@ S, E, E2, I, I2, W, H, R, D, V = range(len(COMPARTMENTS))
 WORSENING = 5.0  # days from the end of being infectious to needing a bed
 
 # Verity et al. send no child to hospital, yet a few die. Here everyone who dies has needed a bed.
-NEED_A_BED = np.maximum(ages.NEED_HOSPITAL, ages.DIE).to_numpy()
+NEED_A_BED = np.maximum(ages.NEED_HOSPITAL.to_numpy(), ages.DIE.to_numpy())
 DIE_IN_BED = ages.DIE.to_numpy() / NEED_A_BED
 
 
@@ -63,6 +63,16 @@ def flows_of(scenario: "Scenario") -> list[Flow]:
     ]
 
 
+def _moves(flows: list[Flow]) -> np.ndarray:
+    """A column for each flow, with -1 in the row that it leaves and 1 in each that it adds to."""
+    moves = np.zeros((len(ROWS), len(flows)))
+    for column, flow in enumerate(flows):
+        moves[ROWS.index(flow.source), column] = -1
+        for row in (flow.target, *flow.tallies):
+            moves[ROWS.index(row), column] = 1
+    return moves
+
+
 class Equations:
     """The slopes, as a few products of small matrices, which is what makes them quick."""
 
@@ -78,11 +88,7 @@ class Equations:
         flows = flows_of(scenario)
         self.sources = np.array([ROWS.index(flow.source) for flow in flows])
         self.rates = np.array([np.broadcast_to(flow.rate, len(AGES)) for flow in flows])
-        self.moves = np.zeros((len(ROWS), len(flows)))
-        for column, flow in enumerate(flows):
-            self.moves[ROWS.index(flow.source), column] = -1
-            for row in (flow.target, *flow.tallies):
-                self.moves[ROWS.index(row), column] = 1
+        self.moves = _moves(flows)
         self._forces = self.rates[:2].reshape(-1)  # a view: the two rates of infection
         self.set_contacts(np.ones_like(self.contacts))
         self.set_crowding(0.0)
@@ -100,8 +106,11 @@ class Equations:
         self.rates[3] = (1 - DIE_IN_BED - extra) / self.scenario.stay
 
     def slopes(self, state: np.ndarray) -> np.ndarray:
-        self.spread.dot(state[I : I2 + 1].ravel(), out=self._forces)
-        return self.moves.dot(self.rates * state.take(self.sources, axis=0))
+        """The change in each row and age, in people a day."""
+        infectious = state[I : I2 + 1].ravel()
+        self.spread.dot(infectious, out=self._forces)
+        flows = self.rates * state.take(self.sources, axis=0)
+        return self.moves.dot(flows)
 
     def steps_a_day(self) -> int:
         """Enough that no compartment can be overdrawn within a step."""
@@ -134,7 +143,8 @@ def vaccine_coverage(scenario: "Scenario", equations: Equations) -> np.ndarray:
         return np.zeros((scenario.days + 1, len(AGES)))
     days_given = np.arange(scenario.days + 1) - day_number(campaign.start, scenario.start)
     days_given[0] = 0  # doses from before the start all count on its first morning
-    return campaign.coverage(days_given, equations.N, equations.contacts.sum(axis=(0, 2)))
+    contacts_by_age = equations.contacts.sum(axis=(0, 2))
+    return campaign.coverage(days_given, equations.N, contacts_by_age)
 
 
 def newly_protected(coverage: np.ndarray, efficacy: float) -> np.ndarray:
@@ -152,52 +162,85 @@ class Run(NamedTuple):
     """By day and age."""
 
 
+class _Measures:
+    """Which of a scenario's measures are in force, from morning to morning."""
+
+    def __init__(self, scenario: "Scenario") -> None:
+        self.measures = scenario.measures
+        self.starts = [day_number(measure.start, scenario.start) for measure in self.measures]
+        self.in_force = [False for _ in self.measures]
+        self.days_in_force = [0 for _ in self.measures]
+
+    def decide(self, day: int, patients: float) -> bool:
+        """Returns whether anything has changed since yesterday."""
+        yesterday = self.in_force
+        self.in_force = []
+        for i, measure in enumerate(self.measures):
+            is_on = measure.is_in_force(day - self.starts[i], self.days_in_force[i], patients)
+            self.in_force.append(is_on)
+            self.days_in_force[i] = self.days_in_force[i] + 1 if is_on else 0
+        return self.in_force != yesterday
+
+    def contacts_left(self) -> np.ndarray:
+        left = np.ones((len(SETTINGS), len(AGES), len(AGES)))
+        for measure, is_on in zip(self.measures, self.in_force):
+            if is_on:
+                left *= measure.contacts_left()
+        return left
+
+
 def run(scenario: "Scenario") -> Run:
     """Each morning: decide the measures, count the beds and vaccinate. Then live the day."""
     equations = Equations(scenario)
-    N = equations.N
-    population = N.sum()
-    measures, variant = scenario.measures, scenario.variant
-    starts = [day_number(measure.start, scenario.start) for measure in measures]
-    arrival = max(day_number(variant.start, scenario.start), 0) if variant else None
+    measures = _Measures(scenario)
+    population = equations.N.sum()
+    beds = math.inf if scenario.beds is None else scenario.beds
+    steps = equations.steps_a_day()
+
     coverage = vaccine_coverage(scenario, equations)
     efficacy = scenario.vaccination.efficacy if scenario.vaccination else 0
     protected = newly_protected(coverage, efficacy)
     is_vaccine_day = protected.sum(axis=1) > 0
-    beds = math.inf if scenario.beds is None else scenario.beds
-    steps = equations.steps_a_day()
+    variant = scenario.variant
+    arrival = max(day_number(variant.start, scenario.start), 0) if variant else None
 
-    state = np.zeros((len(ROWS), len(AGES)))
-    state[I] = scenario.infected * N / population
-    state[S] = N - state[I]
-    states, decisions = [state.copy()], []
-    days_in_force = [0] * len(measures)
-    in_force = [False] * len(measures)
+    state = _first_state(equations.N, scenario.infected)
+    states = [state.copy()]
+    decisions = []
     crowding = 0.0
     for day in range(scenario.days):
-        patients = 100_000 * sum(state[H].tolist()) / population
-        yesterday = in_force
-        in_force = [
-            measure.is_in_force(day - start, so_far, patients)
-            for measure, start, so_far in zip(measures, starts, days_in_force)
-        ]
-        days_in_force = [so_far + 1 if on else 0 for so_far, on in zip(days_in_force, in_force)]
-        if in_force != yesterday:
-            equations.set_contacts(_contacts_left(scenario, in_force))
+        patients = 100_000 * sum(state[H].tolist()) / population  # quicker than NumPy, for nine
+        has_changed = measures.decide(day, patients)
+        if has_changed:
+            equations.set_contacts(measures.contacts_left())
         if patients > beds or crowding:
             crowding = 1 - beds / patients if patients > beds else 0.0
             equations.set_crowding(crowding)
         if is_vaccine_day[day]:
             _move(state, protected[day], V)
         if variant and day == arrival:
-            caught = _move(state, min(variant.infected / max(state[S].sum(), 1e-9), 1), E2)
-            state[ROWS.index("infections")] += caught
-            state[ROWS.index("variant infections")] += caught
+            _catch_variant(state, variant.infected)
         for _ in range(steps):
             state = equations.step(state, 1 / steps)
         states.append(state.copy())
-        decisions.append(in_force)
+        decisions.append(measures.in_force)
     return Run(np.array(states), np.array(decisions, bool), coverage[1:])
+
+
+def _first_state(N: np.ndarray, infected: float) -> np.ndarray:
+    """So many are infectious, spread evenly over the ages, and the rest are susceptible."""
+    state = np.zeros((len(ROWS), len(AGES)))
+    state[I] = infected * N / N.sum()
+    state[S] = N - state[I]
+    return state
+
+
+def _catch_variant(state: np.ndarray, people: float) -> None:
+    """So many of the susceptible catch it, or all of them if they are fewer."""
+    susceptible = max(state[S].sum(), 1e-9)
+    caught = _move(state, min(people / susceptible, 1), E2)
+    state[ROWS.index("infections")] += caught
+    state[ROWS.index("variant infections")] += caught
 
 
 def _move(state: np.ndarray, share: np.ndarray | float, target: int) -> np.ndarray:
@@ -206,11 +249,3 @@ def _move(state: np.ndarray, share: np.ndarray | float, target: int) -> np.ndarr
     state[S] -= moved
     state[target] += moved
     return moved
-
-
-def _contacts_left(scenario: "Scenario", in_force: list[bool]) -> np.ndarray:
-    left = np.ones((len(SETTINGS), len(AGES), len(AGES)))
-    for measure, is_on in zip(scenario.measures, in_force):
-        if is_on:
-            left *= measure.contacts_left()
-    return left
