@@ -3,7 +3,8 @@
 Deaths are used, and not cases, because early cases grew with the testing as well as the epidemic.
 """
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -53,11 +54,18 @@ def fitted_growth(counts: np.ndarray) -> tuple[float, float]:
     def expected(r: float) -> np.ndarray:
         return counts.sum() * np.exp(r * days) / np.exp(r * days).sum()
 
+    def excess(r: float) -> float:
+        """At the best r, the expected counts have the same mean day as the real ones."""
+        return days @ expected(r) / counts.sum() - mean_day
+
     if abs(mean_day) > days[-1] - 0.5:  # nearly all came on the first day or the last
         return 0.0, np.inf
-    r = bisect(lambda r: days @ expected(r) / counts.sum() - mean_day, -2, 2)
-    scatter = max(((counts - expected(r)) ** 2 / expected(r)).sum() / (len(counts) - 2), 1)
-    return r, float(np.sqrt(scatter / (expected(r) @ (days - mean_day) ** 2)))
+    r = bisect(excess, -2, 2)
+    fitted = expected(r)
+    chi_squared = ((counts - fitted) ** 2 / fitted).sum()
+    scatter = max(chi_squared / (len(counts) - 2), 1)
+    information = fitted @ (days - mean_day) ** 2
+    return r, float(np.sqrt(scatter / information))
 
 
 def early_growth(deaths: Cases) -> Growth:
@@ -77,35 +85,44 @@ def early_growth(deaths: Cases) -> Growth:
     )
 
 
-def matched(plain: "Scenario", deaths: Cases, settings: dict[str, Any]) -> "Scenario":
+def matched(plain: "Scenario", deaths: Cases, settings: Mapping[str, object]) -> "Scenario":
     """The scenario whose deaths, with nothing done, grow as fast and reach the same total."""
     for name in ("R0", "R0_range", "start", "infected", "region", "anchor"):
         if name in settings:
             raise CovidLabError(f"{name} comes from the counts. Change it afterwards, with but().")
     wanted = plain.but(**settings)
     growth = early_growth(deaths)
-    R0, low, high = (
-        round(min(seir_reproduction_number(r, wanted.infectious, wanted.latent), 20), 2)
-        for r in (growth.rate, growth.low, growth.high)
-    )
-    reported = deaths.cumulative[growth.last]
+    R0 = _R0_for(growth.rate, wanted)
+    R0_range = _R0_for(growth.low, wanted), _R0_for(growth.high, wanted)
+    start, infected = _beginning(wanted.but(R0=R0), deaths, growth.last)
+    return wanted.but(R0=R0, R0_range=R0_range, start=start, infected=infected, anchor=growth.last)
 
-    simulated = _deaths_with_nothing_done(wanted.but(R0=R0), 730)
+
+def _R0_for(growth: float, scenario: "Scenario") -> float:
+    R0 = seir_reproduction_number(growth, scenario.infectious, scenario.latent)
+    return round(min(R0, 20), 2)
+
+
+def _beginning(
+    scenario: "Scenario", deaths: Cases, anchor: pd.Timestamp
+) -> tuple[pd.Timestamp, float]:
+    """The start, and how many were infected then, that give the deaths reported by `anchor`."""
+    reported = deaths.cumulative[anchor]
+    simulated = _deaths_with_nothing_done(scenario, 730)
     if simulated[-1] < reported:
         raise CovidLabError(
             f"An epidemic as slow as {deaths.name}'s would never reach its {reported:,.0f} early "
             "deaths. Choose R₀ and the start yourself."
         )
     day = int(np.searchsorted(simulated, reported))
-    start = growth.last - pd.Timedelta(days=day)
-    infected = round(float(wanted.infected * reported / simulated[day]), 1)
+    start = anchor - pd.Timedelta(days=day)
     if start < deaths.first - pd.Timedelta(days=EARLIEST):
         raise CovidLabError(
             f"The first deaths in {deaths.name} grew so slowly that measures must have been in "
             "force already, so they cannot fix R₀. Choose R₀ and the start yourself."
         )
-    fitted = {"R0": R0, "R0_range": (low, high), "start": start, "infected": infected}
-    return wanted.but(**fitted, anchor=growth.last)
+    infected = float(scenario.infected * reported / simulated[day])
+    return start, round(infected, 1)
 
 
 def _deaths_with_nothing_done(scenario: "Scenario", days: int) -> np.ndarray:
@@ -119,7 +136,10 @@ def with_other_R0(scenario: "Scenario", R0: float) -> "Scenario":
     other = scenario.but(R0=R0)
     if scenario.anchor is None or not scenario.infected:
         return other
-    days = min(max(day_number(scenario.anchor, scenario.start), 0) + 1, LONGEST)
-    known, reached = (_deaths_with_nothing_done(each, days)[-1] for each in (scenario, other))
-    most = int(scenario.people.sum())
-    return other.but(infected=min(float(scenario.infected * known / reached), most))
+    anchor_day = max(day_number(scenario.anchor, scenario.start), 0)
+    days = min(anchor_day + 1, LONGEST)
+    known = _deaths_with_nothing_done(scenario, days)[-1]
+    reached = _deaths_with_nothing_done(other, days)[-1]
+    infected = float(scenario.infected * known / reached)
+    everybody = int(scenario.people.sum())
+    return other.but(infected=min(infected, everybody))

@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from covidlab.scenarios.plans import Measure, Vaccination, Variant
 
 if TYPE_CHECKING:
     from covidlab.scenarios.scenario import Scenario
+
+Part = TypeVar("Part")
 
 FORMAT = "covidlab scenario"
 VERSION = 1
@@ -28,19 +30,13 @@ def as_text(scenario: "Scenario") -> str:
     return json.dumps(content, indent=1, default=_plain) + "\n"
 
 
-def _plain(value: datetime.date | np.generic) -> Any:
+def _plain(value: datetime.date | np.generic) -> object:
     return value.isoformat() if isinstance(value, datetime.date) else value.item()
 
 
 def from_text(text: str | bytes, kind: type["Scenario"]) -> "Scenario":
     content = _parsed(text)
-    version = content.pop("version", None)
-    if type(version) is not int or version < 1:
-        raise CovidLabError(f"This scenario does not say which version it is. {REMEDY}")
-    if version > VERSION:
-        raise CovidLabError(
-            f"This scenario is of version {version}, from a newer covidlab. Upgrade to open it."
-        )
+    _check_version(content.pop("version", None))
     if "country" not in content:
         raise CovidLabError('This scenario names no country. Add one, as in "country": "Italy".')
 
@@ -52,6 +48,15 @@ def from_text(text: str | bytes, kind: type["Scenario"]) -> "Scenario":
         if content.get(name) is not None:
             content[name] = _built(f"The {name}", content[name], part)
     return _built("A scenario", content, kind)
+
+
+def _check_version(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise CovidLabError(f"This scenario does not say which version it is. {REMEDY}")
+    if version > VERSION:
+        raise CovidLabError(
+            f"This scenario is of version {version}, from a newer covidlab. Upgrade to open it."
+        )
 
 
 def _parsed(text: str | bytes) -> dict[str, Any]:
@@ -73,8 +78,8 @@ def _parsed(text: str | bytes) -> dict[str, Any]:
     return content
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    content: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    content: dict[str, object] = {}
     for name, value in pairs:
         if name in content:
             raise CovidLabError(f"The scenario gives {name[:60]!r} twice. Delete one of them.")
@@ -82,14 +87,14 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return content
 
 
-def _built(what: str, settings: object, kind: type) -> Any:
+def _built(what: str, settings: object, kind: type[Part]) -> Part:
     if not isinstance(settings, dict):
         raise CovidLabError(f"{what} is {settings!r:.60}. Give its settings in curly brackets.")
     check_settings(what, settings, kind)
     return kind(**settings)
 
 
-def check_settings(what: str, settings: Mapping[str, Any], kind: type) -> None:
+def check_settings(what: str, settings: Mapping[str, object], kind: type) -> None:
     """Refuse a setting that does not exist, which would otherwise be a silent misprint."""
     known = [field.name for field in dataclasses.fields(kind)]
     for name in settings:

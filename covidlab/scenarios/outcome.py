@@ -1,5 +1,6 @@
 """What a scenario comes to, as tables."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from covidlab.errors import CovidLabError, check_choice
+from covidlab.errors import CovidLabError, as_day, check_choice
 from covidlab.scenarios import model
 from covidlab.scenarios.early import with_other_R0
 from covidlab.scenarios.model import COMPARTMENTS, ROWS, Run
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 CAUTION = "a scenario, not a forecast"
 R0_TRIED = 5  # values across the range, since a higher R₀ does not make every number higher
-SLOW = 1.8
+SLOW = 1.8  # an R₀ below this is too low for a first wave with nothing done
 
 
 def _returns_from_nobody(carriers: np.ndarray) -> bool:
@@ -55,9 +56,8 @@ class Outcome:
 
     @cached_property
     def _dates(self) -> pd.DatetimeIndex:
-        return pd.date_range(
-            self.scenario.start, periods=self.scenario.days, name="date", unit="ns"
-        )
+        start = as_day("start", self.scenario.start)
+        return pd.date_range(start, periods=self.scenario.days, name="date", unit="ns")
 
     @property
     def beds(self) -> float:
@@ -158,35 +158,48 @@ class Outcome:
     @property
     def notes(self) -> tuple[str, ...]:
         """Where these numbers could mislead."""
-        notes = []
+        return (*self._notes_on_the_curves(), *self._notes_on_the_place(), *self._notes_on_plans())
+
+    @property
+    def _variant_arrives(self) -> int:
+        """After so many days, or 0 if it never does."""
+        return int(np.argmax(self._row("variant infections") > 0))
+
+    def _notes_on_the_curves(self) -> Iterator[str]:
         carriers = self._row("E") + self._row("E2") + self._row("I") + self._row("I2")
-        variant_arrives = int(np.argmax(self._row("variant infections") > 0))
-        if any(map(_returns_from_nobody, np.split(carriers, [variant_arrives]))):
-            notes.append(
+        # A variant comes from outside, so it may rightly bring the epidemic back.
+        before_variant, after_variant = np.split(carriers, [self._variant_arrives])
+        if _returns_from_nobody(before_variant) or _returns_from_nobody(after_variant):
+            yield (
                 "Under one person is left infected, and yet the epidemic returns. Among whole "
                 "people it would have ended, unless a traveller brought it back."
             )
         patients = self._row("H")
-        if carriers[-1] > carriers[-2] or patients[-1] > 0.05 * patients.max() > 1:
-            notes.append("The epidemic is not over on the last day, so the totals are not final.")
+        is_growing = carriers[-1] > carriers[-2]
+        wards_are_busy = patients[-1] > 0.05 * patients.max() > 1
+        if is_growing or wards_are_busy:
+            yield "The epidemic is not over on the last day, so the totals are not final."
+
+    def _notes_on_the_place(self) -> Iterator[str]:
         if self.scenario.region and self.scenario.R0 < SLOW:
-            notes.append(
+            yield (
                 "An R₀ this low, if it comes from a region's deaths, most likely includes "
                 "measures that were already in force there."
             )
         if self.scenario.country in BORROWED_AGES:
             neighbour = BORROWED_AGES[self.scenario.country]
-            notes.append(f"The share of people of each age is that of {neighbour}.")
+            yield f"The share of people of each age is that of {neighbour}."
+
+    def _notes_on_plans(self) -> Iterator[str]:
         for measure, in_force in zip(self.scenario.measures, self._run.in_force.T):
             if not in_force.any():
-                notes.append(f"“{measure.name}” never comes into force on these days.")
+                yield f"“{measure.name}” never comes into force on these days."
             if measure.contacts_left().min() == 1:
-                notes.append(f"“{measure.name}” cuts no contacts, so it changes nothing.")
+                yield f"“{measure.name}” cuts no contacts, so it changes nothing."
         if self.scenario.vaccination and not self._run.coverage.any():
-            notes.append("Nobody is vaccinated on these days.")
-        if self.scenario.variant and not variant_arrives:
-            notes.append("The variant infects nobody on these days.")
-        return tuple(notes)
+            yield "Nobody is vaccinated on these days."
+        if self.scenario.variant and not self._variant_arrives:
+            yield "The variant infects nobody on these days."
 
     def __repr__(self) -> str:
         has_range = self.scenario.R0_range is not None

@@ -38,8 +38,10 @@ def day_number(when: When, start: When) -> int:
 
 def as_ages(name: str, ages: object) -> tuple[str, ...]:
     """Some of the age bands, each once."""
-    bands = [ages] if isinstance(ages, str) or not isinstance(ages, Sequence) else list(ages)
-    for band in bands or [ages]:
+    bands = [ages]  # one band, or else something to be refused
+    if isinstance(ages, Sequence) and not isinstance(ages, str) and len(ages) > 0:
+        bands = list(ages)
+    for band in bands:
         check_choice(f"An age in {name}", band, AGES)
     return tuple(dict.fromkeys(map(str, bands)))
 
