@@ -7,15 +7,20 @@ use of them means that the next frame starts from a new figure: slower, and alwa
 
 from collections.abc import Callable
 from functools import partial, wraps
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 
-DRAWING = {
-    "plot", "step", "stairs", "scatter", "bar", "barh", "hist", "fill_between", "axhline",
-    "axvline", "axhspan", "axvspan", "hlines", "vlines", "text", "annotate", "legend",
-    "set_xlim", "set_ylim", "get_xlim", "get_ylim",
-}  # fmt: skip
+Rest = ParamSpec("Rest")
+Result = TypeVar("Result")
+
+_CURVES = {"plot", "step", "stairs", "scatter", "bar", "barh", "hist", "fill_between"}
+_RULES = {"axhline", "axvline", "axhspan", "axvspan", "hlines", "vlines"}
+_WORDS = {"text", "annotate", "legend"}
+_LIMITS = {"set_xlim", "set_ylim", "get_xlim", "get_ylim"}
+DRAWING = _CURVES | _RULES | _WORDS | _LIMITS
 """Methods that can be undone whatever their arguments."""
 SETTINGS = {"xlabel", "ylabel", "title", "xlim", "ylim", "xscale", "yscale"}
 """What can be undone when it is set with one plain argument, as in `ax.set_title("Italy")`."""
@@ -27,29 +32,33 @@ class Watched(Axes):
     def __getattribute__(self, name: str) -> Any:
         _become(self, Axes)
         value = getattr(self, name)
-        if name in DRAWING or name == "set" or name.removeprefix("set_") in SETTINGS:
-            value = partial(_call, self, name, value)
-        elif name != "transAxes":
-            return value
-        _become(self, Watched)
+        if name == "transAxes":  # it only places a text, and changes nothing
+            _become(self, Watched)
+        elif name in DRAWING or name == "set" or name.removeprefix("set_") in SETTINGS:
+            _become(self, Watched)
+            return partial(_call, self, name, value)
         return value
 
 
-def _become(ax: Axes, kind: type) -> None:
+def _become(ax: Axes, kind: type[Axes]) -> None:
     ax.__class__ = kind
 
 
-def _call(ax: Axes, name: str, method: Callable, /, *args: Any, **kwargs: Any) -> Any:
+def _call(
+    ax: Axes, name: str, method: Callable[..., Result], /, *args: object, **kwargs: object
+) -> Result:
     if name == "set":
         can_be_undone = kwargs.keys() <= SETTINGS | {"xticks", "yticks"}
     else:
-        can_be_undone = name in DRAWING or (len(args) == 1 and not kwargs)
+        has_one_plain_argument = len(args) == 1 and not kwargs
+        can_be_undone = name in DRAWING or has_one_plain_argument
     if not can_be_undone:
         _become(ax, Axes)
     return _unwatched(ax, partial(method, *args, **kwargs))
 
 
-def _unwatched(ax: Axes, work: Callable[[], Any]) -> Any:
+def _unwatched(ax: Axes, work: Callable[[], Result]) -> Result:
+    """Look away while the work is done, since matplotlib's own methods use the Axes in any way."""
     if type(ax) is not Watched:
         return work()
     _become(ax, Axes)
@@ -58,12 +67,14 @@ def _unwatched(ax: Axes, work: Callable[[], Any]) -> Any:
     return result
 
 
-def undoable(draw: Callable[..., Any]) -> Callable[..., Any]:
+def undoable(
+    draw: Callable[Concatenate[Axes, Rest], Result],
+) -> Callable[Concatenate[Axes, Rest], Result]:
     """Vouch for a function of `ax`: `wipe` undoes all that it does."""
 
     @wraps(draw)
-    def vouched(ax: Axes, *args: Any, **kwargs: Any) -> Any:
-        return _unwatched(ax, partial(draw, ax, *args, **kwargs))
+    def vouched(ax: Axes, *args: Rest.args, **kwargs: Rest.kwargs) -> Result:
+        return _unwatched(ax, lambda: draw(ax, *args, **kwargs))
 
     return vouched
 
@@ -79,14 +90,20 @@ def stop_watching(ax: Axes) -> bool:
     """Whether `wipe` can undo all that was done."""
     was_plain = type(ax) is Watched
     _become(ax, Axes)
-    converters = [type(axis.get_converter()).__name__ for axis in (ax.xaxis, ax.yaxis)]
-    return was_plain and "StrCategoryConverter" not in converters
+    return was_plain and not _holds_words(ax.xaxis) and not _holds_words(ax.yaxis)
 
 
-def contents(ax: Axes) -> list[Any]:
+def _holds_words(axis: Axis) -> bool:
+    return type(axis.get_converter()).__name__ == "StrCategoryConverter"
+
+
+def contents(ax: Axes) -> list[Artist]:
     """What the author drew."""
-    legend = [ax.get_legend()] if ax.get_legend() else []
-    return [*ax.collections, *ax.patches, *ax.lines, *ax.texts, *ax.artists, *legend]
+    drawn = [*ax.collections, *ax.patches, *ax.lines, *ax.texts, *ax.artists]
+    legend = ax.get_legend()
+    if legend is not None:
+        drawn.append(legend)
+    return drawn
 
 
 def wipe(ax: Axes) -> None:
@@ -97,11 +114,8 @@ def wipe(ax: Axes) -> None:
     ax.set_prop_cycle(None)
     for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
         text.set_text("")
-    for axis in (ax.xaxis, ax.yaxis):
-        axis._converter = None  # forget about dates; `clear`, the public way, takes milliseconds
-        axis.units = None
-        if axis.get_converter() is not None:
-            axis.clear()
+    _forget_dates(ax.xaxis)
+    _forget_dates(ax.yaxis)
     ax.set_xscale("linear")  # this also brings back the usual ticks
     ax.set_yscale("linear")
     ax.set_aspect("auto")
@@ -109,3 +123,11 @@ def wipe(ax: Axes) -> None:
     ax.relim()
     ax.set_xlim(0, 1, auto=True)
     ax.set_ylim(0, 1, auto=True)
+
+
+def _forget_dates(axis: Axis) -> None:
+    """The public way, `clear`, takes milliseconds. It is kept for when the quick way fails."""
+    axis._converter = None  # type: ignore[attr-defined]
+    axis.units = None
+    if axis.get_converter() is not None:
+        axis.clear()
