@@ -1,14 +1,14 @@
 """Pinned what-ifs: pale ghosts of their curves, and their numbers beside the new ones."""
 
 import html
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from covidlab.ui.reuse import undoable
-from covidlab.ui.style import GREY
+from covidlab.ui.style import GREY, Look
 
 PALE = 0.35
 LOOKS = ("color", "linestyle", "linewidth", "marker", "markersize")
@@ -16,7 +16,7 @@ LOOKS = ("color", "linestyle", "linewidth", "marker", "markersize")
 
 class Curve(NamedTuple):
     points: np.ndarray
-    look: dict[str, Any]
+    look: Look
 
 
 class Pin(NamedTuple):
@@ -31,9 +31,11 @@ def curves_on(ax: Axes) -> list[Curve]:
     """What is worth pinning: not the counts, and not a line across the panel."""
     curves = []
     for line in ax.lines:
-        if line.get_gid() not in ("backdrop", "weeks") and line.get_transform() == ax.transData:
+        is_backdrop = line.get_gid() in ("backdrop", "weeks")
+        follows_the_data = line.get_transform() == ax.transData
+        if follows_the_data and not is_backdrop:
             look = {name: getattr(line, f"get_{name}")() for name in LOOKS}
-            curves.append(Curve(line.get_xydata().copy(), look))
+            curves.append(Curve(np.array(line.get_xydata()), look))
     return curves
 
 
@@ -42,11 +44,13 @@ def draw_ghosts(ax: Axes, pinned: list[list[Curve]], present: list[Curve]) -> No
     """Each pin's curves on one panel, but for those that have not moved."""
     for number, curves in enumerate(pinned, start=1):
         moved = [curve for curve in curves if not _is_among(curve, present)]
+        if not moved:
+            continue
         for curve in moved:
-            ax.plot(*curve.points.T, **curve.look, alpha=PALE, zorder=1.5)
-        if moved:
-            ax.add_artist(Line2D([], [], color=GREY, alpha=PALE, label="pinned"))
-        if moved and len(pinned) > 1:
+            x, y = curve.points.T
+            ax.plot(x, y, alpha=PALE, zorder=1.5, **curve.look)
+        ax.add_artist(Line2D([], [], color=GREY, alpha=PALE, label="pinned"))
+        if len(pinned) > 1:
             _number(ax, moved[-1], number)
 
 
@@ -64,16 +68,27 @@ def _number(ax: Axes, curve: Curve, number: int) -> None:
 
 def table_html(pins: list[Pin], now: Pin) -> str:
     """A row for each pin, and a column for each setting that differs and for every number."""
-    runs = {f"pin {number}": pin for number, pin in enumerate(pins, start=1)} | {"now": now}
-    differ = [name for name in now.settings if len({run.settings[name] for run in runs.values()}) > 1]
-    numbers = list(dict.fromkeys(name for run in (now, *pins) for name in run.readout))
-    symbols = [name.split("  ")[0] for name in differ]
+    runs = {f"pin {number}": pin for number, pin in enumerate(pins, start=1)}
+    runs["now"] = now
+    differ = [name for name in now.settings if _differs(name, pins, now)]
+    symbols = [name.split("  ")[0] for name in differ]  # "β" of "β  contacts per day"
+    numbers = _readout_names([now, *pins])
     lines = [_row_html("th", ["", *symbols, *numbers])]
     for title, run in runs.items():
         settings = [run.settings[name] for name in differ]
         readout = [run.readout.get(name, "-") for name in numbers]
         lines.append(_row_html("td", [title, *settings, *readout]))
     return f"<table>{''.join(lines)}</table>"
+
+
+def _differs(setting: str, pins: list[Pin], now: Pin) -> bool:
+    return any(pin.settings[setting] != now.settings[setting] for pin in pins)
+
+
+def _readout_names(runs: list[Pin]) -> list[str]:
+    """Each once, in the order in which they are first met."""
+    names = [name for run in runs for name in run.readout]
+    return list(dict.fromkeys(names))
 
 
 def _row_html(tag: str, texts: list[str]) -> str:
