@@ -13,7 +13,7 @@ from covidlab.epidemiology.nowcasts import Nowcast
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.ui import plots
 from covidlab.ui.reuse import undoable
-from covidlab.ui.style import BLUE, GREY, PURPLE, RED
+from covidlab.ui.style import BLUE, GREY, PURPLE, RED, Look
 
 SCENARIO_LABELS = {
     "infections": "infections a day",
@@ -21,13 +21,16 @@ SCENARIO_LABELS = {
     "deaths": "deaths a day",
     "need a bed": "people who need a bed",
 }
+_CASE: Look = {"linestyle": "none", "markersize": 5, "gid": "backdrop"}
+_SHADE: Look = {"facecolors": GREY, "alpha": 0.13, "zorder": 0.5}
 
 
 @undoable
 def rt(ax: Axes, table: pd.DataFrame, label: str = "estimated Rₜ") -> None:
     """The table from `estimate_rt`, with its interval, against the line at 1."""
     ax.plot(table.index.to_numpy(), table["Rt"], color=BLUE, linestyle="-", label=label)
-    for _, run in table.dropna().groupby(table["Rt"].isna().cumsum()):
+    gaps_so_far = table["Rt"].isna().cumsum()  # the same all through an unbroken run
+    for _, run in table.dropna().groupby(gaps_so_far):
         plots.band(ax, run.index, run["low"], run["high"], alpha=0.3, color=BLUE)
     plots.level(ax, 1)
     ax.set_ylabel("Rₜ")
@@ -49,24 +52,32 @@ def nowcast(ax: Axes, result: Nowcast, days: int = 35) -> None:
 def family_tree(ax: Axes, tree: Tree) -> None:
     """A dot for each case, with a line from whoever infected it. Generations go to the right."""
     heights = _heights(tree)
+    lines = LineCollection(_infections(tree, heights), colors=GREY, linewidths=0.5)
+    ax.add_collection(lines, autolim=False)
+
+    sizes = [len(generation) for generation in heights]
+    x = np.repeat(np.arange(len(sizes)), sizes)
+    y = np.concatenate(heights)
+    not_followed = np.full(tree.last, -1)
+    infected = np.concatenate([*tree.infected, not_followed])
+
+    def dots(label: str, chosen: np.ndarray, look: Look) -> None:
+        ax.plot(x[chosen], y[chosen], label=label, **_CASE, **look)
+
+    dots("infected others", infected > 0, {"color": RED, "marker": "o"})
+    dots("infected nobody", infected == 0, {"color": GREY, "marker": "o", "mfc": "white"})
+    dots("not followed further", infected < 0, {"color": BLUE, "marker": ">"})
+    ax.set(xlabel="generation", ylim=(0, 1), yticks=[])
+
+
+def _infections(tree: Tree, heights: list[np.ndarray]) -> list[list[tuple[int, float]]]:
+    """The two ends of each line."""
     lines = []
     for generation, infected in enumerate(tree.infected):
         parents = np.repeat(heights[generation], infected)
         for parent, child in zip(parents, heights[generation + 1]):
             lines.append([(generation, parent), (generation + 1, child)])
-    ax.add_collection(LineCollection(lines, colors=GREY, linewidths=0.5), autolim=False)
-
-    x = np.repeat(np.arange(len(heights)), [len(each) for each in heights])
-    y = np.concatenate(heights)
-    infected = np.concatenate([*tree.infected, np.full(tree.last, -1)])
-    looks = {
-        "infected others": (infected > 0, {"color": RED, "marker": "o"}),
-        "infected nobody": (infected == 0, {"color": GREY, "marker": "o", "mfc": "white"}),
-        "not followed further": (infected < 0, {"color": BLUE, "marker": ">"}),
-    }
-    for label, (chosen, look) in looks.items():
-        ax.plot(x[chosen], y[chosen], linestyle="none", ms=5, label=label, gid="backdrop", **look)
-    ax.set(xlabel="generation", ylim=(0, 1), yticks=[])
+    return lines
 
 
 def _heights(tree: Tree) -> list[np.ndarray]:
@@ -84,7 +95,7 @@ def contact_matrix(ax: Axes, C: pd.DataFrame, darkest: float = 8) -> None:
     squares = np.column_stack([columns, rows])[:, None] + corners
     values = C.to_numpy().ravel()
     shades = np.sqrt(np.minimum(values / darkest, 1))
-    ax.add_collection(PolyCollection(squares, facecolors=colormaps["Blues"](shades)), False)
+    ax.add_collection(PolyCollection(squares, facecolors=colormaps["Blues"](shades)), autolim=False)
     for row, column, value, shade in zip(rows, columns, values, shades):
         if value >= 0.05:
             colour = "white" if shade > 0.6 else "black"
@@ -97,7 +108,7 @@ def contact_matrix(ax: Axes, C: pd.DataFrame, darkest: float = 8) -> None:
 
 @undoable
 def scenario(ax: Axes, outcome: Outcome, column: str = "need a bed", ranged: bool = False) -> None:
-    """One column of a scenario's days, with its measures shaded, and the beds or the real deaths."""
+    """One column of a scenario's days, with its measures shaded, and the beds or real deaths."""
     values = outcome.days[column]
     ax.plot(values.index.to_numpy(), values, color=PURPLE, linestyle="-", label="scenario")
     if ranged:
@@ -106,7 +117,8 @@ def scenario(ax: Axes, outcome: Outcome, column: str = "need a bed", ranged: boo
     _shade_measures(ax, outcome)
     if column == "need a bed" and np.isfinite(outcome.beds):
         plots.level(ax, outcome.beds, "beds")
-    if column == "deaths" and (reported := outcome.reported_deaths) is not None:
+    reported = outcome.reported_deaths if column == "deaths" else None
+    if reported is not None:
         plots.reported(ax, reported.clip(lower=0), "reported deaths")
     ax.set(xlim=values.index[[0, -1]], xlabel="a scenario, not a forecast")
     ax.set_ylabel(SCENARIO_LABELS.get(column, column))
@@ -125,8 +137,10 @@ def _shade_measures(ax: Axes, outcome: Outcome) -> None:
     boxes = []
     for _, in_force in outcome.measures.items():
         for first, last in spells(in_force):
-            left, right = dates.date2num(first), dates.date2num(last) + 1
+            left = dates.date2num(first)
+            right = dates.date2num(last) + 1
             boxes.append([(left, 0), (right, 0), (right, 1), (left, 1)])
-    look = {"facecolors": GREY, "alpha": 0.13, "zorder": 0.5, "transform": ax.get_xaxis_transform()}
     label = "measures" if outcome.scenario.measures else None
-    ax.add_collection(PolyCollection(boxes, label=label, **look), autolim=False)
+    full_height = ax.get_xaxis_transform()
+    shading = PolyCollection(boxes, label=label, transform=full_height, **_SHADE)
+    ax.add_collection(shading, autolim=False)
