@@ -8,7 +8,7 @@ import pandas as pd
 
 from covidlab.briefing.offers import AUTOMATIC, OFFERS, QUICK
 from covidlab.briefing.record import Record, calibrating, past_origins, track_record
-from covidlab.briefing.request import Request
+from covidlab.briefing.request import Request, in_whole_weeks
 from covidlab.briefing.work import Step, Work
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError
@@ -20,6 +20,7 @@ from covidlab.methods.conformal import WEEKS_MEASURED
 from covidlab.methods.memory import fit_of
 
 PER_HEAD = 100_000  # people
+TOO_HIGH = "too high by, %"  # the heading of the errors in `Answer.table`
 
 
 class View(NamedTuple):
@@ -86,7 +87,8 @@ class Answer:
         if view.kind == "weekly":
             counts = counts.rolling(WEEK).sum().dropna()
         if view.kind == "weekly" or self.request.is_weekly:
-            counts = counts[(counts.index - self.forecast.origin).days % WEEK == 0]
+            since_origin = pd.DatetimeIndex(counts.index) - self.forecast.origin
+            counts = counts[since_origin.days % WEEK == 0]
         return self.scale(view) * counts
 
     def table(self, key: str, view: View) -> pd.DataFrame:
@@ -96,11 +98,12 @@ class Answer:
         table = bands.set_axis(["50% from", "50% to", "95% from", "95% to"], axis=1)
         table.insert(0, "forecast", forecast.point)
         reported = self.counts(view).reindex(table.index)
-        error = 100 * (forecast.point / reported.where(reported > 0) - 1)
-        return table.assign(**{"reported": reported, "too high by, %": error})
+        table["reported"] = reported
+        table[TOO_HIGH] = 100 * (forecast.point / reported.where(reported > 0) - 1)
+        return table
 
     def errors(self, key: str, view: View) -> dict[str, float]:
-        """MAPE and NRMSE as shares, over the dates whose truth is known. Empty if there are none."""
+        """MAPE and NRMSE as shares, over the dates whose truth is known. Empty with none."""
         known = self.table(key, view).dropna(subset="reported")
         if known.empty:
             return {}
@@ -113,26 +116,33 @@ class Answer:
 def work_out(request: Request) -> Work[Answer]:
     """Raises CovidLabError if the chosen method refuses."""
     choice = None
-    candidates = [request.method]
-    if request.method == AUTOMATIC:
-        if not past_origins(request.seen):
-            raise CovidLabError(
-                "The automatic choice rests on a track record, which needs four weeks of counts. "
-                "Choose a later day, or name a method."
-            )
-        choice = yield from track_record(request, list(QUICK))
-        candidates = [choice.best]
+    chosen = request.method
+    if chosen == AUTOMATIC:
+        choice = yield from _contest(request)
+        chosen = choice.best
 
-    fits, forecasts, refusals = {}, {}, {}
-    for key in dict.fromkeys([*candidates, *request.others]):
+    fits = {}
+    forecasts = {}
+    refusals = {}
+    for key in dict.fromkeys([chosen, *request.others]):
         try:
             fits[key] = yield from _fitted(request, key)
             forecasts[key] = fits[key].forecast(request.days_ahead)
         except CovidLabError as refusal:
-            if key in candidates:
+            if key == chosen:
                 raise
             refusals[key] = str(refusal)
     return Answer(request, fits, forecasts, refusals, choice)
+
+
+def _contest(request: Request) -> Work[Record]:
+    """The record on which an automatic choice is made."""
+    if not past_origins(request.seen):
+        raise CovidLabError(
+            "The automatic choice rests on a track record, which needs four weeks of counts. "
+            "Choose a later day, or name a method."
+        )
+    return (yield from track_record(request, list(QUICK)))
 
 
 def _fitted(request: Request, key: str) -> Work[Fit]:
@@ -142,6 +152,6 @@ def _fitted(request: Request, key: str) -> Work[Fit]:
     if not request.calibrated:
         return bare
     method = request.with_bands(key)
-    whole_weeks = request.days_ahead + -request.days_ahead % WEEK
-    yield from calibrating(method, request.seen, min(whole_weeks, WEEKS_MEASURED * WEEK), doing)
+    days_measured = min(in_whole_weeks(request.days_ahead), WEEKS_MEASURED * WEEK)
+    yield from calibrating(method, request.seen, days_measured, doing)
     return method.fit(request.seen)

@@ -8,7 +8,7 @@ import pandas as pd
 from covidlab.briefing import words
 from covidlab.briefing.answer import Answer, View
 from covidlab.briefing.offers import OFFERS
-from covidlab.cases import WEEK
+from covidlab.briefing.request import in_whole_weeks
 from covidlab.evaluation.hubverse import days_to_saturday, hub_submission
 from covidlab.sources.names import plain
 from covidlab.text import spreadsheet_safe
@@ -16,7 +16,8 @@ from covidlab.text import spreadsheet_safe
 
 def file_stem(*parts: object) -> str:
     """Safe as a file's name on any system."""
-    return "-".join(plain(str(part)).replace(" ", "-")[:40] for part in parts).strip("-")
+    pieces = [plain(str(part))[:40] for part in parts]
+    return "-".join(pieces).replace(" ", "-").strip("-")
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
@@ -30,7 +31,7 @@ def forecast_csv(answer: Answer, view: View) -> bytes:
     cases = answer.request.cases
     tables = []
     for key, forecast in answer.forecasts.items():
-        about = {
+        about: dict[str, str | pd.Timestamp] = {
             "region": cases.name,
             "counts": f"{view.kind} {words.unit(cases, view)}",
             "method": OFFERS[key].name,
@@ -46,8 +47,8 @@ def hub_file(answer: Answer, location: str = "") -> tuple[str, bytes]:
     """The chosen method, carried on to the end of the hub's week in which the horizon ends."""
     request = answer.request
     first_week = 0 if request.seen.is_shared else days_to_saturday(answer.forecast.origin)
-    whole_weeks = max(request.days_ahead - first_week, 1)
-    days = first_week + whole_weeks + -whole_weeks % WEEK
+    days_left = max(request.days_ahead - first_week, 1)
+    days = first_week + in_whole_weeks(days_left)
     forecast = answer.fits[answer.key].forecast(days)
     name, text = hub_submission(forecast, request.seen, answer.key, location.strip())
     return name, text.encode()

@@ -1,6 +1,6 @@
 """The methods as a menu: a plain name, a line of help and the main settings of each."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ OFFERED: dict[str, Method] = {name: make() for name, make in METHODS.items()} | 
 class Setting(NamedTuple):
     field: str
     label: str
-    values: tuple[Any, ...]
+    values: tuple[object, ...]
     """In order. None leaves it to the method."""
 
 
@@ -41,17 +41,19 @@ RATES = (
     Setting("beta", "β  contacts per day", (None, *_steps(0.05, 1.5, 0.05))),
     Setting("gamma", "γ  share removed per day", (None, *SHARES[1:])),
 )
+_LOG = Setting("log", "Work in percentages", (False, True))
 SMOOTHING = (
     Setting("alpha", "α  how fast the level learns", (None, *_steps(0.01, 1, 0.01))),
     Setting("beta", "β  how fast the trend learns", (None, *_steps(0, 1, 0.01))),
     Setting("gamma", "γ  how fast the weekdays learn", (None, *_steps(0, 1, 0.01))),
     Setting("damping", "Trend kept each day", _steps(0.5, 1, 0.01)),
     Setting("window", "Days smoothed", ("auto", *range(14, 85, 7))),
-    Setting("log", "Work in percentages", (False, True)),
+    _LOG,
 )
 DAMPING = Setting("damping", "Growth kept each week", SHARES)
 POWER = Setting("p", "p  1 for exponential at first", (None, *SHARES[1:]))
 BRAKE = Setting("alpha", "α  lateness of the brake", (None, *_steps(0.1, 3, 0.1)))
+_ORDER = Setting("order", "p, d, q", (None, (0, 1, 1), (1, 1, 0), (1, 1, 1), (2, 1, 2), (6, 1, 0)))
 PAST_DAYS = (None, *range(1, 15))
 
 
@@ -72,15 +74,7 @@ OFFERS = dict(
             DAMPING,
         ),
         _offer("holt-winters", "Holt-Winters", "Follows a level, trend and week.", *SMOOTHING),
-        _offer(
-            "arima",
-            "ARIMA",
-            "Learns what a day remembers of earlier days.",
-            Setting(
-                "order", "p, d, q", (None, (0, 1, 1), (1, 1, 0), (1, 1, 1), (2, 1, 2), (6, 1, 0))
-            ),
-            Setting("log", "Work in percentages", (False, True)),
-        ),
+        _offer("arima", "ARIMA", "Learns what a day remembers of earlier days.", _ORDER, _LOG),
         _offer("seasonal-naive", "Same as last week", "Repeats the last seven days."),
         _offer("naive", "Same as the last day", "Repeats the last count."),
         _offer("sir", "SIR", "One wave, which ends as people become immune.", *RATES),

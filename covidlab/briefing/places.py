@@ -20,10 +20,11 @@ class Reading:
     """A user's file, and what they have told the reader about it."""
 
     file_name: str
-    source: Any
+    source: str | dict[str, object]
+    """A path, or an upload's name and content."""
     arguments: Mapping[str, Any] = field(default_factory=dict)
 
-    def told(self, **more: Any) -> "Reading":
+    def told(self, **more: object) -> "Reading":
         """With these answers too. None withdraws one."""
         arguments = {**self.arguments, **more}
         given = {name: value for name, value in arguments.items() if value is not None}
@@ -120,9 +121,12 @@ class Places:
         if name not in self._own:
             return f"cl.load({name!r}, {metric!r}, source={self._sources[name]!r})"
         reading, cases = self._own[name]
-        return (reading if metric == cases.metric else reading.told(metric=metric)).code()
+        if metric != cases.metric:
+            reading = reading.told(metric=metric)
+        return reading.code()
 
     def credit(self, name: str) -> str:
         if name in self._own:
-            return f"Counts: {self._own[name][0].file_name}."
+            reading, _ = self._own[name]
+            return f"Counts: {reading.file_name}."
         return CREDIT

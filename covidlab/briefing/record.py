@@ -42,9 +42,8 @@ class Record:
         rows = self.results
         rows = rows[(rows["method"] == key) & (rows["ahead"] == 1)].dropna(subset="point")
         # Counts are whole, so a range that starts at 0.3 is shown, and judged, as starting at 0.
-        return rows.assign(
-            held=rows["truth"].between(rows["low95"].round(), rows["high95"].round())
-        )
+        low, high = rows["low95"].round(), rows["high95"].round()
+        return rows.assign(held=rows["truth"].between(low, high))
 
 
 def past_origins(seen: Cases) -> list[pd.Timestamp]:
@@ -74,14 +73,15 @@ def track_record(request: Request, keys: list[str]) -> Work[Record]:
             f"{seen.name} has under four weeks of counts by then, so there is no track record yet. "
             "Choose a later day."
         )
+    total = len(keys) * len(origins)
     tables: list[pd.DataFrame] = []
     for key in keys:
         method = request.with_bands(key)
         doing = f"Replaying earlier weeks: {OFFERS[key].name}"
         for step in calibrating(method, seen.between(None, origins[0]), HORIZON, doing):
-            yield step._replace(done=len(tables), total=len(keys) * len(origins))
+            yield step._replace(done=len(tables), total=total)
         for origin in origins:
-            yield Step(doing, len(tables), len(keys) * len(origins))
+            yield Step(doing, len(tables), total)
             known = min(HORIZON, (seen.last - origin).days)
             rows = _trial(method, request.cases, origin, known, request.window)
             tables.append(rows.assign(method=key))

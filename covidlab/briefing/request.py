@@ -1,5 +1,6 @@
 """What somebody wants forecast, and how."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,6 +14,11 @@ from covidlab.errors import CovidLabError
 from covidlab.methods import Calibrated
 from covidlab.methods.base import Method
 from covidlab.text import day_text
+
+
+def in_whole_weeks(days: int) -> int:
+    """So many days, rounded up to the end of a week."""
+    return WEEK * math.ceil(days / WEEK)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +53,7 @@ class Request:
     @property
     def days_ahead(self) -> int:
         """The horizon, which for weekly reports is in whole weeks."""
-        return self.horizon + -self.horizon % WEEK if self.is_weekly else self.horizon
+        return in_whole_weeks(self.horizon) if self.is_weekly else self.horizon
 
     @property
     def contestants(self) -> list[str]:
