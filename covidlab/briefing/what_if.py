@@ -13,8 +13,11 @@ from covidlab.scenarios.plans import Measure, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
 
 CAUTION = "This is a scenario, not a forecast."
-CURVES = {"need a bed": "People who need a bed", "deaths": "Deaths a day"}
-CURVES |= {"infections": "Infections a day"}
+CURVES = {
+    "need a bed": "People who need a bed",
+    "deaths": "Deaths a day",
+    "infections": "Infections a day",
+}
 
 KINDS_OF_MEASURE = {
     "Lockdown": Measure("Lockdown", 45, 60, school=1, work=0.7, other=0.8),
@@ -31,21 +34,34 @@ def _plain(country: str, name: str, **settings: object) -> Scenario:
     return Scenario(country, R0_range=(2.2, 2.8), beds=100, name=name).but(**settings)
 
 
+def _one_lockdown(country: str, name: str) -> Scenario:
+    return _plain(country, name, measures=[KINDS_OF_MEASURE["Lockdown"]])
+
+
+def _brake(country: str, name: str) -> Scenario:
+    return _plain(country, name, measures=[BRAKE], days=730)
+
+
+def _vaccine(country: str, name: str) -> Scenario:
+    return _plain(country, name, measures=[MASKS, BRAKE], vaccination=Vaccination(300), days=730)
+
+
+def _variant(country: str, name: str) -> Scenario:
+    variant = Variant(270, advantage=1.6)
+    return _plain(country, name, measures=[MASKS], variant=variant, immunity=360, days=730)
+
+
 def _italys_spring(_: str, name: str) -> Scenario:
     lockdown = Measure("Lockdown", "2020-03-06", school=1, work=0.95, other=0.95)
     return Scenario.from_region("Italy", measures=[lockdown], beds=100, days=175, name=name)
 
 
 READY: dict[str, Callable[[str, str], Scenario]] = {
-    "One lockdown": lambda *named: _plain(*named, measures=[KINDS_OF_MEASURE["Lockdown"]]),
+    "One lockdown": _one_lockdown,
     "Do nothing": _plain,
-    "A brake when wards fill": lambda *named: _plain(*named, measures=[BRAKE], days=730),
-    "Hold on for a vaccine": lambda *named: _plain(
-        *named, measures=[MASKS, BRAKE], vaccination=Vaccination(300), days=730
-    ),
-    "A variant, and fading immunity": lambda *named: _plain(
-        *named, measures=[MASKS], variant=Variant(270, 1.6), immunity=360, days=730
-    ),
+    "A brake when wards fill": _brake,
+    "Hold on for a vaccine": _vaccine,
+    "A variant, and fading immunity": _variant,
     "Italy's spring of 2020": _italys_spring,
 }
 """Each takes a country and its own name."""
@@ -57,8 +73,10 @@ def headline(outcome: Outcome) -> Headline:
     text = f"{scenario.place}, to {last:%B %Y}: about {about(totals['deaths'])} people die"
     if totals["days short of beds"]:
         text += f", and beds run short for {counted(totals['days short of beds'], 'day')}."
+    elif scenario.beds is not None:
+        text += ", and the beds never run out."
     else:
-        text += "." if scenario.beds is None else ", and the beds never run out."
+        text += "."
     return Headline(text, CAUTION)
 
 
@@ -66,7 +84,8 @@ def range_sentence(outcome: Outcome) -> str:
     if outcome.scenario.R0_range is None:
         return ""
     low, high = outcome.scenario.R0_range
-    _, fewest, most = outcome.ranges.loc["deaths"]
+    ranges = outcome.ranges
+    fewest, most = ranges["low"]["deaths"], ranges["high"]["deaths"]
     return f"With R₀ from {low:g} to {high:g}: {about(fewest)} to {about(most)} deaths."
 
 
@@ -85,20 +104,31 @@ def facts(outcome: Outcome) -> list[Fact]:
 def difference(outcome: Outcome, pinned: Outcome) -> str:
     """How a scenario compares with the pinned one."""
     changes = outcome.totals - pinned.totals
-    parts = []
-    for total in ("deaths", "days short of beds", "days under measures"):
-        size = abs(changes[total])
-        number = about(size) if total == "deaths" else f"{size:,.0f}"
-        if size < 0.5:
-            parts.append(f"the same {total}")
-        else:
-            thing = total.replace("s", "", 1) if number == "1" else total
-            parts.append(f"{number} {'more' if changes[total] > 0 else 'fewer'} {thing}")
-    sentence = f"Against the pinned scenario: {parts[0]}, {parts[1]}, and {parts[2]}."
+    deaths = _change(changes["deaths"], "death", about)
+    shortage = _change(changes["days short of beds"], "day", _whole)
+    measures = _change(changes["days under measures"], "day", _whole)
+    sentence = (
+        f"Against the pinned scenario: {deaths}, {shortage} short of beds, "
+        f"and {measures} under measures."
+    )
     ours, theirs = outcome.scenario, pinned.scenario
     if (ours.place, ours.population, ours.days) != (theirs.place, theirs.population, theirs.days):
         sentence += f" But that one is of {theirs.place} over {counted(theirs.days, 'day')}."
     return sentence
+
+
+def _change(change: float, thing: str, written: Callable[[float], str]) -> str:
+    """Such as "3 fewer days", or "the same days"."""
+    if abs(change) < 0.5:
+        return f"the same {thing}s"
+    number = written(abs(change))
+    direction = "more" if change > 0 else "fewer"
+    things = thing if number == "1" else f"{thing}s"
+    return f"{number} {direction} {things}"
+
+
+def _whole(number: float) -> str:
+    return f"{number:,.0f}"
 
 
 def chart(outcome: Outcome, column: str, pinned: Outcome | None, ranged: bool) -> Chart:
@@ -107,17 +137,19 @@ def chart(outcome: Outcome, column: str, pinned: Outcome | None, ranged: bool) -
     heights = [values.max()]
     if pinned is not None:
         ghost = pinned.days[column].loc[values.index[0] : values.index[-1]]
-        marks.append(Mark("line", "pinned", ghost, PURPLE, (5, 3), 0.45))
+        marks.append(Mark("line", "pinned", ghost, PURPLE, dashes=(5, 3), opacity=0.45))
         heights.append(ghost.max() if len(ghost) else 0)
     if ranged and outcome.scenario.R0_range is not None:
         ends = outcome.band(column)
-        marks.append(Mark("band", "range of R₀", ends["low"], PURPLE, (), 0.22, ends["high"]))
+        low, high = ends["low"], ends["high"]
+        marks.append(Mark("band", "range of R₀", low, PURPLE, opacity=0.22, high=high))
     marks.append(Mark("line", "scenario", values, PURPLE))
     if column == "need a bed" and np.isfinite(outcome.beds):
         beds = pd.Series(outcome.beds, values.index[[0, -1]])
-        marks.append(Mark("line", "beds", beds, BLACK, (2, 3)))
+        marks.append(Mark("line", "beds", beds, BLACK, dashes=(2, 3)))
         heights.append(min(outcome.beds, 5 * values.max()))
-    if column == "deaths" and (reported := outcome.reported_deaths) is not None and len(reported):
+    reported = outcome.reported_deaths if column == "deaths" else None
+    if reported is not None and len(reported):
         marks.append(Mark("dots", "reported deaths", reported.clip(lower=0), GREY))
         heights.append(reported.quantile(0.98))
 

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,11 @@ def without_code(message: str, remedy: str = "") -> str:
     return text
 
 
+def in_plain_words(notes: Iterable[str]) -> list[str]:
+    """Each without its code. A note that was all about code is dropped."""
+    return [note for note in map(without_code, notes) if note]
+
+
 def about(value: float, figures: int = 2, whole: bool = True) -> str:
     """Rounded, with separators: "1,400", or "2.3 million"."""
     rounded = significant(value, figures)
@@ -98,12 +104,13 @@ def first_week(answer: Answer, key: str, view: View) -> tuple[str, str, str]:
     low, high = forecast.paths.head(WEEK).sum().quantile([0.025, 0.975])
     so_far = forecast.total if view.kind == "cumulative" else 0
     # On top of a large total, it takes more figures to tell the ends apart.
-    figures = 2 + int(np.log10(max((so_far + high) / max(high - low, 1), 1)))
-    middle, low, high = (
-        about(answer.scale(view) * (so_far + count), figures, not view.per_head)
-        for count in (line, low, high)
-    )
-    return middle, low, high
+    widths_from_zero = (so_far + high) / max(high - low, 1)
+    figures = 2 + int(np.log10(max(widths_from_zero, 1)))
+
+    def text(count: float) -> str:
+        return about(answer.scale(view) * (so_far + count), figures, whole=not view.per_head)
+
+    return text(line), text(low), text(high)
 
 
 def period(answer: Answer, view: View) -> str:
@@ -112,7 +119,8 @@ def period(answer: Answer, view: View) -> str:
         return f"in all by {long_date(days[-1])}"
     if len(days) == 1:
         return long_date(days[0])
-    return f"{'week' if len(days) == WEEK else f'{len(days)} days'} to {long_date(days[-1])}"
+    length = "week" if len(days) == WEEK else f"{len(days)} days"
+    return f"{length} to {long_date(days[-1])}"
 
 
 def headline(answer: Answer, view: View) -> Headline:
@@ -120,8 +128,8 @@ def headline(answer: Answer, view: View) -> Headline:
     cases, forecast = answer.request.cases, answer.forecast
     name = OFFERS[answer.key].name
     if forecast.doubts:
-        doubts = without_code(" ".join(forecast.doubts))
-        return Headline(f"{cases.name}: this forecast should not be trusted.", doubts, True)
+        why = without_code(" ".join(forecast.doubts))
+        return Headline(f"{cases.name}: this forecast should not be trusted.", why, is_doubt=True)
     middle, low, high = first_week(answer, answer.key, view)
     text = (
         f"{cases.name}, {period(answer, view)}: about {middle} {unit(cases, view)}; "
@@ -130,12 +138,24 @@ def headline(answer: Answer, view: View) -> Headline:
     detail = f"{name}, from the counts up to {long_date(forecast.origin)}."
     if answer.choice is not None:
         detail += f" It had the best track record here of {len(answer.choice.league)} methods."
-    later = cases.daily.iloc[len(answer.request.seen) :].head(min(WEEK, len(forecast.point)))
-    if len(later) == min(WEEK, len(forecast.point)):
-        came = later.sum() + (forecast.total if view.kind == "cumulative" else 0)
-        came_text = about(answer.scale(view) * came, 3, False) if view.per_head else f"{came:,.0f}"
-        detail += f" In the event, {came_text} were reported."
+    came = _what_came(answer, view)
+    if came is not None:
+        detail += f" In the event, {came} were reported."
     return Headline(text, detail)
+
+
+def _what_came(answer: Answer, view: View) -> str | None:
+    """The reported count to set beside the headline's, once all of its days are known."""
+    days = min(WEEK, len(answer.forecast.point))
+    later = answer.request.cases.daily.iloc[len(answer.request.seen) :].head(days)
+    if len(later) < days:
+        return None
+    came = later.sum()
+    if view.kind == "cumulative":
+        came += answer.forecast.total
+    if view.per_head:
+        return about(answer.scale(view) * came, 3, whole=False)
+    return f"{came:,.0f}"
 
 
 def pace(seen: Cases) -> list[Fact]:
@@ -149,15 +169,17 @@ def pace(seen: Cases) -> list[Fact]:
         R = np.nan
     if about_the_reports(recent) or not 0.01 < R < 100:
         return [Fact("Rₜ and doubling time", "not known", "The last reports are too few or odd.")]
+    value = f"{R:.1f}" if high - low > 0.1 else f"{R:.2f}"
+    meaning = f"Cases caused by each case, judging by {seen.metric}, at COVID-19's pace."
+    return [Fact("Rₜ", value, meaning), _speed(R, low, high)]
 
+
+def _speed(R: float, low: float, high: float) -> Fact:
     days = rt.doubling_time(rt.growth_rate(R, serial_interval()))
     if low < 1 < high or abs(days) > SLOWEST:
-        speed = Fact("Trend", "about level", "Neither clearly growing nor shrinking.")
-    else:
-        label = "Doubling time" if days > 0 else "Halving time"
-        speed = Fact(label, counted(round(abs(days)), "day"), "If that Rₜ were to last.")
-    meaning = f"Cases caused by each case, judging by {seen.metric}, at COVID-19's pace."
-    return [Fact("Rₜ", f"{R:.1f}" if high - low > 0.1 else f"{R:.2f}", meaning), speed]
+        return Fact("Trend", "about level", "Neither clearly growing nor shrinking.")
+    label = "Doubling time" if days > 0 else "Halving time"
+    return Fact(label, counted(round(abs(days)), "day"), "If that Rₜ were to last.")
 
 
 def coverage(record: Record, key: str) -> str:
@@ -220,9 +242,19 @@ def notes(answer: Answer) -> list[str]:
     lines = []
     for key, forecast in answer.forecasts.items():
         name = OFFERS[key].name
-        lines += [f"Doubt about {name}: {doubt}" for doubt in forecast.doubts]
+        lines += _doubts_about(answer, key)
         lines += [f"{name}: {note}" for note in forecast.notes if note not in forecast.doubts]
         lines.append(f"{name} used {counted(len(answer.fits[key].cases), 'day')} of counts.")
     lines += [f"{OFFERS[key].name} gave none: {why}" for key, why in answer.refusals.items()]
     lines += answer.request.seen.notes[:12]
-    return [line for line in map(without_code, lines) if line]
+    return in_plain_words(lines)
+
+
+def doubts(answer: Answer) -> list[str]:
+    """Those of the notes that are doubts."""
+    lines = [line for key in answer.forecasts for line in _doubts_about(answer, key)]
+    return in_plain_words(lines)
+
+
+def _doubts_about(answer: Answer, key: str) -> list[str]:
+    return [f"Doubt about {OFFERS[key].name}: {doubt}" for doubt in answer.forecasts[key].doubts]
