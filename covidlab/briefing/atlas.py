@@ -1,8 +1,9 @@
 """What a map shows: a number for each region, on a scale that holds still as the date moves."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,24 +13,44 @@ from covidlab.briefing.words import about, capital, long_date
 from covidlab.briefing.work import Step, Work
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
+from covidlab.forecast import Forecast
 from covidlab.methods import Ensemble
 from covidlab.sources import counties
 from covidlab.sources.catalogue import SOURCES, country_of_region
 from covidlab.sources.names import place_key
 from covidlab.sources.outlines import VIEWS, county_rings, inset, rings_of
 
-AREAS = {"world": "The world", "canada": "Canada", "us": "US states"}
-AREAS |= {"counties": "US counties", "ireland": "Irish counties"}
-MEASURES = {"recent": "Last 14 days", "total": "All time", "growth": "Growth"}
-MEASURES |= {"forecast": "Next week's forecast"}
+Counts = TypeVar("Counts", pd.DataFrame, pd.Series)
+
+AREAS = {
+    "world": "The world",
+    "canada": "Canada",
+    "us": "US states",
+    "counties": "US counties",
+    "ireland": "Irish counties",
+}
+MEASURES = {
+    "recent": "Last 14 days",
+    "total": "All time",
+    "growth": "Growth",
+    "forecast": "Next week's forecast",
+}
 WINDOW = 84  # days, as on the Forecast page
 FEWEST_FOR_GROWTH = 20  # in the earlier week
 GROWTH_STEPS = (-50, -25, -5, 5, 25, 100)  # % in a week
 # From ColorBrewer, by Cynthia Brewer: YlOrBr, and PuOr reversed.
 SHADES = ("#ffffe5", "#fff7bc", "#fee391", "#fec44f", "#fe9929", "#d95f0e", "#8c2d04")
 GROWTH_SHADES = ("#542788", "#998ec3", "#d8daeb", "#f7f7f7", "#fee0b6", "#f1a340", "#b35806")
-NO_DATA, IN_DOUBT = "#d4d4d4", "#8fa9bd"
+NO_DATA = "#d4d4d4"
+IN_DOUBT = "#8fa9bd"
 WIDTH = 2000  # of the plane on which the outlines are laid out
+_US_TERRITORIES = (
+    "Puerto Rico",
+    "Guam",
+    "Virgin Islands",
+    "American Samoa",
+    "Northern Mariana Islands",
+)
 
 
 @cache
@@ -67,38 +88,51 @@ class Atlas:
         if measure == "growth":
             week = self.totals.diff(WEEK)
             earlier = week.shift(WEEK)
-            return 100 * (week.clip(lower=0) / earlier.where(earlier >= FEWEST_FOR_GROWTH) - 1)
+            growth = week.clip(lower=0) / earlier.where(earlier >= FEWEST_FOR_GROWTH)
+            return 100 * (growth - 1)
         table = self.totals
         if measure != "total":
-            table = table - table.shift(2 * WEEK if measure == "recent" else WEEK, fill_value=0)
+            days = 2 * WEEK if measure == "recent" else WEEK
+            table = table - table.shift(days, fill_value=0)
         return self.per_head(table.clip(lower=0), per_head)
 
-    def per_head(self, counts: pd.DataFrame | pd.Series, wanted: bool) -> pd.DataFrame | pd.Series:
-        return (
-            PER_HEAD * counts / self.populations.reindex(self.totals.columns) if wanted else counts
-        )
+    def per_head(self, counts: Counts, wanted: bool) -> Counts:
+        if not wanted:
+            return counts
+        return PER_HEAD * counts / self.populations.reindex(self.totals.columns)
 
     def next_week(self, day: pd.Timestamp) -> Work[tuple[pd.Series, list[str]]]:
         """The ensemble's total for each region, and those whose forecast is in doubt."""
         if day not in self._forecasts:
-            seen = self.totals.loc[:day]
-            daily = (seen - seen.shift(fill_value=0)).tail(WINDOW)
-            totals, doubted = pd.Series(np.nan, seen.columns), []
-            for done, (name, counts) in enumerate(daily.items()):
-                yield Step("Forecasting each region", done, len(seen.columns))
-                population = self.populations.get(name)
-                before = seen[name].iloc[-1] - counts.sum()
-                cases = Cases(counts, name, population, metric=self.metric, before=before)
-                try:
-                    forecast = Ensemble().fit(cases).forecast(WEEK)
-                except CovidLabError:
-                    continue
-                if forecast.doubts:
-                    doubted.append(name)
-                else:
-                    totals[name] = forecast.point.sum()
-            self._forecasts[day] = totals, doubted
+            self._forecasts[day] = yield from self._forecast_each_region(day)
         return self._forecasts[day]
+
+    def _forecast_each_region(self, day: pd.Timestamp) -> Work[tuple[pd.Series, list[str]]]:
+        seen = self.totals.loc[:day]
+        daily = (seen - seen.shift(fill_value=0)).tail(WINDOW)
+        totals = pd.Series(np.nan, seen.columns)
+        doubted = []
+        for done, name in enumerate(seen.columns):
+            yield Step("Forecasting each region", done, len(seen.columns))
+            counts = daily[name]
+            before = seen[name].iloc[-1] - counts.sum()
+            population = self.populations.get(name)
+            cases = Cases(counts, name, population, metric=self.metric, before=before)
+            forecast = _week_ahead(cases)
+            if forecast is None:
+                continue
+            if forecast.doubts:
+                doubted.append(name)
+            else:
+                totals[name] = forecast.point.sum()
+        return totals, doubted
+
+
+def _week_ahead(cases: Cases) -> Forecast | None:
+    try:
+        return Ensemble().fit(cases).forecast(WEEK)
+    except CovidLabError:
+        return None
 
 
 def atlas_of(area: str, metric: str, source: str) -> Atlas:
@@ -108,35 +142,41 @@ def atlas_of(area: str, metric: str, source: str) -> Atlas:
     if area == "counties":
         is_listed = counties.totals("cases").any()  # or its cases are counted with a neighbour's
         names = [name for name in totals.columns[is_listed] if name in populations]
-        shape_of = counties.codes().to_dict()
+        codes = counties.codes().to_dict()
+        shape_of = {name: codes[name] for name in names if codes.get(name) in shapes(area)}
     else:
         country = {"canada": "Canada", "us": "US"}.get(area)
-        names = [name for name in totals if _belongs(name, country, populations)]
-        by_key = {place_key(name): name for name in shapes(area)}
-        plain_names = {name: name.removesuffix(" (US state)") for name in names}
-        shape_of = {name: by_key.get(place_key(plain), "") for name, plain in plain_names.items()}
-    drawn = {name: shape_of[name] for name in names if shape_of.get(name) in shapes(area)}
+        names = [name for name in totals.columns if _belongs(name, country, populations)]
+        shape_of = _shapes_named(area, names, suffix=" (US state)")
     # The states begin a day before the countries, and go on after them.
     table = totals[names].dropna(how="all").ffill().fillna(0)
-    return Atlas(area, metric, table, populations, drawn)
+    return Atlas(area, metric, table, populations, shape_of)
+
+
+def _shapes_named(area: str, names: Iterable[str], suffix: str = "") -> dict[str, str]:
+    """The shape of each region that has one, however it is spelt. The shapes lack `suffix`."""
+    by_key = {place_key(shape): shape for shape in shapes(area)}
+    shape_of = {}
+    for name in names:
+        key = place_key(name.removesuffix(suffix))
+        if key in by_key:
+            shape_of[name] = by_key[key]
+    return shape_of
 
 
 def _belongs(name: str, country: str | None, populations: pd.Series) -> bool:
     """Whether a region is part of that country, or with None is a country itself."""
     if country is not None:
         return name != country and country_of_region(name) == country
-    is_american = name in ("Puerto Rico", "Guam", "Virgin Islands", "American Samoa")
-    is_american |= name == "Northern Mariana Islands"
     is_place = name in populations or name == "Kosovo"  # and not a ship or the Olympics
-    return is_place and not is_american and country_of_region(name) == name
+    return is_place and name not in _US_TERRITORIES and country_of_region(name) == name
 
 
 def own_atlas(area: str, regions: list[Cases]) -> Atlas:
     """From counts that are named as the area's shapes are."""
     totals = pd.DataFrame({cases.name: cases.cumulative for cases in regions})
     people = {cases.name: cases.population for cases in regions if cases.population}
-    by_key = {place_key(name): name for name in shapes(area)}
-    shape_of = {name: by_key[place_key(name)] for name in totals if place_key(name) in by_key}
+    shape_of = _shapes_named(area, totals.columns)
     table = totals.asfreq("D").ffill().fillna(0)
     return Atlas(area, regions[0].metric, table, pd.Series(people, dtype=float), shape_of)
 
@@ -183,7 +223,10 @@ class Shading(NamedTuple):
 
     def legend(self) -> dict[str, str]:
         legend = dict(zip(self.scale.labels, self.scale.shades))
-        return legend | ({"in doubt": IN_DOUBT} if self.doubted else {}) | {"no number": NO_DATA}
+        if self.doubted:
+            legend["in doubt"] = IN_DOUBT
+        legend["no number"] = NO_DATA
+        return legend
 
 
 def title_of(metric: str, measure: str, per_head: bool, day: pd.Timestamp) -> str:

@@ -22,6 +22,10 @@ class Mark(NamedTuple):
     high: pd.Series | None = None
     """The top of a band, whose bottom is `values`."""
 
+    @property
+    def days(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.values.index)
+
 
 @dataclass(frozen=True, eq=False)
 class Chart:
@@ -43,11 +47,12 @@ class Chart:
         """From 0 at the left to 1 at the right."""
         return np.asarray((days - self.first) / (self.last - self.first))
 
-    def up(self, values: pd.Series | float) -> np.ndarray:
+    def up(self, values: pd.Series | np.ndarray | float) -> np.ndarray:
         """From 0 at the bottom to 1 at the top. On a log scale, zero is far below."""
         if not self.log:
             return (np.asarray(values, float) - self.bottom) / (self.top - self.bottom)
-        return np.log(np.maximum(values, self.bottom / 1e3) / self.bottom) / self._log_span
+        positive = np.maximum(values, self.bottom / 1e3)
+        return np.log(positive / self.bottom) / self._log_span
 
     @property
     def _log_span(self) -> float:
@@ -64,7 +69,8 @@ class Chart:
         for i, day in enumerate(days):
             # Two back, since a narrow screen shows only every other tick.
             is_news = i == 0 or day.year != days[max(i - 2, 0)].year
-            ticks[day] = (day.strftime(pattern).lstrip("0"), str(day.year) if is_news else "")
+            year = str(day.year) if is_news else ""
+            ticks[day] = day.strftime(pattern).lstrip("0"), year
         return ticks
 
     def _tick_days(self) -> tuple[pd.DatetimeIndex, str]:
@@ -74,9 +80,17 @@ class Chart:
             if step >= max(gap, self.least_step):
                 anchor = every[0] if self.origin is None else self.origin
                 return every[(every - anchor).days % step == 0], "%d %b"
-        steps = [months for months in (1, 2, 3, 4, 6) if 30 * months >= gap]
-        months = steps[0] if steps else 12 * math.ceil(gap / 365)
-        return every[(every.day == 1) & ((12 * every.year + every.month - 1) % months == 0)], "%b"
+        month_numbers = 12 * every.year + every.month - 1
+        is_tick = (every.day == 1) & (month_numbers % _months_apart(gap) == 0)
+        return every[is_tick], "%b"
+
+
+def _months_apart(gap: float) -> int:
+    """For ticks at least `gap` days apart, that fall in the same months every year."""
+    for months in (1, 2, 3, 4, 6):
+        if 30 * months >= gap:
+            return months
+    return 12 * math.ceil(gap / 365)
 
 
 def _ticks(bottom: float, top: float) -> list[float]:

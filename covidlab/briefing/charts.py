@@ -3,7 +3,7 @@
 import pandas as pd
 
 from covidlab.briefing import words
-from covidlab.briefing.answer import Answer, View
+from covidlab.briefing.answer import TOO_HIGH, Answer, View
 from covidlab.briefing.chart import Chart, Mark
 from covidlab.briefing.offers import OFFERS
 from covidlab.briefing.record import Record
@@ -22,53 +22,78 @@ def rival_line(place: int, label: str, values: pd.Series) -> Mark:
     return Mark("line", label, values, RIVALS[place % len(RIVALS)], DASHES[place % len(DASHES)])
 
 
+def _band(label: str, low: pd.Series, high: pd.Series, opacity: float) -> Mark:
+    return Mark("band", label, low, RED, opacity=opacity, high=high)
+
+
 def forecast_chart(answer: Answer, view: View) -> Chart:
-    cases, origin = answer.request.cases, answer.forecast.origin
+    """The counts, the forecast with its bands, any rivals, and what then happened."""
+    cases = answer.request.cases
+    origin = answer.forecast.origin
     table = answer.table(answer.key, view)
     last = table.index[-1]
-    past = view.past or 3 * (last - origin).days
-    counts = answer.counts(view).loc[origin - pd.Timedelta(days=past) : last]
-    before, after = counts.loc[:origin], counts.loc[table.index[0] :]
-    start = before.tail(0 if view.kind == "daily" else 1)  # totals carry on from the last one
+    days_before = view.past or 3 * (last - origin).days
+    counts = answer.counts(view).loc[origin - pd.Timedelta(days=days_before) : last]
+
+    first = min(counts.index[0], origin) if len(counts) else origin
+    margin = (last - first) / 60
+    bottom, top = _limits(counts, table, view)
+    headline = words.headline(answer, view)
+    return Chart(
+        title=f"{TITLES[view.kind].format(words.unit(cases, view))}: {cases.name}",
+        marks=_forecast_marks(answer, view, counts, table),
+        first=first - margin,
+        last=last + margin,
+        bottom=bottom,
+        top=top,
+        log=view.log,
+        origin=origin,
+        caption=f"{headline.text} {headline.detail}",
+    )
+
+
+def _forecast_marks(
+    answer: Answer, view: View, counts: pd.Series, table: pd.DataFrame
+) -> list[Mark]:
+    """From the back of the picture to the front."""
+    origin = answer.forecast.origin
+    before = counts.loc[:origin]
+    after = counts.loc[table.index[0] :]
 
     def joined(values: pd.Series) -> pd.Series:
-        return pd.concat([start, values]) if len(start) else values
+        """Totals carry on from the last one that was reported."""
+        if view.kind == "daily" or before.empty:
+            return values
+        return pd.concat([before.tail(1), values])
 
     marks = [
-        Mark(
-            "band", "95% range", joined(table["95% from"]), RED, (), 0.13, joined(table["95% to"])
-        ),
-        Mark(
-            "band", "50% range", joined(table["50% from"]), RED, (), 0.24, joined(table["50% to"])
-        ),
-        *([] if view.kind == "daily" else [Mark("line", "", before, GREY, (), 0.5)]),
-        Mark("dots", "reported", before, GREY),
-        *_fitted(answer, view, counts.index[0] if len(counts) else origin),
-        Mark("line", OFFERS[answer.key].name, joined(table["forecast"]), RED, FORECAST_DASHES),
-        *_papers_band(answer, view),
+        _band("95% range", joined(table["95% from"]), joined(table["95% to"]), opacity=0.13),
+        _band("50% range", joined(table["50% from"]), joined(table["50% to"]), opacity=0.24),
     ]
-    for place, key in enumerate(list(answer.forecasts)[1:]):
-        label = OFFERS[key].name + (" (in doubt)" if answer.forecasts[key].doubts else "")
+    if view.kind != "daily":
+        marks.append(Mark("line", "", before, GREY, opacity=0.5))
+    marks.append(Mark("dots", "reported", before, GREY))
+    marks += _fitted(answer, view, counts.index[0] if len(counts) else origin)
+    line = joined(table["forecast"])
+    marks.append(Mark("line", OFFERS[answer.key].name, line, RED, FORECAST_DASHES))
+    marks += _papers_band(answer, view)
+
+    _, *rivals = answer.forecasts
+    for place, key in enumerate(rivals):
+        label = OFFERS[key].name
+        if answer.forecasts[key].doubts:
+            label += " (in doubt)"
         marks.append(rival_line(place, label, joined(answer.shown(key, view).point)))
     if len(after):
         marks.append(Mark("rings", "what happened", after, BLACK))
-
-    bottom, top = _limits(counts, table, view)
-    first = min(counts.index[0], origin) if len(counts) else origin
-    margin = (last - first) / 60
-    title = f"{TITLES[view.kind].format(words.unit(cases, view))}: {cases.name}"
-    headline = words.headline(answer, view)
-    caption = f"{headline.text} {headline.detail}"
-    return Chart(
-        title, marks, first - margin, last + margin, bottom, top, view.log, origin, (), caption
-    )
+    return marks
 
 
 def _fitted(answer: Answer, view: View, first: pd.Timestamp) -> list[Mark]:
     if view.kind != "daily":
         return []
     line = answer.scale(view) * answer.fits[answer.key].fitted.loc[first:]
-    return [Mark("line", "fitted", line, BLUE, (), 0.75)] if len(line) > 1 else []
+    return [Mark("line", "fitted", line, BLUE, opacity=0.75)] if len(line) > 1 else []
 
 
 def _papers_band(answer: Answer, view: View) -> list[Mark]:
@@ -87,25 +112,45 @@ def _papers_band(answer: Answer, view: View) -> list[Mark]:
 def _limits(counts: pd.Series, table: pd.DataFrame, view: View) -> tuple[float, float]:
     """Room for the counts. A wild line or band may leave the chart, or it would flatten them."""
     values = pd.concat([counts, table["forecast"]])
-    lowest, highest = values.min(), counts.max() if len(counts) else values.max()
+    lowest = values.min()
+    highest_count = counts.max() if len(counts) else values.max()
+    band_top = table["95% to"].max()
     if view.kind == "cumulative" and not view.log:
-        rise = max(highest - lowest, 1e-3 * highest, 1e-6)
-        top = min(table["95% to"].max(), highest + 3 * rise)
-        return max(lowest - 0.1 * rise, 0), max(top, highest) + 0.1 * rise
-    line_top = (
-        min(values.max(), (100 if view.log else 5) * highest) if highest > 0 else values.max()
-    )
-    top = max(line_top, min(table["95% to"].max(), (10 if view.log else 1.8) * line_top))
-    top = 1.08 * top if top > 0 else 1.0
-    if not view.log:
-        return min(max(lowest, -0.2 * top), 0), top
-    positive = pd.concat([values, table["50% from"]]).loc[lambda each: each > top / 1e6]
-    return min(positive.min() / 1.3 if len(positive) else top / 10, top / 1.5), top
+        return _limits_of_totals(lowest, highest_count, band_top)
+    top = _top(highest_count, values.max(), band_top, view.log)
+    if view.log:
+        return _log_bottom(pd.concat([values, table["50% from"]]), top), top
+    deepest = max(lowest, -0.2 * top)  # a large correction may leave the chart too
+    return min(deepest, 0), top
+
+
+def _limits_of_totals(lowest: float, highest: float, band_top: float) -> tuple[float, float]:
+    """They need not start from zero, which would hide their rise."""
+    rise = max(highest - lowest, 1e-3 * highest, 1e-6)
+    top = max(min(band_top, highest + 3 * rise), highest)
+    return max(lowest - 0.1 * rise, 0), top + 0.1 * rise
+
+
+def _top(highest_count: float, line_top: float, band_top: float, log: bool) -> float:
+    """The line is followed only so far above the counts, and the band only so far above that."""
+    line_reach = 100 if log else 5
+    band_reach = 10 if log else 1.8
+    if highest_count > 0:
+        line_top = min(line_top, line_reach * highest_count)
+    top = max(line_top, min(band_top, band_reach * line_top))
+    return 1.08 * top if top > 0 else 1.0
+
+
+def _log_bottom(values: pd.Series, top: float) -> float:
+    positive = values[values > top / 1e6]
+    if positive.empty:
+        return top / 10
+    return min(positive.min() / 1.3, top / 1.5)
 
 
 def error_chart(answer: Answer, view: View) -> Chart | None:
     """By what percentage each date's forecast was too high. None until some truth is known."""
-    errors = answer.table(answer.key, view)["too high by, %"]
+    errors = answer.table(answer.key, view)[TOO_HIGH]
     if errors.isna().all():
         return None
     step = errors.index[0] - answer.forecast.origin
@@ -125,40 +170,56 @@ def error_chart(answer: Answer, view: View) -> Chart | None:
 def record_chart(record: Record, key: str) -> Chart:
     """Each of one method's old forecasts, starting from the week on which it was made."""
     seen = record.request.seen
-    rows = record.results[record.results["method"] == key].dropna(subset="point")
     first = record.results["origin"].min()
     weeks = seen.weekly.loc[first:]
     next_weeks = record.next_weeks(key).set_index("date")
     low, high = next_weeks["low95"], next_weeks["high95"]
-
-    marks = [Mark("band", "95% range, a week ahead", low, RED, (), 0.13, high)]
-    marks.append(Mark("line", "what happened", weeks, BLACK))
-    for origin, old in rows.groupby("origin"):
-        line = pd.concat([weeks.loc[[origin]], old.set_index("date")["point"]])
-        marks.append(
-            Mark("line", f"{OFFERS[key].name}, two weeks ahead", line, RED, FORECAST_DASHES)
-        )
     missed = next_weeks.index[~next_weeks["held"]]
-    marks.append(Mark("dots", "", weeks.drop(missed), BLACK))
+
+    marks = [
+        _band("95% range, a week ahead", low, high, opacity=0.13),
+        Mark("line", "what happened", weeks, BLACK),
+        *_old_forecasts(record, key, weeks),
+        Mark("dots", "", weeks.drop(missed), BLACK),
+    ]
     if len(missed):
         marks.append(Mark("rings", "outside the range", weeks[missed], BLACK))
     highest = max(weeks.max(), 1)
-    top = 1.08 * max(highest, min(high.max() if len(high) else 0, 1.6 * highest))
+    band_top = min(high.max(), 1.6 * highest) if len(high) else 0
     margin = (seen.last - first) / 60
-    title = f"Old forecasts of weekly {seen.metric}, over what happened: {seen.name}"
-    caption = f"Its 95% range held in {words.coverage(record, key)}."
-    bottom = min(weeks.min(), 0)
-    return Chart(title, marks, first - margin, seen.last + margin, bottom, top, caption=caption)
+    return Chart(
+        title=f"Old forecasts of weekly {seen.metric}, over what happened: {seen.name}",
+        marks=marks,
+        first=first - margin,
+        last=seen.last + margin,
+        bottom=min(weeks.min(), 0),
+        top=1.08 * max(highest, band_top),
+        caption=f"Its 95% range held in {words.coverage(record, key)}.",
+    )
+
+
+def _old_forecasts(record: Record, key: str, weeks: pd.Series) -> list[Mark]:
+    rows = record.results[record.results["method"] == key].dropna(subset="point")
+    label = f"{OFFERS[key].name}, two weeks ahead"
+    marks = []
+    for origin, old in rows.groupby("origin"):
+        start = weeks[weeks.index == origin]
+        line = pd.concat([start, old.set_index("date")["point"]])
+        marks.append(Mark("line", label, line, RED, FORECAST_DASHES))
+    return marks
 
 
 def counts_chart(cases: Cases) -> Chart:
     """All of a region's counts, as they were read."""
     is_weekly = cases.step == WEEK and len(cases) >= WEEK
     counts = cases.weekly if is_weekly else cases.daily
-    title = f"{TITLES['weekly' if is_weekly else 'daily'].format(cases.metric)}: {cases.name}"
+    title = TITLES["weekly" if is_weekly else "daily"].format(cases.metric)
     margin = max((cases.last - cases.first) / 60, pd.Timedelta(hours=12))
-    mark = Mark("dots" if len(counts) < 400 else "line", "", counts, GREY)
-    top = 1.08 * max(counts.max(), 1)
     return Chart(
-        title, [mark], cases.first - margin, cases.last + margin, min(counts.min(), 0), top
+        title=f"{title}: {cases.name}",
+        marks=[Mark("dots" if len(counts) < 400 else "line", "", counts, GREY)],
+        first=cases.first - margin,
+        last=cases.last + margin,
+        bottom=min(counts.min(), 0),
+        top=1.08 * max(counts.max(), 1),
     )
