@@ -1,4 +1,4 @@
-"""Everything that is seen: the only part of covidlab that imports matplotlib or ipywidgets."""
+"""What a lesson shows: explorers, plots, maps and the desk. Nothing else imports matplotlib."""
 
 from covidlab.text import significant
 from covidlab.ui import diagrams, epi_plots, maps, plots
@@ -10,6 +10,20 @@ from covidlab.ui.forecast_desk import desk
 from covidlab.ui.still import figure, table
 
 __all__ = [
-    "choice", "date_slider", "desk", "diagrams", "epi_plots", "explore", "fetch_button", "figure", "first_look",
-    "maps", "plots", "region_picker", "significant", "slider", "table", "toggle",
-]  # fmt: skip
+    "choice",
+    "date_slider",
+    "desk",
+    "diagrams",
+    "epi_plots",
+    "explore",
+    "fetch_button",
+    "figure",
+    "first_look",
+    "maps",
+    "plots",
+    "region_picker",
+    "significant",
+    "slider",
+    "table",
+    "toggle",
+]

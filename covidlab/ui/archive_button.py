@@ -2,7 +2,6 @@
 
 import html
 from collections.abc import Callable
-from typing import Any
 
 import ipywidgets as widgets
 
@@ -15,13 +14,15 @@ from covidlab.ui.controls import offer_archive
 
 
 class _Button(widgets.HBox):
-    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **kwargs: object) -> dict[str, object]:
         text = "[In a running notebook: “Download the archive”]"
         stored = {"text/plain": text, "text/html": still_html(text, "the button")}
         return super()._repr_mimebundle_(**kwargs) | stored
 
 
-def fetch_button(mirror: str | None = None, then: Callable[[], None] = offer_archive) -> widgets.HBox:
+def fetch_button(
+    mirror: str | None = None, then: Callable[[], None] = offer_archive
+) -> widgets.HBox:
     """Downloads the archive (6 MB) when pressed, and then adds its regions to the menus."""
     button = widgets.Button(description="Download the archive", layout={"min_width": "170px"})
     status = widgets.HTML(_status())
@@ -29,8 +30,9 @@ def fetch_button(mirror: str | None = None, then: Callable[[], None] = offer_arc
     def report(name: str, done: int, size: int | None) -> None:
         status.value = f'<progress value="{done}" max="{size or 3e6:.0f}"></progress> {name}'
 
-    def download(_: Any) -> None:
-        button.disabled, status.value = True, "Connecting…"
+    def download(_: object) -> None:
+        button.disabled = True
+        status.value = "Connecting…"
         try:
             fetch(mirror, report=report)
             then()
@@ -48,6 +50,7 @@ def _status() -> str:
     if not archive.is_present():
         return "6 MB: every country to March 2023, and the US states."
     try:
-        return f"The archive is here, with {len(regions('archive'))} regions. They are at the end of each region menu."
+        count = len(regions("archive"))
     except CovidLabError as refusal:
         return html.escape(str(refusal))
+    return f"The archive is here, with {count} regions. They are at the end of each region menu."

@@ -1,7 +1,6 @@
 """A forecast that follows a slider, with nothing to set up: the course's first picture."""
 
 from functools import cache
-from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,14 +12,14 @@ from covidlab.methods import Ensemble
 from covidlab.methods.base import Fit
 from covidlab.text import significant
 from covidlab.ui import plots
-from covidlab.ui.controls import date_slider
+from covidlab.ui.controls import Day, date_slider
 from covidlab.ui.explorer import Explorer, explore
 
 HORIZON = 14  # days
 LEAST_PAST = 21  # days, which the ensemble needs
 
 
-def first_look(cases: Cases, today: Any = None) -> Explorer:
+def first_look(cases: Cases, today: Day | None = None) -> Explorer:
     """The ensemble's forecast from any day of `cases`, over what then happened."""
     if not isinstance(cases, Cases) or len(cases) < LEAST_PAST + HORIZON:
         raise CovidLabError(

@@ -12,6 +12,7 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 from matplotlib.axes import Axes
+from traitlets import Bunch
 
 from covidlab.briefing import charts, exports, words
 from covidlab.briefing.answer import Answer, View, work_out
@@ -65,7 +66,7 @@ class Desk(widgets.VBox):
         rows = [fold, self.headline, self.explorer, self.details]
         super().__init__(rows, layout={"max_width": "880px"})
 
-    def _new_region(self, change: Any) -> None:
+    def _new_region(self, change: Bunch) -> None:
         for metric in ("deaths", "cases"):  # a file may have only one of them
             with suppress(CovidLabError), self.explorer.paused():
                 cases = self._cases(change.new, metric)
@@ -90,11 +91,12 @@ class Desk(widgets.VBox):
 
     def _draw(
         self, left: Axes, right: Axes, loader: Loader, metric: str, **settings: Any
-    ) -> dict[str, Any]:
+    ) -> dict[str, float]:
         self.answer = None
         self.headline.value = self.details.value = ""
         request = Request(self._cases(loader, metric), **settings)
-        self.answer = answer = finish(work_out(request), quietly=False)
+        answer = finish(work_out(request), quietly=False)
+        self.answer = answer
         view = answer.possible(View())
         chart = charts.forecast_chart(answer, view)
         draw_chart(left, chart)
@@ -111,23 +113,27 @@ class Desk(widgets.VBox):
         self.forecasts = answer.forecasts
         headline = words.headline(answer, View())
         self.headline.value = f"<b>{html.escape(headline.text)}</b> {html.escape(headline.detail)}"
+        links = " · ".join(self._download_links(answer))
+        notes = [html.escape(note) for note in _notes(answer)]
+        lines = "<br>".join([f"Download: {links}", *notes])
+        self.details.value = f'<div style="line-height:1.5">{lines}</div>'
 
-        first = answer.forecast
-        stem = exports.file_stem(first.name, first.metric, first.origin.date())
+    def _download_links(self, answer: Answer) -> list[str]:
+        chosen = answer.forecast
+        stem = exports.file_stem(chosen.name, chosen.metric, chosen.origin.date())
         links = [_link("picture (PNG)", f"{stem}.png", "image/png", self.explorer.canvas.png())]
-        for name, forecast in self.forecasts.items():
+        for name, forecast in answer.forecasts.items():
             content = hubverse_csv(forecast).encode()
             links.append(_link(f"{name} (CSV)", f"{stem}-{name}.csv", "text/csv", content))
-        lines = [f"Download: {' · '.join(links)}", *map(html.escape, _notes(answer))]
-        self.details.value = f'<div style="line-height:1.5">{"<br>".join(lines)}</div>'
+        return links
 
-    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **kwargs: object) -> dict[str, object]:
         picture = self.explorer._repr_mimebundle_()
         stored = {kind: data for kind, data in picture.items() if "widget" not in kind}
         return super()._repr_mimebundle_(**kwargs) | stored
 
 
-def _controls(start: Cases) -> dict[str, Any]:
+def _controls(start: Cases) -> dict[str, widgets.ValueWidget]:
     places = _loaders("bundled") | _loaders("archive")
     origin = start.last - pd.Timedelta(days=14)
     return {
@@ -151,7 +157,7 @@ def _loaders(source: str) -> dict[str, Loader]:
     return {name + suffix: partial(load, name, source=source) for name in names}
 
 
-def _readout(answer: Answer, view: View) -> dict[str, Any]:
+def _readout(answer: Answer, view: View) -> dict[str, float]:
     forecast = answer.forecast
     low, high = forecast.paths.sum().quantile([0.025, 0.975])
     readout = {
@@ -176,7 +182,8 @@ def _notes(answer: Answer) -> list[str]:
     for name, forecast in answer.forecasts.items():
         notes += [f"Doubt about {name}: {doubt}" for doubt in forecast.doubts]
         notes += [f"{name}: {note}" for note in forecast.notes if note not in forecast.doubts]
-        if landmarks := words.landmarks(answer, name):
+        landmarks = words.landmarks(answer, name)
+        if landmarks:
             notes.append(f"{name}: {landmarks}")
     return [*notes, *answer.fits[answer.key].cases.notes[:8]]
 
