@@ -14,8 +14,10 @@ from covidlab.sources.outlines import county_rings
 def _path(rings: list[np.ndarray]) -> str:
     pieces = []
     for ring in rings:
-        steps = np.diff(np.round(ring).astype(int), axis=0, prepend=0).ravel().tolist()
-        pieces.append(f"M{steps[0]},{steps[1]}l{','.join(map(str, steps[2:]))}z")
+        corners = np.round(ring).astype(int)
+        x, y = corners[0]
+        steps = np.diff(corners, axis=0).ravel().tolist()  # which are shorter to write
+        pieces.append(f"M{x},{y}l{','.join(map(str, steps))}z")
     return "".join(pieces)
 
 

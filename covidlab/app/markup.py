@@ -20,7 +20,8 @@ def asset(name: str) -> str:
 
 
 def headline_html(headline: Headline) -> str:
-    look, role = ("doubt", "alert") if headline.is_doubt else ("", "status")
+    look = "doubt" if headline.is_doubt else ""
+    role = "alert" if headline.is_doubt else "status"
     return (
         f'<div class="headline {look}" role="{role}"><h2>{escape(headline.text)}</h2>'
         f"<p>{escape(headline.detail)}</p></div>"
@@ -40,7 +41,8 @@ def paragraph(text: str, look: str = "") -> str:
 
 
 def list_html(lines: Iterable[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    return f"<ul>{items}</ul>"
 
 
 def table_html(rows: Sequence[Mapping[str, str]], label: str) -> str:

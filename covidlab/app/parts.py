@@ -3,8 +3,9 @@
 import base64
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from html import escape
-from typing import Any
+from typing import TypeVar
 
 import ipywidgets as widgets
 
@@ -13,6 +14,8 @@ from covidlab.app.worker import Worker
 from covidlab.briefing.chart import Chart
 from covidlab.briefing.words import Headline
 from covidlab.briefing.work import Step, Work
+
+Value = TypeVar("Value")
 
 File = tuple[str, bytes]
 """A name and its content."""
@@ -33,19 +36,23 @@ def explained(control: widgets.Widget, help: str | widgets.HTML) -> widgets.Box:
     return box("field", control, line.add_class("help"))
 
 
-def button(label: str, action: Callable[[], Any], look: str = "") -> widgets.Button:
+def button(label: str, action: Callable[[], object], look: str = "") -> widgets.Button:
     made = widgets.Button(description=label, _dom_classes=look.split())
     made.on_click(lambda _: action())
     return made
 
 
-def menu(label: str, names: Mapping[Any, str]) -> widgets.Dropdown:
+def _options(names: Mapping[Value, str]) -> list[tuple[str, Value]]:
+    return [(text, value) for value, text in names.items()]
+
+
+def menu(label: str, names: Mapping[Value, str]) -> widgets.Dropdown:
     """`names` gives each value's text."""
-    return widgets.Dropdown(description=label, options=[(text, v) for v, text in names.items()])
+    return widgets.Dropdown(description=label, options=_options(names))
 
 
-def switch(names: Mapping[Any, str]) -> widgets.ToggleButtons:
-    return widgets.ToggleButtons(options=[(text, value) for value, text in names.items()])
+def switch(names: Mapping[Value, str]) -> widgets.ToggleButtons:
+    return widgets.ToggleButtons(options=_options(names))
 
 
 def tick(label: str, value: bool = False) -> widgets.Checkbox:
@@ -58,9 +65,9 @@ def typed_choice(label: str, options: Iterable[str], value: str) -> widgets.Comb
     )
 
 
-def notches(label: str, names: Mapping[Any, str], live: bool = False) -> widgets.SelectionSlider:
+def notches(label: str, names: Mapping[Value, str], live: bool = False) -> widgets.SelectionSlider:
     """A slider over a few values, which need not be numbers."""
-    options = [(text, value) for value, text in names.items()]
+    options = _options(names)
     return widgets.SelectionSlider(description=label, options=options, continuous_update=live)
 
 
@@ -93,7 +100,7 @@ class Page(widgets.Box):
     def work(self) -> Work[None]:
         raise NotImplementedError
 
-    def refresh(self, *_: Any) -> None:
+    def refresh(self, *_: object) -> None:
         if not self._is_paused:
             self.clear()
             self.worker.start(self.work())
@@ -108,11 +115,12 @@ class Page(widgets.Box):
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Move several controls without working out each step."""
-        was, self._is_paused = self._is_paused, True
+        was_paused = self._is_paused
+        self._is_paused = True
         try:
             yield
         finally:
-            self._is_paused = was
+            self._is_paused = was_paused
 
 
 class Downloads(widgets.Box):
@@ -122,7 +130,7 @@ class Downloads(widgets.Box):
         self.link = widgets.HTML().add_class("link")
         self.buttons: dict[str, widgets.Button] = {}
         self._makers: Mapping[str, Callable[[], File]] = {}
-        self._worker = Worker(lambda why: setattr(self.link, "value", escape(why)))
+        self._worker = Worker(self._refuse)
         self._row = box("row")
         super().__init__([self._row, self._worker.bar, self.link], _dom_classes=["downloads"])
 
@@ -132,13 +140,16 @@ class Downloads(widgets.Box):
         self.link.value = ""
         for label in makers:
             if label not in self.buttons:
-                self.buttons[label] = button(label, self._starter(label))
+                self.buttons[label] = button(label, partial(self._send, label))
         for label, each in self.buttons.items():
             each.disabled = label not in makers
         self._row.children = list(self.buttons.values())
 
-    def _starter(self, label: str) -> Callable[[], None]:
-        return lambda: self._worker.start(self._sending(label))
+    def _refuse(self, why: str) -> None:
+        self.link.value = escape(why)
+
+    def _send(self, label: str) -> None:
+        self._worker.start(self._sending(label))
 
     def _sending(self, label: str) -> Work[None]:
         self.link.value = ""

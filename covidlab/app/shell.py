@@ -1,12 +1,12 @@
 """The app's frame: its pages, the way between them, and the line to page.js."""
 
 import json
+from collections.abc import Callable
 from html import escape
-from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
-from traitlets import Unicode
+from traitlets import Bunch, Unicode
 
 from covidlab.app import parts
 from covidlab.app.file_page import FilePage
@@ -35,7 +35,7 @@ class App(widgets.Box):
     def __init__(self, region: str = "Italy") -> None:
         self.places = Places()
         self.subject = Subject(self.places, region, lambda: self.page.refresh())
-        self.pages: dict[str, Any] = {}
+        self.pages: dict[str, parts.Page] = {}
         self.menu = parts.switch({title: title for title in TITLES})
         self.channel = Channel(layout={"display": "none"}).add_class("channel")
         self._body = parts.box("body")
@@ -55,24 +55,28 @@ class App(widgets.Box):
         self.page.worker.at_once = False
 
     @property
-    def page(self) -> Any:
+    def page(self) -> parts.Page:
+        """The one on show."""
         title = self.menu.value
         if title not in self.pages:
-            builders = [
-                lambda: ForecastPage(self.subject),
-                lambda: RecordPage(self.subject),
-                lambda: MapPage(self.places, self.open_forecast),
-                WhatIfPage,
-                lambda: FilePage(self.places, self.open_forecast),
-            ]
-            self.pages[title] = builders[TITLES.index(title)]()
+            self.pages[title] = self._new_page(title)
         return self.pages[title]
+
+    def _new_page(self, title: str) -> parts.Page:
+        builders: dict[str, Callable[[], parts.Page]] = {
+            "Forecast": lambda: ForecastPage(self.subject),
+            "Track record": lambda: RecordPage(self.subject),
+            "Map": lambda: MapPage(self.places, self.open_forecast),
+            "What-if": WhatIfPage,
+            "Your file": lambda: FilePage(self.places, self.open_forecast),
+        }
+        return builders[title]()
 
     def open_forecast(self, name: str, metric: str, day: pd.Timestamp) -> None:
         self.subject.go_to(name, metric, day)
         self.menu.value = "Forecast"
 
-    def _turn(self, change: Any = None) -> None:
+    def _turn(self, change: Bunch | None = None) -> None:
         if change is not None:
             self.pages[change.old].worker.stop()
         self.subject.list_places()
@@ -88,7 +92,7 @@ class App(widgets.Box):
         elif isinstance(self.page, ForecastPage):
             self.page.worker.start(self.page.replaying())
 
-    def _heard(self, change: Any) -> None:
+    def _heard(self, change: Bunch) -> None:
         message = json.loads(change.new)
         if "ready" in message:
             self._greet()

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from html import escape
-from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
+from traitlets import Bunch
 
 from covidlab.app import parts
 from covidlab.briefing.offers import AUTOMATIC, OFFERS, Setting
@@ -17,10 +17,10 @@ from covidlab.errors import CovidLabError
 
 WITHHELD = 14  # days at the end of the pandemic's counts, so that the first forecast can be marked
 BANDS = {True: "Calibrated on past misses", False: "The method's own"}
-WORDS = {None: "estimate", (): "none", "auto": "best"}
+WORDS: dict[object, str] = {None: "estimate", (): "none", "auto": "best"}
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return WORDS.get(value) or str(value).strip("()")
@@ -34,8 +34,9 @@ class Subject:
     """`changed` is called whenever `request()` would give something new."""
 
     def __init__(self, places: Places, region: str, changed: Callable[[], None]) -> None:
-        self.places, self._changed = places, changed
-        self._settings: dict[str, dict[str, Any]] = {}
+        self.places = places
+        self._changed = changed
+        self._settings: dict[str, dict[str, object]] = {}
         self._is_paused = False
         self.region = parts.typed_choice("Region", places.names(), places.named(region))
         self.metric = parts.menu("Count", {"cases": "Cases", "deaths": "Deaths"})
@@ -44,8 +45,9 @@ class Subject:
         self.method = parts.menu("Method", {AUTOMATIC: "Automatic: best lately"} | names)
         self.method.value = "ensemble"
         self.horizon = parts.notches("Days ahead", _days(*range(1, 57)))
+        self.horizon.value = 14
         self.window = parts.notches("Days to learn from", _days(*range(14, 366)))
-        self.horizon.value, self.window.value = 14, 84
+        self.window.value = 84
         self.calibrated = parts.menu("Ranges", BANDS)
         self.others = {key: parts.tick(offer.name) for key, offer in OFFERS.items()}
         self.sliders: dict[str, widgets.SelectionSlider] = {}
@@ -91,7 +93,8 @@ class Subject:
         return self.places.cases(self.name, self.metric.value)
 
     def request(self) -> Request:
-        cases, day = self.cases(), self.origin.value
+        cases = self.cases()
+        day = self.origin.value
         if day is None or not 1800 < day.year < 2200:
             raise CovidLabError("The day of the forecast is not complete. Type or pick one.")
         return Request(
@@ -109,7 +112,8 @@ class Subject:
         """Set the controls, without a word to `changed`."""
         with self._paused():
             self.list_places()
-            self.region.value, self.metric.value = name, metric
+            self.region.value = name
+            self.metric.value = metric
             self.origin.value = day.date()
 
     def list_places(self) -> None:
@@ -117,13 +121,14 @@ class Subject:
 
     @contextmanager
     def _paused(self) -> Iterator[None]:
-        was, self._is_paused = self._is_paused, True
+        was_paused = self._is_paused
+        self._is_paused = True
         try:
             yield
         finally:
-            self._is_paused = was
+            self._is_paused = was_paused
 
-    def _tell(self, *_: Any) -> None:
+    def _tell(self, *_: object) -> None:
         if not self._is_paused:
             self._changed()
 
@@ -133,7 +138,7 @@ class Subject:
             day = cases.last if days is None else self.request().origin + pd.Timedelta(days=days)
             self.origin.value = min(max(day, cases.first), cases.last).date()
 
-    def _new_region(self, _: Any) -> None:
+    def _new_region(self, _: object) -> None:
         if not self._is_paused:
             with self._paused(), suppress(CovidLabError):  # the page will say why
                 self._follow_region()
@@ -141,12 +146,13 @@ class Subject:
 
     def _follow_region(self) -> None:
         """Keep the day, if the new region has counts for it."""
-        cases, day = self.cases(), self.origin.value
+        cases = self.cases()
+        day = self.origin.value
         if day is None or not cases.first.date() <= day <= cases.last.date():
             withheld = 0 if self.places.is_own(self.name) else WITHHELD
             self.origin.value = (cases.last - pd.Timedelta(days=withheld)).date()
 
-    def _new_method(self, _: Any) -> None:
+    def _new_method(self, _: object) -> None:
         self._follow_method()
         self._tell()
 
@@ -164,11 +170,12 @@ class Subject:
     def _slider(self, setting: Setting) -> widgets.SelectionSlider:
         key = self.method.value
         chosen = self._settings.setdefault(key, {})
-        slider = parts.notches(setting.label, dict(enumerate(map(_text, setting.values))))
+        texts = {place: _text(value) for place, value in enumerate(setting.values)}
+        slider = parts.notches(setting.label, texts)
         usual = getattr(OFFERS[key].method, setting.field)
         slider.index = setting.values.index(chosen.get(setting.field, usual))
 
-        def moved(change: Any) -> None:
+        def moved(change: Bunch) -> None:
             chosen[setting.field] = setting.values[change.new]
             self._tell()
 

@@ -1,8 +1,9 @@
-"""Charts as SVG that fits any width: the curves stretch, while the text and dots keep their size."""
+"""Charts as SVG that fits any width: the curves stretch, but text and dots keep their size."""
 
 from html import escape
 
 import numpy as np
+import pandas as pd
 
 from covidlab.briefing.chart import Chart, Mark
 from covidlab.briefing.words import about
@@ -53,10 +54,8 @@ def _curves(chart: Chart) -> str:
     """In an svg of their own, which clips whatever leaves the chart."""
     parts = []
     for first, last in chart.shaded:
-        left, right = (
-            PLANE * chart.across(first),
-            PLANE * chart.across(last + np.timedelta64(1, "D")),
-        )
+        left = PLANE * chart.across(first)
+        right = PLANE * chart.across(last + np.timedelta64(1, "D"))
         parts.append(
             f'<rect class="shade" x="{left:.1f}" width="{right - left:.1f}" height="100%"/>'
         )
@@ -67,10 +66,11 @@ def _curves(chart: Chart) -> str:
 
 
 def _corners(chart: Chart, mark: Mark, values: np.ndarray) -> list[str]:
-    x = PLANE * chart.across(mark.values.index)
+    x = PLANE * chart.across(mark.days)
     y = PLANE * np.clip(1 - chart.up(values), -20, 20)
     if len(x) == 1:  # one day has no length, so it is given some
-        x, y = x + [-40, 40], y.repeat(2)
+        x = x + [-40, 40]
+        y = y.repeat(2)
     return [f"{across:.1f},{down:.1f}" for across, down in zip(x.tolist(), y.tolist())]
 
 
@@ -92,7 +92,7 @@ def _band(chart: Chart, mark: Mark) -> str:
 
 
 def _bars(chart: Chart, mark: Mark) -> str:
-    middles = PLANE * chart.across(mark.values.index)
+    middles = PLANE * chart.across(mark.days)
     width = 0.75 * np.diff(middles).min(initial=PLANE / 8)
     zero = PLANE * (1 - chart.up(0))
     bars = []
@@ -105,7 +105,8 @@ SHAPES = {"line": _line, "band": _band, "bars": _bars}
 
 
 def _dot_look(mark: Mark) -> str:
-    return f'fill="{"white" if mark.kind == "rings" else mark.colour}" stroke="{mark.colour}"'
+    fill = "white" if mark.kind == "rings" else mark.colour
+    return f'fill="{fill}" stroke="{mark.colour}"'
 
 
 def _points(chart: Chart, mark: Mark) -> str:
@@ -113,7 +114,7 @@ def _points(chart: Chart, mark: Mark) -> str:
         return ""
     radius = 3.5 if len(mark.values) < 100 else 1.5
     circles = []
-    for x, y in zip(chart.across(mark.values.index), chart.up(mark.values)):
+    for x, y in zip(chart.across(mark.days), chart.up(mark.values)):
         if 0 <= y <= 1:
             circles.append(f'<circle cx="{_percent(x)}" cy="{_percent(1 - y)}" r="{radius}"/>')
     return f"<g {_dot_look(mark)}>{''.join(circles)}</g>"
@@ -123,12 +124,7 @@ def _tooltips(chart: Chart) -> str:
     """A strip for each date, which names its numbers when the pointer rests on it."""
     if max(len(mark.values) for mark in chart.marks) > MOST_TOOLTIPS:
         return ""
-    texts: dict = {}
-    for mark in chart.marks:
-        highs = mark.values if mark.high is None else mark.high
-        for (day, value), high in zip(mark.values.items(), highs):
-            numbers = dict.fromkeys(about(each, 4, whole=False) for each in (value, high))
-            texts.setdefault(day, []).append(f"{mark.label} {' to '.join(numbers)}".strip())
+    texts = _numbers_by_day(chart.marks)
     strips = []
     width = 1 / max(len(texts), 1)
     for day, lines in texts.items():
@@ -138,6 +134,23 @@ def _tooltips(chart: Chart) -> str:
             f'width="{_percent(width)}" height="100%"><title>{text}</title></rect>'
         )
     return f'<svg aria-hidden="true">{"".join(strips)}</svg>'
+
+
+def _numbers_by_day(marks: list[Mark]) -> dict[pd.Timestamp, list[str]]:
+    """A line for each mark that has a value on the day, such as "50% range 120 to 180"."""
+    texts: dict[pd.Timestamp, list[str]] = {}
+    for mark in marks:
+        highs = mark.values if mark.high is None else mark.high
+        for day, value, high in zip(mark.days, mark.values, highs):
+            line = f"{mark.label} {_span_text(value, high)}"
+            texts.setdefault(day, []).append(line.strip())
+    return texts
+
+
+def _span_text(low: float, high: float) -> str:
+    bottom = about(low, 4, whole=False)
+    top = about(high, 4, whole=False)
+    return bottom if bottom == top else f"{bottom} to {top}"
 
 
 def _legend(chart: Chart) -> str:

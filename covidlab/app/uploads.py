@@ -20,7 +20,8 @@ class DropZone(widgets.Box):
     def __init__(
         self, name: str, prompt: str, endings: str, accept: Callable[[str, bytes], None]
     ) -> None:
-        self.name, self._accept = name, accept
+        self.name = name
+        self._accept = accept
         self._pieces: list[bytes] = []
         zone = widgets.HTML(
             f'<label class="drop"><span>{escape(prompt)}</span><input type="file" '
@@ -31,10 +32,12 @@ class DropZone(widgets.Box):
 
     def receive(self, message: dict[str, Any]) -> None:
         """One piece. The page sends the next when it sees this one's number in `status`."""
-        size, file_name = message["size"], str(message["name"])
+        size = message["size"]
+        file_name = str(message["name"])
         if size > LARGEST:
             self._complain(
-                f"{file_name[:80]} is {size / 1e6:,.0f} MB, and the most is {LARGEST / 1e6:.0f} MB. "
+                f"{file_name[:80]} is {size / 1e6:,.0f} MB, "
+                f"and the most is {LARGEST / 1e6:.0f} MB. "
                 "Zip it, or keep only your region's rows."
             )
             return
@@ -51,7 +54,8 @@ class DropZone(widgets.Box):
                 'aria-label="Uploading"></progress><span>Uploading…</span>'
             )
             return
-        content, self._pieces = b"".join(self._pieces), []
+        content = b"".join(self._pieces)
+        self._pieces = []
         self.status.value = ""
         self._accept(file_name, content)
 

@@ -33,7 +33,8 @@ class Worker:
     def __init__(self, refuse: Callable[[str], None], remedy: str = REMEDY) -> None:
         self.bar = widgets.HTML().add_class("working")
         self.at_once = False
-        self._refuse, self._remedy = refuse, remedy
+        self._refuse = refuse
+        self._remedy = remedy
         self._work: Work[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
 
@@ -45,7 +46,7 @@ class Worker:
         """Drop the present work for this, beginning now or `after` so many seconds."""
         self.stop()
         self._work = work
-        loop = None if self.at_once else running_loop()
+        loop = self._loop()
         if loop and after:
             self._timer = loop.call_later(after, self._advance)
         else:
@@ -57,8 +58,13 @@ class Worker:
         self._work = self._timer = None
         self.bar.value = ""
 
+    def _loop(self) -> asyncio.AbstractEventLoop | None:
+        return None if self.at_once else running_loop()
+
     def _advance(self) -> None:
-        work, loop = self._work, None if self.at_once else running_loop()
+        """Work for one slice, and then ask to be called again."""
+        work = self._work
+        loop = self._loop()
         pause_at = time.monotonic() + SLICE
         try:
             with no_progress():
