@@ -1,11 +1,11 @@
-"""The page for a user's own file: what was read and assumed, and the reader's questions as menus."""
+"""The page for a user's own file: what was read and assumed, and any questions as menus."""
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
+from traitlets import Bunch
 
 from covidlab.app import markup, parts
 from covidlab.app.svg import chart_html
@@ -13,7 +13,7 @@ from covidlab.app.uploads import DropZone
 from covidlab.app.worker import Worker
 from covidlab.briefing import charts
 from covidlab.briefing.places import Places, Reading
-from covidlab.briefing.words import Headline, long_date, without_code
+from covidlab.briefing.words import Headline, in_plain_words, long_date, without_code
 from covidlab.briefing.work import Step, Work
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import Question
@@ -38,7 +38,7 @@ LABELS = {
     "weeks": "Numbered weeks run",
     "encoding": "Alphabet",
 }
-CHOICES: dict[str, dict[Any, str]] = {
+CHOICES: dict[str, dict[object, str]] = {
     "metric": {"cases": "Cases", "deaths": "Deaths"},
     "kind": {
         "daily": "New counts",
@@ -52,10 +52,13 @@ CHOICES: dict[str, dict[Any, str]] = {
     "weeks": {"iso": "Monday to Sunday (ISO)", "cdc": "Sunday to Saturday (CDC)"},
     "encoding": {"cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"},
 }
-SPECIAL = {("region", "all"): "All of them, added up", ("column", "rows"): "Count the rows"}
+SPECIAL: dict[tuple[str, object], str] = {
+    ("region", "all"): "All of them, added up",
+    ("column", "rows"): "Count the rows",
+}
 
 
-def choice_text(argument: str, choice: Any) -> str:
+def choice_text(argument: str, choice: object) -> str:
     if isinstance(choice, Mapping):
         return "; ".join(f"{name}: {_values_text(value)}" for name, value in choice.items())
     return CHOICES.get(argument, {}).get(choice) or SPECIAL.get((argument, choice), str(choice))
@@ -65,7 +68,7 @@ def _unset(correction: str) -> int | str:
     return 0 if correction == "population" else ""
 
 
-def _values_text(value: Any) -> str:
+def _values_text(value: object) -> str:
     return " + ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
@@ -77,7 +80,8 @@ class FilePage(parts.Page):
     ) -> None:
         super().__init__()
         self.worker = Worker(self.refuse, REMEDY)
-        self.places, self._open_forecast = places, open_forecast
+        self.places = places
+        self._open_forecast = open_forecast
         self.file: Reading | None = None
         self.cases: Cases | None = None
         self.questions: list[tuple[Question, widgets.Dropdown]] = []
@@ -85,8 +89,8 @@ class FilePage(parts.Page):
         self.drop = DropZone("counts", "Upload a file, or drop it here", ENDINGS, self.take)
         self.path = widgets.Text(description="Or its path", continuous_update=False)
         self.path.observe(self._take_path, "value")
-        self.corrections: dict[str, Any] = {
-            name: parts.menu(LABELS[name], {"": "Work it out"} | choices)
+        self.corrections: dict[str, widgets.ValueWidget] = {
+            name: parts.menu(LABELS[name], {"": "Work it out", **choices})
             for name, choices in CHOICES.items()
         }
         for name in ("region", "column"):
@@ -98,7 +102,8 @@ class FilePage(parts.Page):
 
     def _lay_out(self) -> None:
         self._asked = parts.box("grid")
-        self.chart, self.notes = widgets.HTML(), widgets.HTML().add_class("side").add_class("broad")
+        self.chart = widgets.HTML()
+        self.notes = widgets.HTML().add_class("side").add_class("broad")
         self.forecast = parts.button("Forecast these counts", self._open, "primary")
         self._fold = parts.Fold("Correct the reading", *self.corrections.values())
         path = parts.explained(self.path, "For a file on this computer, of up to 500 MB.")
@@ -115,24 +120,28 @@ class FilePage(parts.Page):
     def take(self, name: str, content: bytes) -> None:
         self._begin(Reading(name, {"name": name, "content": content}))
 
-    def _take_path(self, _: Any) -> None:
+    def _take_path(self, _: object) -> None:
         path = self.path.value.strip().strip('"')
         if path:
             self._begin(Reading(os.path.basename(path), path))
 
     def _begin(self, file: Reading) -> None:
         """What was said of the last file does not hold for this one."""
-        self.file, self.questions = file, []
+        self.file = file
+        self.questions = []
         with self.paused():
             for name, control in self.corrections.items():
                 control.value = _unset(name)
         self.refresh()
 
-    def _corrected(self, _: Any) -> None:
-        self.questions = [each for each in self.questions if each[1].index]
+    def _corrected(self, _: object) -> None:
+        self._drop_unanswered()
         self.refresh()
 
-    def _answered(self, change: Any) -> None:
+    def _drop_unanswered(self) -> None:
+        self.questions = [(question, menu) for question, menu in self.questions if menu.index]
+
+    def _answered(self, change: Bunch) -> None:
         """Later questions arose from the old answer."""
         menus = [menu for _, menu in self.questions]
         self.questions = self.questions[: menus.index(change.owner) + 1]
@@ -174,14 +183,12 @@ class FilePage(parts.Page):
         self._name = self.places.add(reading, cases)
         self.say(_summary(cases))
         self.chart.value = chart_html(charts.counts_chart(cases))
-        notes = [note for note in map(without_code, cases.notes) if note]
-        self.notes.value = markup.section(
-            "What was assumed", markup.list_html(notes or ["Nothing."])
-        )
+        notes = in_plain_words(cases.notes) or ["Nothing."]
+        self.notes.value = markup.section("What was assumed", markup.list_html(notes))
         parts.show(self.forecast, True)
 
     def _ask(self, question: Question) -> None:
-        self.questions = [each for each in self.questions if each[1].index]
+        self._drop_unanswered()
         texts = [choice_text(question.argument, choice)[:120] for choice in question.choices]
         label = LABELS.get(question.argument, "Answer")
         menu = parts.menu(label, dict(enumerate(["Choose…", *texts])))

@@ -1,7 +1,6 @@
 """The Forecast page: an answer, one large chart, and how far to trust them."""
 
 from collections.abc import Callable
-from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
@@ -10,7 +9,7 @@ from covidlab.app import markup, parts
 from covidlab.app.subject import Subject
 from covidlab.app.svg import chart_html
 from covidlab.briefing import charts, exports, words
-from covidlab.briefing.answer import Answer, View, work_out
+from covidlab.briefing.answer import TOO_HIGH, Answer, View, work_out
 from covidlab.briefing.offers import OFFERS
 from covidlab.briefing.record import Record, past_origins, track_record
 from covidlab.briefing.words import Fact, about
@@ -73,7 +72,7 @@ class ForecastPage(parts.Page):
         wanted = View(self.kind.value, self.log_scale.value, self.per_head.value, self.past.value)
         return answer.possible(wanted)
 
-    def _show(self, *_: Any) -> None:
+    def _show(self, *_: object) -> None:
         answer = self.answer
         if answer is None:
             return
@@ -119,30 +118,33 @@ class ForecastPage(parts.Page):
     def _comparison(self, answer: Answer, view: View) -> str:
         if len(answer.forecasts) + len(answer.refusals) == 1:
             return ""
-        rows = []
-        for key, forecast in answer.forecasts.items():
-            middle, low, high = words.first_week(answer, key, view)
-            errors = answer.errors(key, view)
-            row = {
-                "Method": OFFERS[key].name,
-                words.capital(words.period(answer, view)): "in doubt"
-                if forecast.doubts
-                else middle,
-                "95% range": "" if forecast.doubts else f"{low} to {high}",
-                "Its range held in": words.coverage(self.record, key) if self.record else "",
-            }
-            if errors:
-                row |= {"MAPE": words.percent(errors["MAPE"]), "NRMSE": _cell(errors["NRMSE"], 2)}
-            rows.append(row)
-        troubles = [note for note in words.notes(answer) if note.startswith("Doubt about")]
+        rows = [self._comparison_row(answer, view, key) for key in answer.forecasts]
+        troubles = words.doubts(answer)
         troubles += [
             words.without_code(f"{OFFERS[key].name} gave no forecast. {why}")
             for key, why in answer.refusals.items()
         ]
         return markup.table_html(rows, "Methods side by side") + markup.list_html(troubles)
 
+    def _comparison_row(self, answer: Answer, view: View, key: str) -> dict[str, str]:
+        middle, low, high = words.first_week(answer, key, view)
+        is_doubted = bool(answer.forecasts[key].doubts)
+        period = words.capital(words.period(answer, view))
+        row = {
+            "Method": OFFERS[key].name,
+            period: "in doubt" if is_doubted else middle,
+            "95% range": "" if is_doubted else f"{low} to {high}",
+            "Its range held in": words.coverage(self.record, key) if self.record else "",
+        }
+        errors = answer.errors(key, view)
+        if errors:
+            row["MAPE"] = words.percent(errors["MAPE"])
+            row["NRMSE"] = _cell(errors["NRMSE"], 2)
+        return row
+
     def _files(self, answer: Answer, view: View) -> dict[str, Callable[[], parts.File]]:
-        cases, name = answer.request.cases, self.subject.name
+        cases = answer.request.cases
+        name = self.subject.name
         stem = exports.file_stem(cases.name, cases.metric, answer.forecast.origin.date())
         credit = self.subject.places.credit(name)
         code = exports.python_code(answer, view, self.subject.places.code(name, cases.metric))
@@ -163,18 +165,21 @@ class ForecastPage(parts.Page):
         }
 
 
-def _cell(value: float, figures: int, whole: bool = False) -> str:
-    return "" if pd.isna(value) else about(value, figures, whole)
+def _cell(value: float, figures: int) -> str:
+    return "" if pd.isna(value) else about(value, figures, whole=False)
 
 
-def _rows(answer: Answer, view: View) -> list:
+def _count_cell(value: float) -> str:
+    return "" if pd.isna(value) else f"{value:,.0f}"
+
+
+def _rows(answer: Answer, view: View) -> list[dict[str, str]]:
     table = answer.table(answer.key, view).dropna(axis=1, how="all")
     rows = []
-    for day, row in table.iterrows():
+    for day, values in zip(table.index, table.to_numpy()):
         cells = {"Date": day_text(day)}
-        for column, value in row.items():
-            is_count = not view.per_head and not column.endswith("%")
-            text = _cell(value, 3)
-            cells[column.capitalize()] = f"{value:,.0f}" if is_count and text else text
+        for column, value in zip(table.columns, values):
+            is_count = not view.per_head and column != TOO_HIGH
+            cells[column.capitalize()] = _count_cell(value) if is_count else _cell(value, 3)
         rows.append(cells)
     return rows

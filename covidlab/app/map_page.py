@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from html import escape
-from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
+from traitlets import Bunch
 
 from covidlab.app import map_svg, markup, parts
 from covidlab.app.uploads import DropZone
@@ -37,11 +37,12 @@ class MapPage(parts.Page):
         self, places: Places, open_forecast: Callable[[str, str, pd.Timestamp], None]
     ) -> None:
         super().__init__()
-        self.places, self._open_forecast = places, open_forecast
+        self.places = places
+        self._open_forecast = open_forecast
         self.mirror: str | None = None
         self.shading: Shading | None = None
         self._atlases: dict[tuple[str, str], Atlas] = {}
-        self._tables: dict[tuple, tuple[pd.DataFrame, Scale]] = {}
+        self._tables: dict[tuple[Atlas, str, bool], tuple[pd.DataFrame, Scale]] = {}
         self._irish_file: Reading | None = None
         self._irish: dict[tuple[str, str], tuple[Reading, Cases]] = {}
 
@@ -55,11 +56,10 @@ class MapPage(parts.Page):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        self.outlines, self.colours = widgets.HTML(), widgets.HTML().add_class("key")
+        self.outlines = widgets.HTML()
+        self.colours = widgets.HTML().add_class("key")
         self.table = widgets.HTML().add_class("side").add_class("ranked")
-        self.fetch = parts.button(
-            "Download", lambda: self.worker.start(self._fetching()), "primary"
-        )
+        self.fetch = parts.button("Download", self._fetch, "primary")
         self.drop = DropZone("ireland", "Upload or drop the counties' file", "", self._take_file)
         menus = parts.box("grid main", self.area, self.metric, self.measure, self.per_head)
         picture = parts.box("wide", self.fetch, self.drop, self.colours, self.outlines, self.day)
@@ -71,13 +71,14 @@ class MapPage(parts.Page):
             self.downloads,
         ]
 
-    def refresh(self, change: Any = None, *_: Any) -> None:
+    def refresh(self, change: Bunch | None = None, *_: object) -> None:
         """Moving the date is quick, and clearing the page for it would only make it flicker."""
         is_quick = self.shading is not None and self.measure.value != "forecast"
-        if self._is_paused or not (is_quick and change and change.owner is self.day):
-            super().refresh()
-        else:
+        date_moved = change is not None and change.owner is self.day
+        if date_moved and is_quick and not self._is_paused:
             self.worker.start(self.work())
+        else:
+            super().refresh()
 
     def clear(self) -> None:
         super().clear()
@@ -85,21 +86,21 @@ class MapPage(parts.Page):
         self.colours.value = self.table.value = ""
 
     def work(self) -> Work[None]:
-        area, measure = self.area.value, self.measure.value
+        area = self.area.value
+        measure = self.measure.value
         if not self._has_counts(area):
             return
         regions = yield from self._atlas(area, self.metric.value)
         self.outlines.value = map_svg.outlines_html(area)
-        self._offer_days(regions.totals.index)
+        self._offer_days(pd.DatetimeIndex(regions.totals.index))
         self.day.continuous_update = measure != "forecast"
         self.per_head.disabled = measure == "growth"
-        day, per_head = self.day.value, self.per_head.value and measure != "growth"
+        per_head = self.per_head.value and measure != "growth"
+        yield from self._shade(regions, measure, per_head, self.day.value)
 
-        if (regions, measure, per_head) not in self._tables:
-            table = regions.counted(measure, per_head)
-            self._tables = {(regions, measure, per_head): (table, atlas.scale_for(table, measure))}
-        table, scale = self._tables[regions, measure, per_head]
-        values = table.loc[day]
+    def _shade(self, regions: Atlas, measure: str, per_head: bool, day: pd.Timestamp) -> Work[None]:
+        table, scale = self._every_day(regions, measure, per_head)
+        values = pd.Series(table.loc[day])
         doubted: list[str] = []
         if measure == "forecast":
             totals, doubted = yield from regions.next_week(day)
@@ -107,6 +108,16 @@ class MapPage(parts.Page):
         ranked = values.dropna().sort_values(ascending=False, kind="stable")
         title = atlas.title_of(regions.metric, measure, per_head, day)
         self._show(Shading(regions, title, ranked, doubted, scale))
+
+    def _every_day(
+        self, regions: Atlas, measure: str, per_head: bool
+    ) -> tuple[pd.DataFrame, Scale]:
+        """The numbers and their scale. Only the latest are kept, for moves of the date."""
+        key = regions, measure, per_head
+        if key not in self._tables:
+            table = regions.counted(measure, per_head)
+            self._tables = {key: (table, atlas.scale_for(table, measure))}
+        return self._tables[key]
 
     def _has_counts(self, area: str) -> bool:
         """If not, the page says how to get them."""
@@ -125,7 +136,8 @@ class MapPage(parts.Page):
         if (area, metric) not in self._atlases:
             yield Step("Reading the counts", 0, 1)
             if area == "ireland":
-                found = atlas.own_atlas(area, (yield from self._irish_counties(metric)))
+                counties = yield from self._irish_counties(metric)
+                found = atlas.own_atlas(area, counties)
             else:
                 usual = "archive" if self.places.has("archive") else "bundled"
                 found = atlas.atlas_of(area, metric, NEEDS.get(area, usual))
@@ -143,8 +155,9 @@ class MapPage(parts.Page):
         for done, name in enumerate(names):
             yield Step("Reading each county", done, len(names))
             reading = file.told(region=name)
-            found.append(reading.cases())
-            self._irish[found[-1].name, metric] = reading, found[-1]
+            cases = reading.cases()
+            found.append(cases)
+            self._irish[cases.name, metric] = reading, cases
         return found
 
     def _take_file(self, name: str, content: bytes) -> None:
@@ -152,18 +165,23 @@ class MapPage(parts.Page):
         self._atlases = {key: each for key, each in self._atlases.items() if key[0] != "ireland"}
         self.refresh()
 
+    def _fetch(self) -> None:
+        self.worker.start(self._fetching())
+
     def _fetching(self) -> Work[None]:
         """In a thread, since a download cannot be taken a step at a time."""
-        latest = [Step("Connecting", 0, 1)]
+        latest = Step("Connecting", 0, 1)
 
         def report(name: str, done: int, size: int | None) -> None:
-            latest[0] = Step("Downloading", done, size or 1)
+            nonlocal latest
+            latest = Step("Downloading", done, size or 1)
 
+        wants_counties = self.area.value == "counties"
         pool = ThreadPoolExecutor(1)
-        download = pool.submit(fetch, self.mirror, 20, report, self.area.value == "counties")
+        download = pool.submit(fetch, self.mirror, report=report, counties=wants_counties)
         pool.shutdown(wait=False)
         while not download.done():
-            yield latest[0]
+            yield latest
             wait([download], 0.05)
         download.result()
         self.places.look_again()
@@ -171,7 +189,9 @@ class MapPage(parts.Page):
         yield from self.work()
 
     def _offer_days(self, days: pd.DatetimeIndex) -> None:
-        if (self.day.options[0][1], self.day.options[-1][1]) != (days[0], days[-1]):
+        _, first = self.day.options[0]
+        _, last = self.day.options[-1]
+        if (first, last) != (days[0], days[-1]):
             day = self.day.value or days[-1]
             with self.paused():
                 self.day.options = [(day_text(each), each) for each in days]
@@ -179,13 +199,13 @@ class MapPage(parts.Page):
 
     def _show(self, shading: Shading) -> None:
         self.shading = shading
-        texts = {name: self._text(value) for name, value in shading.values.items()}
+        texts = {str(name): self._text(value) for name, value in shading.values.items()}
         texts |= dict.fromkeys(shading.doubted, "in doubt")
         self.say(self._headline(shading, texts))
         self.colours.value = map_svg.colours_html(shading, texts)
-        rows: list = [
-            {"Open a region": _opener(rank, name), "": text}
-            for rank, (name, text) in enumerate(list(texts.items())[:ROWS], start=1)
+        rows = [
+            {"Open a region": _opener(rank, name), "": texts[name]}
+            for rank, name in enumerate(list(texts)[:ROWS], start=1)
         ]
         self.table.value = markup.table_html(rows, "Regions, highest first")
         self.downloads.offer(self._files(shading))
@@ -197,7 +217,8 @@ class MapPage(parts.Page):
         return about(value, figures, whole=not self.per_head.value)
 
     def _headline(self, shading: Shading, texts: dict[str, str]) -> Headline:
-        area, values = atlas.AREAS[shading.atlas.area], shading.values
+        area = atlas.AREAS[shading.atlas.area]
+        values = shading.values
         without = len(shading.atlas.totals.columns) - len(texts)
         details = [f"{shading.title}."]
         if self.measure.value == "forecast":

@@ -1,13 +1,15 @@
 """The Track record page: how the chosen methods did here in recent weeks."""
 
-from typing import Any
+from collections.abc import Callable
 
 import ipywidgets as widgets
+import pandas as pd
 
 from covidlab.app import markup, parts
 from covidlab.app.subject import Subject
 from covidlab.app.svg import chart_html
 from covidlab.briefing import charts, exports, words
+from covidlab.briefing.chart import Chart
 from covidlab.briefing.offers import AUTOMATIC, OFFERS, QUICK
 from covidlab.briefing.record import Record, track_record
 from covidlab.briefing.words import Headline
@@ -61,11 +63,12 @@ class RecordPage(parts.Page):
         yield Step("Reading the counts", 0, 1)
         request = self.subject.request()
         if request.method != AUTOMATIC:
-            self._take((yield from track_record(request, request.contestants)), request.method)
+            record = yield from track_record(request, request.contestants)
+            self._take(record, request.method)
         everyone = list(dict.fromkeys([*request.contestants, *QUICK]))
         record = yield from track_record(request, everyone)
-        best = next(key for key in record.league.index if key in QUICK)
-        self._take(record, best if request.method == AUTOMATIC else self.shown.value)
+        shown = _automatic_choice(record) if request.method == AUTOMATIC else self.shown.value
+        self._take(record, shown)
 
     def _take(self, record: Record, key: str) -> None:
         self.record = None
@@ -74,48 +77,64 @@ class RecordPage(parts.Page):
         self.record = record
         self._show()
 
-    def _show(self, *_: Any) -> None:
-        record, key = self.record, self.shown.value
+    def _show(self, *_: object) -> None:
+        record = self.record
         if record is None:
             return
-        seen = record.request.seen
-        held = f"the 95% range of {OFFERS[key].name} held in {words.coverage(record, key)}"
-        detail = words.track_fact(record, key).meaning
-        detail += f" These are the weeks up to {words.long_date(seen.last)}."
-        if record.request.method == AUTOMATIC:
-            chosen = next(each for each in record.league.index if each in QUICK)
-            detail += f" On this record, the automatic choice is {OFFERS[chosen].name}."
-        self.say(Headline(f"{seen.name}, {seen.metric}: {held}.", detail.strip()))
+        key = self.shown.value
         chart = charts.record_chart(record, key)
+        self.say(_headline(record, key))
         self.chart.value = chart_html(chart)
-        quick = ", ".join(OFFERS[each].name for each in QUICK[:-1])
-        how = HOW.format(quick=f"{quick} and {OFFERS[QUICK[-1]].name}")
-        self.league.value = markup.table_html(_league(record), "League")
-        self.league.value += markup.paragraph(_luck(record), "credit") + markup.paragraph(
-            how, "credit"
-        )
+        self.league.value = _league_html(record)
+        self.downloads.offer(self._files(record, chart))
 
+    def _files(self, record: Record, chart: Chart) -> dict[str, Callable[[], parts.File]]:
+        seen = record.request.seen
         stem = exports.file_stem(seen.name, seen.metric, "record", seen.last.date())
         credit = self.subject.places.credit(self.subject.name)
-        csv = {"CSV": lambda: (f"{stem}.csv", exports.as_csv(record.results[COLUMNS]))}
-        self.downloads.offer(parts.picture_files(stem, chart, credit) | csv)
+
+        def csv() -> parts.File:
+            return f"{stem}.csv", exports.as_csv(record.results[COLUMNS])
+
+        return parts.picture_files(stem, chart, credit) | {"CSV": csv}
 
 
-def _league(record: Record) -> list:
-    rows = []
-    for key, row in record.league.iterrows():
-        weeks = record.next_weeks(key)
-        refused = f" (refused {row['failed']})" if row["failed"] else ""
-        score = row["relative WIS"]
-        rows.append(
-            {
-                "Method": OFFERS[key].name + refused,
-                "Score": "none" if score != score else f"{score:.2f}",
-                "Typical miss": words.percent(words.typical_miss(record, key)),
-                "Range held": f"{weeks['held'].sum()} of {len(weeks)}",
-            }
-        )
-    return rows
+def _automatic_choice(record: Record) -> str:
+    return next(key for key in record.league.index if key in QUICK)
+
+
+def _headline(record: Record, key: str) -> Headline:
+    seen = record.request.seen
+    held = f"the 95% range of {OFFERS[key].name} held in {words.coverage(record, key)}"
+    detail = words.track_fact(record, key).meaning
+    detail += f" These are the weeks up to {words.long_date(seen.last)}."
+    if record.request.method == AUTOMATIC:
+        chosen = OFFERS[_automatic_choice(record)].name
+        detail += f" On this record, the automatic choice is {chosen}."
+    return Headline(f"{seen.name}, {seen.metric}: {held}.", detail.strip())
+
+
+def _league_html(record: Record) -> str:
+    rows = [_league_row(record, key) for key in record.league.index]
+    *others, last = (OFFERS[key].name for key in QUICK)
+    how = HOW.format(quick=f"{', '.join(others)} and {last}")
+    notes = markup.paragraph(_luck(record), "credit") + markup.paragraph(how, "credit")
+    return markup.table_html(rows, "League") + notes
+
+
+def _league_row(record: Record, key: str) -> dict[str, str]:
+    name = OFFERS[key].name
+    refusals = record.league["failed"][key]
+    if refusals:
+        name += f" (refused {refusals})"
+    score = record.league["relative WIS"][key]
+    weeks = record.next_weeks(key)
+    return {
+        "Method": name,
+        "Score": "none" if pd.isna(score) else f"{score:.2f}",
+        "Typical miss": words.percent(words.typical_miss(record, key)),
+        "Range held": f"{weeks['held'].sum()} of {len(weeks)}",
+    }
 
 
 def _luck(record: Record) -> str:
@@ -124,7 +143,7 @@ def _luck(record: Record) -> str:
         return ""
     if verdicts.isna().all():
         return "These weeks are too few to tell skill from luck."
-    close = [OFFERS[key].name for key, is_close in verdicts.items() if is_close]
+    close = [OFFERS[key].name for key in verdicts.index if verdicts[key]]
     if not close:
         return "The leader's margin is more than luck would explain."
     return f"The leader's margin could be luck against {', '.join(close)}."

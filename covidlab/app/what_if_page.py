@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from html import escape
-from typing import Any
 
 import ipywidgets as widgets
+import pandas as pd
+from traitlets import Bunch
 
 from covidlab.app import markup, parts
 from covidlab.app.scenario_form import ScenarioForm
@@ -47,7 +48,8 @@ class WhatIfPage(parts.Page):
 
     def _lay_out(self) -> None:
         self.chart = widgets.HTML().add_class("stage")
-        self.facts, self.notes = widgets.HTML().add_class("across"), widgets.HTML()
+        self.facts = widgets.HTML().add_class("across")
+        self.notes = widgets.HTML()
         views = parts.box("row views", self.curve, self.pin, self.unpin, self.worker.bar)
         start = parts.box("row", self.ready, self.form.country)
         results = parts.box("wide sticky", self.headline, self.chart, views, self.facts)
@@ -60,7 +62,7 @@ class WhatIfPage(parts.Page):
     def open_file(self, _: str, content: bytes) -> None:
         self.form.attempt(lambda: Scenario.from_json(content))
 
-    def _start_from(self, change: Any) -> None:
+    def _start_from(self, change: Bunch) -> None:
         if change.new:
             country = self.form.scenario.country
             self.form.attempt(lambda: what_if.READY[change.new](country, change.new))
@@ -70,7 +72,8 @@ class WhatIfPage(parts.Page):
         scenario = self.form.scenario
         name = scenario.name if scenario.name in what_if.READY else ""
         if name and scenario != what_if.READY[name](scenario.country, name):
-            self.form.scenario, name = scenario.but(name=""), ""
+            name = ""
+            self.form.scenario = scenario.but(name=name)
         self.ready.unobserve(self._start_from, "value")
         self.ready.value = name
         self.ready.observe(self._start_from, "value")
@@ -79,9 +82,8 @@ class WhatIfPage(parts.Page):
     def _refused(self, refusal: CovidLabError) -> None:
         self.worker.stop()
         self.clear()
-        why = (
-            without_code(str(refusal)) + " Your scenario is unchanged: move any control to see it."
-        )
+        why = without_code(str(refusal))
+        why += " Your scenario is unchanged: move any control to see it."
         self.say(Headline("That cannot be done.", why, is_doubt=True))
 
     def _pin(self, keep: bool = True) -> None:
@@ -93,7 +95,7 @@ class WhatIfPage(parts.Page):
         self.outcome = None
         self.chart.value = self.facts.value = self.notes.value = ""
 
-    def refresh(self, *_: Any) -> None:
+    def refresh(self, *_: object) -> None:
         """The curve follows the hand. Its range takes five times as long, so waits for a rest."""
         self.worker.start(self.work())
         if self.outcome is not None and self.outcome.scenario.R0_range is not None:
@@ -160,18 +162,29 @@ class WhatIfPage(parts.Page):
 
 def _timeline(outcome: Outcome, chart: Chart) -> str:
     """A bar under the chart for each measure, and for the vaccines and the variant."""
+    lines = []
+    for name, in_force in _timeline_rows(outcome):
+        bars = "".join(_bar(chart, first, last) for first, last in spells(in_force))
+        lines.append(f"<div>{bars}<span>{escape(name)}</span></div>")
+    return f'<div class="timeline">{"".join(lines)}</div>'
+
+
+def _timeline_rows(outcome: Outcome) -> list[tuple[str, pd.Series]]:
+    """Each name, with whether it holds on each day."""
+    rows = []
+    for number, (name, in_force) in enumerate(outcome.measures.items(), start=1):
+        rows.append((f"{number}. {name}", in_force))
     days = outcome.days
-    rows = [(f"{i}. {name}", on) for i, (name, on) in enumerate(outcome.measures.items(), start=1)]
     if outcome.scenario.vaccination is not None:
-        rows.append(("Vaccines", days["vaccinated"] > days["vaccinated"].shift(fill_value=0)))
+        vaccinated = days["vaccinated"]
+        rows.append(("Vaccines", vaccinated > vaccinated.shift(fill_value=0)))
     if outcome.scenario.variant is not None:
         rows.append(("Variant", days["variant infections"].cumsum() > 0))
-    lines = []
-    for name, in_force in rows:
-        bars = []
-        for first, last in spells(in_force):
-            left, right = 100 * chart.across(first), 100 * chart.across(last)
-            place = f"left:{left:.1f}%;width:{right - left:.1f}%"
-            bars.append(f'<i style="{place}" title="{day_text(first)} to {day_text(last)}"></i>')
-        lines.append(f"<div>{''.join(bars)}<span>{escape(name)}</span></div>")
-    return f'<div class="timeline">{"".join(lines)}</div>'
+    return rows
+
+
+def _bar(chart: Chart, first: pd.Timestamp, last: pd.Timestamp) -> str:
+    left = 100 * chart.across(first)
+    right = 100 * chart.across(last)
+    place = f"left:{left:.1f}%;width:{right - left:.1f}%"
+    return f'<i style="{place}" title="{day_text(first)} to {day_text(last)}"></i>'
