@@ -4,17 +4,21 @@ import statistics
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from benchmarks.timing import heading, row, verdict
 from covidlab.sources import counties
 from tests import browser
 
+if TYPE_CHECKING:
+    from playwright.sync_api import Page
+
 REGIONS = ("Germany", "Peru", "India", "Kenya", "Japan")
 PRESS = """async (slider, key) => {
     const chart = document.querySelector('.stage');
     const drawn = new Promise(done => {
-        new MutationObserver(() => requestAnimationFrame(done)).observe(chart, {subtree: true, childList: true});
+        const observer = new MutationObserver(() => requestAnimationFrame(done));
+        observer.observe(chart, {subtree: true, childList: true});
     });
     const started = performance.now();
     slider.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}));
@@ -23,7 +27,7 @@ PRESS = """async (slider, key) => {
 }"""
 
 
-def until(page: Any, text: str) -> float:
+def until(page: "Page", text: str) -> float:
     """Seconds until the headline has this text."""
     started = time.perf_counter()
     shows = "text => document.querySelector('.headline')?.innerText.includes(text)"
@@ -31,19 +35,19 @@ def until(page: Any, text: str) -> float:
     return time.perf_counter() - started
 
 
-def rest(page: Any) -> None:
+def rest(page: "Page") -> None:
     page.wait_for_timeout(700)
     page.wait_for_function("!document.querySelector('progress')")
 
 
-def first_answer(page: Any, address: str) -> float:
+def first_answer(page: "Page", address: str) -> float:
     started = time.perf_counter()
     page.goto(address, wait_until="commit")
     until(page, "Italy")
     return time.perf_counter() - started
 
 
-def change_of_region(page: Any) -> float:
+def change_of_region(page: "Page") -> float:
     times = []
     for name in REGIONS:
         rest(page)
@@ -53,7 +57,7 @@ def change_of_region(page: Any) -> float:
     return max(times)
 
 
-def what_if_slider(page: Any) -> float:
+def what_if_slider(page: "Page") -> float:
     page.get_by_role("button", name="What-if").click()
     page.get_by_label("Start from").select_option(label="Hold on for a vaccine")
     rest(page)
@@ -61,7 +65,7 @@ def what_if_slider(page: Any) -> float:
     return statistics.median(slider.evaluate(PRESS, key) for key in ["ArrowRight", "ArrowLeft"] * 8)
 
 
-def county_forecasts(page: Any) -> float:
+def county_forecasts(page: "Page") -> float:
     page.get_by_role("button", name="Map").click()
     page.get_by_label("Map", exact=True).select_option(label="US counties")
     until(page, "US counties")

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +14,25 @@ from benchmarks.timing import heading, row, seconds, verdict
 from covidlab.evaluation.scores import mae
 
 REGIONS = (
-    "US", "Brazil", "India", "Germany", "France", "Italy", "Spain", "Sweden", "Poland", "Ireland",
-    "Chile", "Mexico", "Kenya", "Israel", "Australia", "Texas", "Quebec", "Iceland",
-)  # fmt: skip
+    "US",
+    "Brazil",
+    "India",
+    "Germany",
+    "France",
+    "Italy",
+    "Spain",
+    "Sweden",
+    "Poland",
+    "Ireland",
+    "Chile",
+    "Mexico",
+    "Kenya",
+    "Israel",
+    "Australia",
+    "Texas",
+    "Quebec",
+    "Iceland",
+)
 LENGTHS = (60, 84, 120, 120, 200)  # days
 HORIZON = 14
 
@@ -27,7 +44,9 @@ def series() -> list[tuple[cl.Cases, pd.Series]]:
     picks = [("Japan", "cases", pd.Timestamp("2021-03-01"), 120)]  # a strong, very steady week
     for name in REGIONS:
         for metric in ("cases", "cases", "deaths"):
-            picks.append((name, metric, days[rng.integers(len(days))], int(rng.choice(LENGTHS))))
+            origin = days[int(rng.integers(len(days)))]
+            length = int(rng.choice(LENGTHS))
+            picks.append((name, metric, origin, length))
     pairs = []
     for name, metric, origin, length in picks:
         cases = cl.load(name, metric, "archive")
@@ -65,18 +84,25 @@ def run() -> None:
 
     theirs = from_r(list(seen))
     if theirs is None:
-        print("\nSkipped the comparison with R, which needs its forecast package (r-cran-forecast).")
+        needs = "its forecast package (r-cran-forecast)"
+        print(f"\nSkipped the comparison with R, which needs {needs}.")
         return
     leads = theirs[:, 0] / times
     measured = f"least {leads.min():.1f}, median {np.median(leads):.1f}, most {leads.max():.1f}"
     row("R's time over ours", measured, "over 1 on each", verdict(leads.min() > 1))
+    _compare_errors(seen, truths, theirs[:, 1:])
 
+
+def _compare_errors(
+    seen: Sequence[cl.Cases], truths: Sequence[pd.Series], r_lines: np.ndarray
+) -> None:
     logs = []
-    for cases, truth, r_line in zip(seen, truths, theirs[:, 1:]):
+    for cases, truth, r_line in zip(seen, truths, r_lines):
         line = ours(cases)
         r_error = mae(np.maximum(r_line, 0), truth[line.index])  # floored at zero, as ours is
         logs.append(np.log((mae(line, truth) + 0.1) / (r_error + 0.1)))
     means = np.random.default_rng(0).choice(logs, (2000, len(logs))).mean(axis=1)
     low, high = np.exp(np.quantile(means, [0.025, 0.975]))
     measured = f"{np.exp(np.mean(logs)):.3f} (95%: {low:.2f} to {high:.2f})"
-    row("Our 14-day error over R's, geometric mean", measured, "1, within chance", verdict(low <= 1))
+    name = "Our 14-day error over R's, geometric mean"
+    row(name, measured, "1, within chance", verdict(low <= 1))

@@ -1,7 +1,6 @@
 """What no forecast may do, wherever it is made. The sweep and the contract test both look."""
 
 import pickle
-from typing import Any
 
 import numpy as np
 
@@ -51,7 +50,7 @@ def _is_derailed(fit: Fit) -> bool:
     return bool(fit.fitted.max() > 5 * fit.cases.daily.max() + 100)
 
 
-def _shows_absurd_final_size(fit: Any) -> bool:
+def _shows_absurd_final_size(fit: Fit) -> bool:
     if not hasattr(fit, "milestones"):
         return False
     table = fit.milestones()

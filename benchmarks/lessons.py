@@ -2,7 +2,7 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
@@ -18,18 +18,33 @@ def run() -> None:
     for lesson in lessons():
         code = f"import nbclient, nbformat; nbclient.execute(nbformat.read({str(lesson)!r}, 4))"
         time, memory = in_new_process(code, watch_children=True)
-        row(lesson.stem, f"{time:.1f}", f"{memory:.0f}", "20 s, 400 MB", verdict(time <= 20 and memory <= 400))
-    time, memory = sorted(in_new_process("import covidlab") for _ in range(5))[2]
-    row("`import covidlab`", f"{time:.2f}", f"{memory:.0f}", "1 s", verdict(time <= 1))
+        is_met = time <= 20 and memory <= 400
+        row(lesson.stem, f"{time:.1f}", f"{memory:.0f}", "20 s, 400 MB", verdict(is_met))
+    _time_importing()
     for places in (25, 255):
         _time_reading(places)
+    _count_threads()
 
+
+def _time_importing() -> None:
+    runs = sorted(in_new_process("import covidlab") for _ in range(5))
+    time, memory = runs[len(runs) // 2]
+    row("`import covidlab`", f"{time:.2f}", f"{memory:.0f}", "1 s", verdict(time <= 1))
+
+
+def _count_threads() -> None:
     class Counting(cl.Naive):
-        def _fit(self, cases: cl.Cases) -> Any:
+        """Refuses with the number of threads, since a refusal comes back from a worker."""
+
+        def _fit(self, cases: cl.Cases) -> NoReturn:
             raise cl.CovidLabError(max(pool["num_threads"] for pool in threadpool_info()))
 
-    counts = [cl.backtest(Counting(), cl.load("US"), 4, n_jobs=jobs)["failure"].max() for jobs in (1, 2)]
-    print(f"\nBLAS threads during a fit: {counts[0]} in this process, {counts[1]} in each backtest worker")
+    def threads(jobs: int) -> str:
+        return cl.backtest(Counting(), cl.load("US"), 4, n_jobs=jobs)["failure"].max()
+
+    here = threads(jobs=1)
+    workers = threads(jobs=2)
+    print(f"\nBLAS threads during a fit: {here} in this process, {workers} in each backtest worker")
 
 
 def _time_reading(places: int) -> None:
@@ -43,11 +58,15 @@ def _time_reading(places: int) -> None:
 
 def _big_file(path: Path, places: int) -> Path:
     """1,680 days and 67 columns."""
-    days, rng = pd.date_range("2020-01-05", periods=1680).strftime("%Y-%m-%d"), np.random.default_rng(0)
+    days = pd.date_range("2020-01-05", periods=1680).strftime("%Y-%m-%d")
+    rng = np.random.default_rng(0)
+    rate_headings = ",".join(f"x{i}_per_million" for i in range(62))
+    blanks = "," * 38
     with path.open("w") as file:
-        file.write("iso_code,location,date,total_cases,new_cases," + ",".join(f"x{i}_per_million" for i in range(62)))
+        file.write(f"iso_code,location,date,total_cases,new_cases,{rate_headings}")
         for place in range(places):
             new = rng.poisson(500, len(days))
             for day, total, count in zip(days, new.cumsum(), new):
-                file.write(f"\nP{place},Place {place},{day},{total},{count}" + f",{count / 7:.3f}" * 24 + "," * 38)
+                rates = f",{count / 7:.3f}" * 24
+                file.write(f"\nP{place},Place {place},{day},{total},{count}{rates}{blanks}")
     return path

@@ -5,7 +5,6 @@ The folder holds vintages.csv, final.csv, locations.csv and forecasts.csv: see d
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,13 +15,15 @@ from benchmarks.timing import heading, row
 from covidlab.briefing.offers import OFFERED
 from covidlab.evaluation.backtesting import attempt
 from covidlab.evaluation.scores import HUB_LEVELS, wis
+from covidlab.methods.base import Method
 
 FILES = ("vintages", "final", "locations", "forecasts")
 WINDOW = 84  # days, as in the app
-HUB, BASELINE = "The hub's ensemble", "The hub's baseline"
+HUB = "The hub's ensemble"
+BASELINE = "The hub's baseline"
 
 
-def entrants() -> dict[str, Any]:
+def entrants() -> dict[str, Method]:
     """The combination takes the first release's methods, so that none is picked with hindsight."""
     calibrated = {
         f"{name}, calibrated": cl.Calibrated(method, window=WINDOW)
@@ -30,7 +31,11 @@ def entrants() -> dict[str, Any]:
     }
     members = [method for name, method in calibrated.items() if not name.startswith("renewal")]
     combined = cl.Combined(members)
-    return {"`Ensemble`": cl.Ensemble(), "`Combined`, of thirteen calibrated": combined, **calibrated}
+    return {
+        "`Ensemble`": cl.Ensemble(),
+        "`Combined`, of thirteen calibrated": combined,
+        **calibrated,
+    }
 
 
 def read(folder: Path) -> dict[str, pd.DataFrame]:
@@ -56,17 +61,26 @@ def as_they_stood(vintages: pd.DataFrame, name: str) -> Iterator[cl.Cases]:
             yield cl.Cases(counts, name, population)
 
 
+def _hubs_quantiles(forecasts: pd.DataFrame, model: str, origin: pd.Timestamp) -> pd.DataFrame:
+    """A row for each week ahead, and a column for each level."""
+    by_origin = forecasts[forecasts["model"] == model].groupby("origin")
+    weeks = by_origin.get_group(origin).sort_values("horizon")
+    return weeks[[str(level) for level in HUB_LEVELS]]
+
+
 def one_country(
-    tables: dict[str, pd.DataFrame], code: str, name: str, methods: Mapping[str, Any]
+    tables: dict[str, pd.DataFrame], code: str, name: str, methods: Mapping[str, Method]
 ) -> pd.DataFrame:
     """A row for each method, origin and week ahead, scored against the final counts."""
     final = tables["final"].set_index("date")[code].rolling(7).sum()
-    forecasts = tables["forecasts"][tables["forecasts"]["location"] == code]
-    hubs = forecasts.set_index(["model", "origin", "horizon"]).sort_index()
-    hubs = hubs[[str(level) for level in HUB_LEVELS]]
+    vintages = tables["vintages"][tables["vintages"]["location"] == code]
+    hubs = tables["forecasts"][tables["forecasts"]["location"] == code]
     rows = []
-    for seen in as_they_stood(tables["vintages"][tables["vintages"]["location"] == code], name):
-        made = {HUB: hubs.loc["ensemble", seen.last], BASELINE: hubs.loc["baseline", seen.last]}
+    for seen in as_they_stood(vintages, name):
+        made = {
+            HUB: _hubs_quantiles(hubs, "ensemble", seen.last),
+            BASELINE: _hubs_quantiles(hubs, "baseline", seen.last),
+        }
         for label, method in methods.items():
             forecast = attempt(method, seen, 14)
             if not isinstance(forecast, str):
@@ -79,7 +93,7 @@ def one_country(
     return pd.DataFrame(rows, columns=["country", "method", "origin", "week", "wis", "held"])
 
 
-def scored(folder: Path, methods: Mapping[str, Any], n_jobs: int = -1) -> pd.DataFrame:
+def scored(folder: Path, methods: Mapping[str, Method], n_jobs: int = -1) -> pd.DataFrame:
     tables = read(folder)
     countries = tables["locations"].itertuples(index=False)
     tasks = (delayed(one_country)(tables, code, name, methods) for code, name in countries)
@@ -104,10 +118,10 @@ def _median_text(ratios: np.ndarray) -> str:
 def report(results: pd.DataFrame) -> None:
     counts = results["method"].value_counts() // 2
     print(f"\n{results['country'].nunique()} countries, {results['origin'].nunique()} origins")
-    heading(
-        "Method", "Relative WIS, week 1", "Week 2", "Over the hub's ensemble, week 1", "Week 2",
-        "95% coverage, week 1", "Week 2", "Refused",
-    )  # fmt: skip
+    relative = ["Relative WIS, week 1", "Week 2"]
+    over_the_hub = ["Over the hub's ensemble, week 1", "Week 2"]
+    coverage = ["95% coverage, week 1", "Week 2"]
+    heading("Method", *relative, *over_the_hub, *coverage, "Refused")
     methods = counts.index.drop(BASELINE)
     order = {method: np.median(by_country(results, method, BASELINE, 1)) for method in methods}
     for method in sorted(methods, key=order.__getitem__):

@@ -31,7 +31,9 @@ def run() -> None:
 
 def _trace(label: str, method: Method, cases: cl.Cases, size: str, passes: int) -> None:
     each = seconds(partial(method.fit, cases), 3) / passes
-    row(label, len(cases), size, f"{passes:,}", f"{1e6 * each:.0f}", f"{1e9 * each / len(cases):.0f}")
+    microseconds_a_pass = f"{1e6 * each:.0f}"
+    nanoseconds_a_day = f"{1e9 * each / len(cases):.0f}"
+    row(label, len(cases), size, f"{passes:,}", microseconds_a_pass, nanoseconds_a_day)
 
 
 def _arima_work(cases: cl.Cases) -> tuple[str, int]:

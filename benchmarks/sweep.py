@@ -1,7 +1,6 @@
 """Every method, bare and calibrated, on regions and dates of the archive picked by chance."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +11,18 @@ from benchmarks.faults import faults
 from benchmarks.timing import heading, row, verdict
 from covidlab.briefing.offers import OFFERED
 from covidlab.evaluation.backtesting import marked
+from covidlab.methods.base import Fit, Method
 from covidlab.methods.memory import fit_of
 from covidlab.sources.catalogue import load_all
 
 REGIONS = 90
 ORIGINS = 4  # in each region, a fortnight apart
-WINDOW, HORIZON = 84, 14  # days, as in the app
+WINDOW = 84  # days, as in the app
+HORIZON = 14
 LEAST = 100  # cases or deaths in the four weeks before a region's first origin
+
+Fault = tuple[str, str, str, str, str]
+"""What is wrong, and the method, region, metric and origin."""
 
 
 def places(count: int, seed: int = 0) -> list[tuple[cl.Cases, pd.DatetimeIndex]]:
@@ -30,7 +34,7 @@ def places(count: int, seed: int = 0) -> list[tuple[cl.Cases, pd.DatetimeIndex]]
     picked: list[tuple[cl.Cases, pd.DatetimeIndex]] = []
     while len(picked) < count:
         name = names[rng.integers(len(names))]
-        start = starts[rng.integers(len(starts))]
+        start = starts[int(rng.integers(len(starts)))]
         cases = every[len(picked) % 2][name]
         if cases.daily[:start].tail(28).sum() >= LEAST:
             names.remove(name)
@@ -38,26 +42,33 @@ def places(count: int, seed: int = 0) -> list[tuple[cl.Cases, pd.DatetimeIndex]]
     return picked
 
 
-def one_region(cases: cl.Cases, origins: pd.DatetimeIndex) -> tuple[pd.DataFrame, list[tuple]]:
+def one_region(cases: cl.Cases, origins: pd.DatetimeIndex) -> tuple[pd.DataFrame, list[Fault]]:
     """A backtest's rows, and each fault with its method, region and origin."""
-    tables, found = [], []
+    tables = []
+    found = []
     for origin in origins:
         seen = cases.between(None, origin)
-        made: dict[str, Any] = {}
+        made: dict[str, cl.Forecast | str] = {}
         for name, method in OFFERED.items():
             try:
-                fit = fit_of(method, seen.tail(WINDOW))
-                fits = {name: fit, f"{name}+": cl.Calibrated(method, window=WINDOW).fit(seen)}
-                made |= {label: each.forecast(HORIZON) for label, each in fits.items()}
+                fits = _bare_and_calibrated(name, method, seen)
+                forecasts = {label: fit.forecast(HORIZON) for label, fit in fits.items()}
             except cl.CovidLabError as refusal:
                 made |= dict.fromkeys([name, f"{name}+"], str(refusal))
                 continue
-            for label, each in fits.items():
+            made |= forecasts
+            for label, fit in fits.items():
                 where = (label, cases.name, cases.metric, str(origin.date()))
-                found += [(fault, *where) for fault in faults(each, made[label], seen)]
+                found += [(fault, *where) for fault in faults(fit, forecasts[label], seen)]
         truth = cases.daily.iloc[len(seen) :].head(HORIZON)
         tables.append(marked(made, seen, truth, "weekly"))
     return pd.concat(tables), found
+
+
+def _bare_and_calibrated(name: str, method: Method, seen: cl.Cases) -> dict[str, Fit]:
+    bare = fit_of(method, seen.tail(WINDOW))
+    calibrated = cl.Calibrated(method, window=WINDOW).fit(seen)
+    return {name: bare, f"{name}+": calibrated}
 
 
 def report(results: pd.DataFrame) -> None:
@@ -67,10 +78,10 @@ def report(results: pd.DataFrame) -> None:
     skill = np.exp(np.log(by_region[by_region > 0]).groupby("method").mean())
     by_doubt = cl.league(results.assign(doubted=results["doubts"] != ""), ["method", "doubted"])
 
-    heading(
-        "Method", "Relative WIS", "calibrated", "50% coverage", "calibrated", "95% coverage",
-        "calibrated", "Refused", "Doubted", "sMAPE, not doubted", "doubted", "Targets",
-    )  # fmt: skip
+    scores = []
+    for score in ("Relative WIS", "50% coverage", "95% coverage"):
+        scores += [score, "calibrated"]
+    heading("Method", *scores, "Refused", "Doubted", "sMAPE, not doubted", "doubted", "Targets")
     for name in skill[list(OFFERED)].sort_values().index:
         bare, calibrated = overall.loc[name], overall.loc[f"{name}+"]
         is_better = skill[f"{name}+"] < skill[name] and calibrated["WIS"] < bare["WIS"]
@@ -88,7 +99,7 @@ def report(results: pd.DataFrame) -> None:
         row(name, *cells, *(f"{error:.2f}" for error in errors), verdict(met))
 
 
-def swept(seed: int = 0) -> tuple[pd.DataFrame, list[tuple]]:
+def swept(seed: int = 0) -> tuple[pd.DataFrame, list[Fault]]:
     """Every region's rows, and every fault."""
     parts = Parallel(n_jobs=-1)(delayed(one_region)(*place) for place in places(REGIONS, seed))
     results = pd.concat([table for table, _ in parts], ignore_index=True)

@@ -6,12 +6,11 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import psutil
 
 
-def seconds(work: Callable[[], Any], repeats: int = 5) -> float:
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     """The median time, after one run to warm up."""
     times = []
     for _ in range(repeats + 1):
@@ -22,12 +21,16 @@ def seconds(work: Callable[[], Any], repeats: int = 5) -> float:
 
 
 def in_new_process(code: str, watch_children: bool = False) -> tuple[float, float]:
-    """Seconds, and the most memory in MB, of some Python code or else of the largest process that it starts."""
-    started, most = time.perf_counter(), 0
-    process = psutil.Popen([sys.executable, "-c", code], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    """Seconds, and the most memory in MB, of some Python or else of its largest child process."""
+    started = time.perf_counter()
+    command = [sys.executable, "-c", code]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    most = 0
     while process.poll() is None:
         with suppress(psutil.Error):
-            most = max([most, *(p.memory_info().rss for p in (process.children() if watch_children else [process]))])
+            watched = process.children() if watch_children else [process]
+            for each in watched:
+                most = max(most, each.memory_info().rss)
         time.sleep(0.02)
     if process.returncode:
         sys.exit(f"This failed: {code}")
