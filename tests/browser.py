@@ -11,11 +11,15 @@ import urllib.request
 from contextlib import contextmanager
 
 QUIET = "gpu quic background-networking component-update sync"
+COVIDLAB = [sys.executable, "-m", "covidlab"]
+NO_CELL_IS_RUNNING = """![...document.querySelectorAll('.jp-InputPrompt')]
+    .some(prompt => prompt.textContent.includes('*'))"""
 
 
 def chromium_path():
     names = ("chromium", "chromium-browser", "google-chrome")
-    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    found = [path for path in map(shutil.which, names) if path]
+    return os.environ.get("CHROMIUM") or next(iter(found), None)
 
 
 @contextmanager
@@ -35,25 +39,48 @@ def new_page():
 
 @contextmanager
 def serving(command, folder):
-    """Start a covidlab server with all its files in `folder`. Yields its address, and the token that it prints."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address = f"http://127.0.0.1:{port}"
-    homes = ("COVIDLAB_LESSONS", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
-    environment = os.environ | {name: str(folder / name.lower()) for name in homes} | {"JUPYTER_TOKEN": ""}
-    with open(folder / "server.log", "w") as log:
-        words = [*map(str, command), "--no-browser", f"--port={port}"]
-        server = subprocess.Popen(words, env=environment, cwd=folder, stdout=log, stderr=log, stdin=subprocess.DEVNULL)
+    """Start a covidlab server with all its files in `folder`. Yields its address and its token."""
+    port = _free_port()
+    log_path = folder / "server.log"
+    with open(log_path, "w") as log:
+        server = subprocess.Popen(
+            [*map(str, command), "--no-browser", f"--port={port}"],
+            env=_environment(folder),
+            cwd=folder,
+            stdout=log,
+            stderr=log,
+            stdin=subprocess.DEVNULL,
+        )
     try:
-        deadline = time.monotonic() + 120
-        while not (_answers(port) and (printed := re.search(r"token=(\w+)", (folder / "server.log").read_text()))):
-            assert server.poll() is None and time.monotonic() < deadline, (folder / "server.log").read_text()
-            time.sleep(0.2)
-        yield address, printed[1]
+        yield f"http://127.0.0.1:{port}", _wait_for_token(server, port, log_path)
     finally:
         server.terminate()
         server.wait(30)
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def _environment(folder):
+    names = ("COVIDLAB_LESSONS", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
+    homes = {name: str(folder / name.lower()) for name in names}
+    return os.environ | homes | {"JUPYTER_TOKEN": ""}
+
+
+def _wait_for_token(server, port, log_path):
+    """The token that the server prints, once it is listening."""
+    deadline = time.monotonic() + 120
+    while True:
+        if _answers(port):
+            printed = re.search(r"token=(\w+)", log_path.read_text())
+            if printed:
+                return printed[1]
+        assert server.poll() is None, log_path.read_text()
+        assert time.monotonic() < deadline, log_path.read_text()
+        time.sleep(0.2)
 
 
 def _answers(port):
@@ -72,8 +99,5 @@ def run_lesson(page, address, token, name):
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     page.get_by_text(re.compile(r"\| Busy")).wait_for()
-    page.wait_for_function("![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.textContent.includes('*'))")
+    page.wait_for_function(NO_CELL_IS_RUNNING)
     page.get_by_text(re.compile(r"\| Idle")).wait_for()
-
-
-COVIDLAB = [sys.executable, "-m", "covidlab"]

@@ -164,15 +164,18 @@ def test_peak_and_final_size_only_where_the_counts_fix_them():
 def test_the_files_hold_what_is_on_show_and_the_python_gives_the_same_numbers(kind, calibrated):
     app = App("Cote d'Ivoire")
     page, subject = app.page, app.subject
-    subject.calibrated.value, subject.method.value = calibrated, "holt-winters"
+    subject.calibrated.value = calibrated
+    subject.method.value = "holt-winters"
     subject.sliders["alpha"].label = "0.3"
     subject.others["naive"].value = True
-    page.kind.value, page.per_head.value = kind, True
+    page.kind.value = kind
+    page.per_head.value = True
 
     table = pd.read_csv(io.BytesIO(download(page, "CSV")[1]))
     assert set(table["method"]) == {"Holt-Winters", "Same as the last day"}
     table = table[table["method"] == "Holt-Winters"]
-    code, namespace = download(page, "Python")[1].decode(), {}
+    code = download(page, "Python")[1].decode()
+    namespace = {}
     exec(code, namespace)
     assert "alpha=0.3" in code
     columns = ["50% from", "50% to", "95% from", "95% to", "forecast"]
@@ -260,7 +263,9 @@ def test_the_maps_numbers_and_a_scale_that_holds_still():
         page.day.index = 0
         assert page.shading.scale == scale and not PYTHON.search(text_of(page))
 
-    page.area.value, page.per_head.value, page.day.label = "canada", False, "1 Jun 2020"
+    page.area.value = "canada"
+    page.per_head.value = False
+    page.day.label = "1 Jun 2020"
     page.measure.value = "forecast"
     assert Image.open(io.BytesIO(download(page, "PNG")[1])).width == 1600
     on_the_map = page.shading.values["Ontario"]
@@ -286,7 +291,8 @@ def test_the_archives_maps_keep_countries_states_and_provinces_apart(archive):
 
 def test_the_irish_map_from_a_users_file():
     app, page = visit("Map")
-    page.area.value, page.measure.value = "ireland", "total"
+    page.area.value = "ireland"
+    page.measure.value = "total"
     upload(app, "ireland", "town.csv", b"date,new cases\n2020-03-01,5\n2020-03-02,7\n")
     assert "lists no Irish counties" in page.headline.value
     upload(app, "ireland", "hpsc.csv", shared("formats/ireland-counties.csv").read_bytes())

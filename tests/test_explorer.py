@@ -31,9 +31,14 @@ def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)))
 
 
+def caption(explorer):
+    return explorer.children[-1].value
+
+
 def test_a_move_redraws_over_the_cached_background(monkeypatch):
     explorer = cl.explore(line, slope=(0.0, 4.0))
-    before, limits = explorer.picture.value, explorer.canvas.panels[0].get_ylim()
+    before = explorer.picture.value
+    limits = explorer.canvas.panels[0].get_ylim()
     monkeypatch.setattr(FigureCanvasAgg, "draw", lambda self: pytest.fail("drew the whole figure"))
     explorer.controls["slope"].value = 0.5
     assert explorer.picture.value != before and explorer.readout == {"<i>end</i>": "0.5"}
@@ -43,11 +48,12 @@ def test_a_move_redraws_over_the_cached_background(monkeypatch):
 def test_a_cached_frame_is_the_same_picture_as_a_fresh_one():
     def draw(ax, slope):
         ax.plot([0, 1], [0, slope], label=f"rising {slope > 0}")
-        ax.set(ylim=(-2, 2), title="steep" * (slope > 1))
+        ax.set(ylim=(-2, 2), title="steep" if slope > 1 else "")
 
     used = Canvas()
     for slope in (0.5, 0.7, -1, 1.5, 0.5):
-        for canvas in (used, fresh := Canvas()):
+        fresh = Canvas()
+        for canvas in (used, fresh):
             with canvas.frame() as (ax,):
                 draw(ax, slope)
         assert np.array_equal(pixels(used.png()), pixels(fresh.png()))
@@ -56,23 +62,25 @@ def test_a_cached_frame_is_the_same_picture_as_a_fresh_one():
 
 @pytest.mark.parametrize("days", [3, 29, 39, 84, 188, 1140])
 def test_date_ticks_are_dates_and_do_not_overlap(days):
-    with (canvas := Canvas(2)).frame() as (ax, _):
+    canvas = Canvas(2)
+    with canvas.frame() as (ax, _):
         ax.plot(pd.date_range("2020-04-02", periods=days), range(days))
     low, high = ax.get_xlim()
     labels = [label for label in ax.get_xticklabels() if low <= label.get_position()[0] <= high]
     boxes = [label.get_window_extent(canvas.figure.canvas.get_renderer()) for label in labels]
-    assert len(labels) >= 2 and all(re.search("[A-Z][a-z]{2}", label.get_text()) for label in labels)
+    assert len(labels) >= 2
+    assert all(re.search("[A-Z][a-z]{2}", label.get_text()) for label in labels)
     assert all(left.x1 < right.x0 for left, right in zip(boxes, boxes[1:]))
 
 
 def test_a_refusal_is_shown_as_text_and_a_fault_is_raised_too():
     explorer = cl.explore(line, slope=(0.0, 4.0))
-    assert "&lt;i&gt;end" in explorer.children[-1].value
+    assert "&lt;i&gt;end" in caption(explorer)
     explorer.controls["slope"].value = 2
-    assert "Two is &lt;too&gt; steep" in explorer.children[-1].value
+    assert "Two is &lt;too&gt; steep" in caption(explorer)
     with pytest.raises(ZeroDivisionError):
         explorer.controls["slope"].value = 3
-    assert "ZeroDivisionError" in explorer.children[-1].value
+    assert "ZeroDivisionError" in caption(explorer)
     explorer.controls["slope"].value = 4
     assert not explorer.refusal and "opacity" not in explorer.picture.value
 
@@ -84,7 +92,7 @@ def test_pin_and_reset():
     assert [drawn.get_ydata()[1] for drawn in explorer.canvas.panels[0].lines[:2]] == [0.5, 1]
     now, ghost = explorer.canvas.panels[0].lines[:2]
     assert (ghost.get_color(), ghost.get_linestyle()) == (now.get_color(), now.get_linestyle())
-    assert ghost.get_alpha() < 0.5 and "pin 1" in explorer.children[-1].value
+    assert ghost.get_alpha() < 0.5 and "pin 1" in caption(explorer)
     explorer.buttons["Reset"].click()
     assert [drawn.get_ydata()[1] for drawn in explorer.canvas.panels[0].lines] == [1]
 
@@ -99,7 +107,7 @@ def test_a_pin_keeps_what_moved_and_numbers_whose_names_change():
     explorer.controls["a"].value = 2
     ghosts = [drawn.get_marker() for drawn in explorer.canvas.panels[0].lines if drawn.get_alpha()]
     assert ghosts[:2] == ["o", "*"]  # the roots and r, and not the circle
-    assert re.findall(r">(7|14)<", explorer.children[-1].value) == ["7", "14"]
+    assert re.findall(r">(7|14)<", caption(explorer)) == ["7", "14"]
 
 
 def test_there_is_no_pin_where_there_is_no_curve():
@@ -123,12 +131,14 @@ def test_a_date_can_be_typed(text, shown, complaint):
     explorer = cl.explore(lambda ax, day: {"day": day}, day=origin)
     box = explorer.children[0].children[0].children[1]
     box.value = text
-    assert box.value == explorer.readout["day"] == shown and complaint in explorer.children[-1].value
+    assert box.value == explorer.readout["day"] == shown
+    assert complaint in caption(explorer)
 
 
 def test_the_picture_is_sharp_at_first_and_again_when_the_hand_rests():
     def width(explorer):
-        return pixels(base64.b64decode(re.search('base64,([^"]+)', explorer.picture.value)[1])).shape[1]
+        encoded = re.search('base64,([^"]+)', explorer.picture.value)[1]
+        return pixels(base64.b64decode(encoded)).shape[1]
 
     async def drag():
         explorer = cl.explore(line, slope=(0.0, 4.0))
@@ -190,7 +200,8 @@ def test_the_maps_find_their_regions(area, missing):
 def shades(area, rates):
     with Canvas().frame() as (ax,):
         top = ui.maps.draw(ax, area, rates)
-        return dict(zip(ui.maps.names(area), ax.collections[0].get_facecolors()[:, :3].sum(axis=1))), top
+        brightness = ax.collections[0].get_facecolors()[:, :3].sum(axis=1)
+        return dict(zip(ui.maps.names(area), brightness)), top
 
 
 def test_a_higher_rate_is_darker_and_georgia_is_the_right_one():
@@ -200,8 +211,10 @@ def test_a_higher_rate_is_darker_and_georgia_is_the_right_one():
 
 
 def test_the_irish_map_from_a_users_file():
-    counties = ui.maps.per_100k(cl.read(shared("formats/ireland-counties.csv"), n) for n in ui.maps.names("ireland"))
-    assert counties.shape[1] == 26 and counties["Dublin"].iloc[-1] == pytest.approx(1e5 * 12_229 / 1_347_359)
+    path = shared("formats/ireland-counties.csv")
+    counties = ui.maps.per_100k(cl.read(path, name) for name in ui.maps.names("ireland"))
+    assert counties.shape[1] == 26
+    assert counties["Dublin"].iloc[-1] == pytest.approx(1e5 * 12_229 / 1_347_359)
     assert shades("ireland", counties.iloc[-1])[1]["highest:"] == "Cavan"
 
 
@@ -213,19 +226,23 @@ def downloads(desk):
 def test_the_desk_downloads_what_it_shows():
     desk = ui.desk("Italy")
     controls = desk.explorer.controls
-    controls["metric"].value, controls["others"].value = "deaths", ("naive", "growth")
+    controls["metric"].value = "deaths"
+    controls["others"].value = ("naive", "growth")
     files = downloads(desk)
     table = pd.read_csv(io.BytesIO(files["italy-deaths-2020-07-13-ensemble.csv"]))
-    expected = cl.Ensemble().fit(cl.load("Italy", "deaths").between(None, "2020-07-13").tail(84)).forecast(14)
-    assert np.allclose(table.query("output_type_id == 0.5")["value"], expected.quantiles([0.5])[0.5], atol=0.01)
-    assert len(files) == 4 and files["italy-deaths-2020-07-13.png"] == desk.explorer.canvas.png()
+    seen = cl.load("Italy", "deaths").between(None, "2020-07-13").tail(84)
+    expected = cl.Ensemble().fit(seen).forecast(14).quantiles([0.5])[0.5]
+    assert np.allclose(table.query("output_type_id == 0.5")["value"], expected, atol=0.01)
+    assert len(files) == 4
+    assert files["italy-deaths-2020-07-13.png"] == desk.explorer.canvas.png()
     assert "final size" in desk.details.value
     controls["origin"].index = 0
     assert "needs at least" in desk.explorer.refusal and not downloads(desk)
 
 
 def test_the_desk_reads_a_file_and_keeps_its_text_as_text(tmp_path):
-    name, days = "<b>$x^$</b>", pd.date_range("2024-01-01", periods=70)
+    name = "<b>$x^$</b>"
+    days = pd.date_range("2024-01-01", periods=70)
     rows = (f"{place},{day.date()},{50 + day.day}" for day in days for place in (name, "Elsewhere"))
     (tmp_path / "own.csv").write_text("\n".join(["city,date,cases", *rows]))
     desk = ui.desk()
@@ -236,15 +253,18 @@ def test_the_desk_reads_a_file_and_keeps_its_text_as_text(tmp_path):
     desk.own_file.button.click()
     desk.explorer.controls["method"].value = "automatic"
     (forecast,) = desk.forecasts.values()
-    assert (forecast.name, forecast.origin) == (name, days[-1]) and "Chosen by WIS" in desk.details.value
-    assert name not in desk.own_file.status.value + desk.details.value + desk._repr_mimebundle_()["text/html"]
+    assert (forecast.name, forecast.origin) == (name, days[-1])
+    assert "Chosen by WIS" in desk.details.value
+    stored = desk._repr_mimebundle_()["text/html"]
+    assert name not in desk.own_file.status.value + desk.details.value + stored
     desk.explorer.controls["metric"].value = "deaths"
     assert "No column holds deaths" in desk.explorer.refusal
 
 
 def test_the_archive_arrives_without_moving_the_desk(tmp_path, monkeypatch):
     days = pd.date_range("2024-01-01", periods=70)
-    (tmp_path / "own.csv").write_text("date,new cases\n" + "".join(f"{day.date()},50\n" for day in days))
+    rows = "".join(f"{day.date()},50\n" for day in days)
+    (tmp_path / "own.csv").write_text(f"date,new cases\n{rows}")
     desk = ui.desk()
     desk.own_file.path.value = "~nobody2/a.csv"
     desk.own_file.button.click()
@@ -260,5 +280,6 @@ def test_the_archive_arrives_without_moving_the_desk(tmp_path, monkeypatch):
 def test_compared_methods_have_colours_of_their_own():
     desk = ui.desk()
     desk.explorer.controls["others"].value = ("naive", "seasonal-naive", "holt-winters")
-    lines = [drawn for drawn in desk.explorer.canvas.panels[0].lines if drawn.get_linestyle() != "None"]
+    chart = desk.explorer.canvas.panels[0]
+    lines = [drawn for drawn in chart.lines if drawn.get_linestyle() != "None"]
     assert len({drawn.get_color() for drawn in lines}) == 5

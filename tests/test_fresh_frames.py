@@ -12,6 +12,7 @@ from covidlab.ui.canvas import Canvas
 
 DAYS = pd.date_range("2020-03-01", periods=3)
 COLOURS = ["red", "blue"]
+# Each call has two variants, k = 0 and k = 1.
 ORDINARY = {
     "line": lambda ax, k: ax.plot([1, 2, 3], [1, 2 + k, 2], label="a"),
     "dashes": lambda ax, k: ax.plot([1, 3], [1, 3], ["-", ":"][k], linewidth=1 + k, label="a"),

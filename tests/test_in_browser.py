@@ -22,21 +22,29 @@ def page():
         yield page
 
 
+def scroll_to(page, explorer):
+    """JupyterLab lays out only the cells that are near the screen."""
+    notebook = page.locator(".jp-WindowedPanel-outer")
+    for top in range(0, 6000, 300):
+        notebook.evaluate(f"notebook => notebook.scrollTop = {top}")
+        page.wait_for_timeout(200)
+        if explorer.is_visible():
+            return
+
+
 def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
-    installed_by_launcher = (ROOT / ".venv" / "installed-workbook").exists()  # otherwise it would start installing
+    # In any other environment, the launcher would start installing.
+    installed_by_launcher = (ROOT / ".venv" / "installed-workbook").exists()
     command = [sys.executable, ROOT / "start.py"] if installed_by_launcher else browser.COVIDLAB
     with browser.serving(command, tmp_path) as (address, token):
         with pytest.raises(urllib.error.HTTPError, match="403"):
             browser.get(f"{address}/api/contents")
-        assert json.load(browser.get(f"{address}/api/contents/00-start-here.ipynb?token={token}"))["writable"]
+        lesson = browser.get(f"{address}/api/contents/00-start-here.ipynb?token={token}")
+        assert json.load(lesson)["writable"]
         assert f"Your lessons are in {tmp_path.resolve()}" in (tmp_path / "server.log").read_text()
         browser.run_lesson(page, address, token, "02-sir.ipynb")
         explorer = page.locator(".covidlab").first
-        for top in range(0, 6000, 300):  # JupyterLab lays out only the cells that are near the screen
-            page.locator(".jp-WindowedPanel-outer").evaluate(f"notebook => notebook.scrollTop = {top}")
-            page.wait_for_timeout(200)
-            if explorer.is_visible():
-                break
+        scroll_to(page, explorer)
         explorer.scroll_into_view_if_needed()
         expect(explorer.get_by_role("status")).to_contain_text("R₀ 3 ")
         before = explorer.locator("img").get_attribute("src")
@@ -47,13 +55,15 @@ def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
 
 
 def scrolled_text(page):
-    """The text and the pictures' widths of a whole lesson, of which JupyterLab lays out only a part."""
-    texts, widths = [], {}
+    """The text and the pictures' widths of a whole lesson, which is laid out as it scrolls."""
+    texts = []
+    widths = {}
     for cell in page.locator(".jp-Cell").all():
         cell.evaluate("cell => cell.scrollIntoView()")
         page.wait_for_timeout(60)
         texts.append(cell.inner_text())
-        widths |= dict(cell.locator("img").evaluate_all("all => all.map(i => [i.alt, i.naturalWidth])"))
+        pictures = cell.locator("img").evaluate_all("all => all.map(i => [i.alt, i.naturalWidth])")
+        widths |= dict(pictures)
     return " ".join(texts), widths
 
 
@@ -64,8 +74,12 @@ def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch)
     notebook = nbformat.read(saved, 4)
     slow = "import time\nfrom covidlab.progress import progress\n"
     slow += "for _ in progress(range(3), 3, 'Waiting'): time.sleep(0.6)"
-    notebook.cells += [nbformat.v4.new_code_cell(code) for code in (slow, "ui.fetch_button()", "ui.desk()")]
+    for code in (slow, "ui.fetch_button()", "ui.desk()"):
+        notebook.cells.append(nbformat.v4.new_code_cell(code))
     nbformat.write(notebook, saved)
+
+    def is_the_save(response):
+        return response.request.method == "PUT" and saved.name in response.url
 
     with browser.serving(browser.COVIDLAB, tmp_path) as (address, token):
         browser.run_lesson(page, address, token, saved.name)
@@ -77,17 +91,19 @@ def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch)
         expect(explorer.get_by_role("status")).not_to_have_text(before, timeout=30_000)
         expect(explorer.get_by_role("slider")).to_have_attribute("aria-valuetext", "2 May 2020")
         expect(explorer.locator("img")).to_have_js_property("naturalWidth", 1720)
-        with page.expect_response(lambda response: response.request.method == "PUT" and saved.name in response.url):
+        with page.expect_response(is_the_save):
             page.get_by_role("menuitem", name="File", exact=True).click()
             page.locator(".lm-Menu").get_by_text("Save Notebook", exact=True).click()
-    assert nbformat.read(saved, 4).cells[-1].outputs and "jupyter.widget" not in saved.read_text(encoding="utf-8")
+    assert nbformat.read(saved, 4).cells[-1].outputs
+    assert "jupyter.widget" not in saved.read_text(encoding="utf-8")
 
     with browser.serving(browser.COVIDLAB, tmp_path) as (address, token):
         page.goto(f"{address}/lab/tree/{saved.name}?token={token}&reset")
         page.get_by_text(re.compile(r"\| Idle")).wait_for()
         text, widths = scrolled_text(page)
     assert not re.search("Error displaying|model not found|Loading widget", text)
-    assert text.count("This is a stored copy") == 4 and list(widths.values()) == [1720] * 3
+    assert text.count("This is a stored copy") == 4
+    assert list(widths.values()) == [1720] * 3
 
 
 def test_the_exported_site_needs_no_network(page, tmp_path):
@@ -95,6 +111,7 @@ def test_the_exported_site_needs_no_network(page, tmp_path):
     page.goto((tmp_path / "index.html").as_uri())
     page.get_by_role("link", name="02 SIR").click()
     assert page.locator("math mfrac").first.bounding_box()["height"] > 20  # laid out as a fraction
-    assert page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)") == [1720] * 4
+    widths = page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)")
+    assert widths == [1720] * 4
     page.get_by_role("link", name="03 Fitting SIR").click()
     expect(page.locator("h1")).to_contain_text("Fitting SIR")

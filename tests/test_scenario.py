@@ -235,9 +235,8 @@ def test_a_region_with_no_wave_or_no_matrix_is_refused():
         cl.Scenario.from_region("Vietnam")
     with pytest.raises(cl.CovidLabError, match="country="):
         cl.Scenario.from_region("Norway")
-    assert cl.Scenario.from_region("Norway", country="Sweden").people.sum() == pytest.approx(
-        5421242
-    )
+    norway = cl.Scenario.from_region("Norway", country="Sweden")
+    assert norway.people.sum() == pytest.approx(5421242)
 
 
 def test_a_file_of_version_1_opens_and_gives_the_same_numbers(tmp_path):
