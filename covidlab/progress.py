@@ -14,9 +14,10 @@ _hidden = ContextVar("hidden", default=False)
 
 
 def progress(items: Iterable[Item], total: int | None, doing: str) -> Iterator[Item]:
-    """The same items, with a bar once a second has passed. Setting COVIDLAB_QUIET turns bars off."""
+    """The same items, with a bar once a second has passed. COVIDLAB_QUIET turns bars off."""
     wanted = not _hidden.get() and not os.environ.get("COVIDLAB_QUIET")
-    started, bar = time.monotonic(), None
+    started = time.monotonic()
+    bar = None
     try:
         for done, item in enumerate(items, start=1):
             yield item

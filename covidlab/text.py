@@ -1,12 +1,13 @@
 """How numbers and dates are written for a reader."""
 
 import datetime
-import math
 import numbers
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+
+Counts = TypeVar("Counts", float, np.ndarray)
 
 
 def day_text(day: datetime.date) -> str:
@@ -14,18 +15,25 @@ def day_text(day: datetime.date) -> str:
     return f"{day.day} {day:%b %Y}"
 
 
-def value_text(value: Any) -> str:
-    """A number to three figures (whole, with separators, from 100 up), a date in words, the rest as it is."""
-    if value is None or value != value:
+def value_text(value: object) -> str:
+    """A number to three figures, a date in words, and anything else as it is.
+
+    From 100 up, a number is shown whole, with separators.
+    """
+    is_missing = value is None or value != value  # only NaN and NaT differ from themselves
+    if is_missing:
         return "-"
     if isinstance(value, datetime.date):
         return day_text(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return str(value)
-    number = float(value)
-    if math.isfinite(number) and (99.95 <= abs(number) < 1e12 or isinstance(value, numbers.Integral)):
+
+    number = float(value) + 0  # adding zero turns -0 into 0
+    if isinstance(value, numbers.Integral) or 99.95 <= abs(number) < 1e12:
         return f"{number:,.0f}"
-    return f"{number + 0:.3g}" if abs(number - 1) > 0.1 else f"{number:.4g}"  # near 1, R₀ needs a fourth
+    if abs(number - 1) <= 0.1:  # near 1, R₀ needs a fourth figure
+        return f"{number:.4g}"
+    return f"{number:.3g}"
 
 
 def significant(value: float, figures: int) -> float:
@@ -33,7 +41,7 @@ def significant(value: float, figures: int) -> float:
     return float(f"{value:.{figures}g}")
 
 
-def known_digits(quantile: Any, spread: Any) -> Any:
+def known_digits(quantile: Counts, spread: float | np.ndarray) -> Counts:
     """A quantile of counts, rounded to what a thousand futures can fix in a band this wide."""
     size = np.maximum(np.minimum(spread / 5, quantile), 1)  # a small end keeps its first figure
     unit = 10 ** np.floor(np.log10(size))
@@ -51,9 +59,14 @@ def with_notes(summary: str, notes: Iterable[str], doubts: Sequence[str] = ()) -
 def listed(items: Iterable[str], most: int = 8) -> str:
     """The first few, with commas."""
     texts = [item[:60] for item in items]
-    return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
+    shown = ", ".join(texts[:most])
+    if len(texts) > most:
+        return f"{shown} and {len(texts) - most:,} more"
+    return shown
 
 
 def spreadsheet_safe(text: str) -> str:
     """Text for a CSV cell. A spreadsheet would run one that starts like a formula."""
-    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in tuple("\t\r") else text
+    if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
+        return f"'{text}"
+    return text
