@@ -1,12 +1,11 @@
 """Reported counts for one region: what every source returns and every method takes."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from covidlab.errors import CovidLabError, as_day, check_choice, check_number, check_optional
+from covidlab.errors import CovidLabError, Day, as_day, check_choice, check_number, check_optional
 from covidlab.text import day_text, with_notes
 
 WEEK = 7  # days
@@ -14,7 +13,7 @@ WEEK = 7  # days
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cases:
-    """New counts for each day, with no day missing. Negative days (corrections) are kept as reported."""
+    """New counts for each day, with no day missing. Negative days (corrections) are kept."""
 
     daily: pd.Series
     name: str = "Unnamed region"
@@ -34,9 +33,9 @@ class Cases:
         object.__setattr__(self, "notes", tuple(self.notes))
         check_optional("population", self.population, 1)
         check_number("before", self.before)
-        check_choice("step", self.step, [1, 7])
+        check_choice("step", self.step, [1, WEEK])
         if is_reported_weekly(self.daily.to_numpy()):
-            object.__setattr__(self, "step", 7)
+            object.__setattr__(self, "step", WEEK)
 
     @property
     def cumulative(self) -> pd.Series:
@@ -46,9 +45,9 @@ class Cases:
     @property
     def weekly(self) -> pd.Series:
         """Totals of whole 7-day blocks up to the last day, each dated by its own last day."""
-        days = self.daily.iloc[len(self) % 7 :]
-        totals = days.to_numpy().reshape(-1, 7).sum(axis=1)
-        weeks = pd.Series(totals, days.index[6::7], name=self.name)
+        days = self.daily.iloc[len(self) % WEEK :]
+        totals = days.to_numpy().reshape(-1, WEEK).sum(axis=1)
+        weeks = pd.Series(totals, days.index[WEEK - 1 :: WEEK], name=self.name)
         weeks.attrs["kind"] = "weekly"
         return weeks
 
@@ -56,7 +55,8 @@ class Cases:
     def is_shared(self) -> bool:
         """Whether each day holds a seventh of its week's report, and so knows the days after it."""
         counts = self.daily.to_numpy()
-        return self.step == 7 and bool((counts[1:] * counts[:-1]).any())
+        both_days_report = counts[1:] * counts[:-1] != 0
+        return self.step == WEEK and bool(both_days_report.any())
 
     @property
     def first(self) -> pd.Timestamp:
@@ -69,98 +69,125 @@ class Cases:
     def __len__(self) -> int:
         return len(self.daily)
 
-    def between(self, start: Any = None, end: Any = None) -> "Cases":
+    @property
+    def _span(self) -> str:
+        return f"{day_text(self.first)} to {day_text(self.last)}"
+
+    def between(self, start: Day | None = None, end: Day | None = None) -> "Cases":
         """The days from `start` to `end`, both included. Either may be None.
 
         Weeks that were shared between their days end whole, or the last would tell of the future.
         """
         start = self.first if start is None else as_day("start", start)
         end = self.last if end is None else as_day("end", end)
-        notes = self.notes
-        into_week = (end - self.last).days % 7
+        notes = list(self.notes)
+        into_week = (end - self.last).days % WEEK
         if into_week and end < self.last and self.is_shared:
             end -= pd.Timedelta(days=into_week)
-            notes += (f"The counts are weekly, so they end with the week to {day_text(end)}.",)
-        span = f"{day_text(self.first)} to {day_text(self.last)}"
+            notes.append(f"The counts are weekly, so they end with the week to {day_text(end)}.")
         if max(start, self.first) > min(end, self.last):
             raise CovidLabError(
                 f"{self.name} has no days from {day_text(start)} to {day_text(end)}. "
-                f"Choose a start and a later end within {span}."
+                f"Choose a start and a later end within {self._span}."
             )
         if end > self.last:
-            notes += (f"The counts end on {day_text(self.last)}, before the {day_text(end)} asked for.",)
-        skipped = max((start - self.first).days, 0)
-        before = self.before + float(self.daily.to_numpy()[:skipped].sum())
-        previous = float(self.daily.iloc[skipped - 1]) if skipped else self.previous
-        daily = self.daily.iloc[skipped : (end - self.first).days + 1]
-        return replace(self, daily=daily, before=before, previous=previous, notes=notes)
+            notes.append(
+                f"The counts end on {day_text(self.last)}, before the {day_text(end)} asked for."
+            )
+
+        days_skipped = max((start - self.first).days, 0)
+        days_to_end = (end - self.first).days + 1
+        skipped = self.daily.to_numpy()[:days_skipped]
+        return replace(
+            self,
+            daily=self.daily.iloc[days_skipped:days_to_end],
+            before=self.before + float(skipped.sum()),
+            previous=float(skipped[-1]) if days_skipped else self.previous,
+            notes=tuple(notes),
+        )
 
     def tail(self, days: int | None) -> "Cases":
         """The last `days` days: all of them if there are fewer, or if `days` is None."""
         check_optional("days", days, 1, whole=True)
-        return self if days is None or days >= len(self) else self.between(self.daily.index[-days])
+        if days is None or days >= len(self):
+            return self
+        return self.between(self.daily.index[-days])
 
     def repaired(self) -> "Cases":
         """No negative days, and the same total.
 
-        A negative day takes back cases counted earlier. Nobody says which, so every earlier day shrinks in
-        proportion. What they cannot cover comes off later days, and last of all off the count before.
+        A negative day takes back cases counted earlier. Nobody says which, so every earlier day
+        shrinks in proportion. What they cannot cover comes off later days, and last of all off the
+        count before.
         """
         counts = self.daily.to_numpy(copy=True)
         if counts.min() >= 0:
             return self
-        before, notes = self.before, list(self.notes)
-        for i in np.flatnonzero(counts < 0):
-            owed = -counts[i]
-            notes.append(f"{day_text(self.daily.index[i])}: {-owed:,.0f} set to 0; other days shrunk to match.")
-            counts[i] = 0
-            for others in (counts[:i], counts[i + 1 :]):
-                available = others[others > 0].sum()
-                if (taken := min(owed, available)) > 0:
-                    others[others > 0] *= 1 - taken / available
-                    owed -= taken
+        before = self.before
+        notes = list(self.notes)
+        for day in np.flatnonzero(counts < 0).tolist():
+            date = day_text(self.daily.index[day])
+            notes.append(f"{date}: {counts[day]:,.0f} set to 0; other days shrunk to match.")
+            owed = -counts[day]
+            counts[day] = 0
+            owed -= _take_back(owed, counts[:day])
+            owed -= _take_back(owed, counts[day + 1 :])
             before -= owed
         if before < min(self.before, 0) - 1e-6:
-            raise CovidLabError(f"The counts for {self.name} add up to less than zero. Check them for a misprint.")
-        return replace(self, daily=pd.Series(counts, self.daily.index), before=before, notes=tuple(notes))
+            raise CovidLabError(
+                f"The counts for {self.name} add up to less than zero. Check them for a misprint."
+            )
+        daily = pd.Series(counts, self.daily.index)
+        return replace(self, daily=daily, before=before, notes=tuple(notes))
 
-    def evened(self, start: Any, end: Any) -> "Cases":
-        """Share the cases from `start` to `end` equally between those days: the mend for a late report."""
-        start, end = self._own_day("start", start), self._own_day("end", end)
-        daily = self.daily.copy()
+    def evened(self, start: Day, end: Day) -> "Cases":
+        """Share the cases from `start` to `end` equally between those days, for a late report."""
+        start = self._own_day("start", start)
+        end = self._own_day("end", end)
         if start > end:
             raise CovidLabError(f"start is {day_text(start)}. Choose one on or before the end.")
+        daily = self.daily.copy()
         daily.loc[start:end] = daily.loc[start:end].mean()
         note = f"{day_text(start)} to {day_text(end)}: shared evenly, {daily[start]:,.1f} a day."
         return replace(self, daily=daily, notes=(*self.notes, note))
 
-    def corrected(self, day: Any, count: float) -> "Cases":
+    def corrected(self, day: Day, count: float) -> "Cases":
         """Replace one day's count. Unlike the other mends, this changes the total."""
         day = self._own_day("day", day)
         check_number("count", count)
         daily = self.daily.copy()
-        daily[day] = count
+        daily[daily.index == day] = count
         note = f"{day_text(day)}: {self.daily[day]:,.0f} replaced by {count:,.0f}."
         return replace(self, daily=daily, notes=(*self.notes, note))
 
-    def _own_day(self, name: str, value: Any) -> pd.Timestamp:
+    def _own_day(self, name: str, value: Day) -> pd.Timestamp:
         day = as_day(name, value)
         if not self.first <= day <= self.last:
-            raise CovidLabError(
-                f"{name} is {day_text(day)}. Choose a day from {day_text(self.first)} to {day_text(self.last)}."
-            )
+            raise CovidLabError(f"{name} is {day_text(day)}. Choose a day from {self._span}.")
         return day
 
     def __repr__(self) -> str:
+        is_weekly = self.step == WEEK and len(self) >= WEEK
+        unit = "week" if is_weekly else "day"
+        counts = self.weekly if is_weekly else self.daily
+        worst_day = counts.index[int(counts.argmax())]
         people = f"{self.population:,.0f}" if self.population else "unknown"
-        is_weekly = self.step == 7 and len(self) >= 7
-        unit, counts = ("week", self.weekly) if is_weekly else ("day", self.daily)
-        return with_notes(
-            f"{self.name}: {self.metric} from {day_text(self.first)} to {day_text(self.last)} ({len(self):,} days)\n"
+        summary = (
+            f"{self.name}: {self.metric} from {self._span} ({len(self):,} days)\n"
             f"{self.cumulative.iloc[-1]:,.0f} in all; most in a {unit} {counts.max():,.0f} "
-            f"({day_text(counts.idxmax())}); population {people}",
-            self.notes,
+            f"({day_text(worst_day)}); population {people}"
         )
+        return with_notes(summary, self.notes)
+
+
+def _take_back(owed: float, counts: np.ndarray) -> float:
+    """Shrink the positive `counts`, in place, by up to `owed` in all. Returns what was taken."""
+    is_positive = counts > 0
+    available = counts[is_positive].sum()
+    taken = min(owed, available)
+    if taken > 0:
+        counts[is_positive] *= 1 - taken / available
+    return taken
 
 
 def check_cases(who: str, given: object) -> None:
@@ -176,20 +203,30 @@ def is_reported_weekly(counts: np.ndarray) -> bool:
     if np.count_nonzero(counts) > len(counts) / 4:
         return False
     reports = np.flatnonzero(counts)
+    if len(reports) < 3:
+        return False
     gaps = np.diff(reports)
-    is_past_chance = len(reports) >= 6 or (len(reports) >= 3 and np.median(counts[reports]) >= 10)
-    return bool(is_past_chance and np.median(gaps) == 7 and gaps.min() > 3)
+    is_past_chance = len(reports) >= 6 or np.median(counts[reports]) >= 10
+    return bool(is_past_chance and np.median(gaps) == WEEK and gaps.min() > 3)
 
 
-def _checked(daily: Any) -> pd.Series:
+def _checked(daily: object) -> pd.Series:
     """A private float copy of a Series with one finite count for each consecutive day."""
     remedy = "cl.read() makes Cases from a file, and fills and sorts the days."
-    if not isinstance(daily, pd.Series) or not isinstance(daily.index, pd.DatetimeIndex) or daily.empty:
-        raise CovidLabError(f"Daily counts must be a pandas Series with dates as its index. {remedy}")
-    dates = daily.index.tz_localize(None).to_numpy().astype("datetime64[D]")
-    if daily.index.hasnans or (np.diff(dates).astype(int) != 1).any():
+    index = getattr(daily, "index", None)
+    if not isinstance(daily, pd.Series) or not isinstance(index, pd.DatetimeIndex) or daily.empty:
+        raise CovidLabError(
+            f"Daily counts must be a pandas Series with dates as its index. {remedy}"
+        )
+
+    dates = index.tz_localize(None).to_numpy().astype("datetime64[D]")
+    days_apart = np.diff(dates).astype(int)
+    if index.hasnans or (days_apart != 1).any():
         raise CovidLabError(f"The dates have gaps or repeats, or are out of order. {remedy}")
-    counts = pd.to_numeric(daily, errors="coerce").to_numpy(dtype=float, na_value=np.nan, copy=True)
-    if not np.isfinite(counts).all():
-        raise CovidLabError(f"The count for {dates[~np.isfinite(counts)][0]} is not a number. {remedy}")
+
+    numbers = pd.to_numeric(daily, errors="coerce")
+    counts = numbers.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    bad_dates = dates[~np.isfinite(counts)]
+    if len(bad_dates):
+        raise CovidLabError(f"The count for {bad_dates[0]} is not a number. {remedy}")
     return pd.Series(counts, pd.date_range(dates[0], periods=len(dates), name="date", unit="ns"))

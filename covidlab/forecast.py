@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, check_number
 from covidlab.text import day_text, known_digits, with_notes
 
@@ -38,7 +39,9 @@ class Forecast:
     @property
     def median(self) -> pd.Series:
         """For each date, the count that half of the futures stay under."""
-        return self.quantiles([0.5])[0.5].rename(self.point.name)
+        median = self.quantiles([0.5])[0.5]
+        median.name = self.point.name
+        return median
 
     @property
     def is_lopsided(self) -> bool:
@@ -64,20 +67,26 @@ class Forecast:
         """Running totals. Each future is summed by itself: quantiles cannot be added up."""
         if self.kind == "cumulative":
             return self
-        point, paths = self.total + self.point.cumsum(), self.total + self.paths.cumsum()
+        point = self.total + self.point.cumsum()
+        paths = self.total + self.paths.cumsum()
         return replace(self, point=point, paths=paths, kind="cumulative")
 
     def weekly(self) -> "Forecast":
         """Totals of whole 7-day blocks from the origin, each dated by its last day."""
         if self.kind == "weekly":
             return self
-        weeks = len(self.point) // 7
+        weeks = len(self.point) // WEEK
         if self.kind != "daily" or weeks == 0:
-            raise CovidLabError("Weekly totals need 7 or more daily counts. Use fit.forecast(7).weekly().")
-        ends = self.point.index[6::7]
-        point = self.point.to_numpy()[: 7 * weeks].reshape(weeks, 7).sum(axis=1)
-        paths = self.paths.to_numpy()[: 7 * weeks].reshape(weeks, 7, -1).sum(axis=1)
-        return replace(self, point=pd.Series(point, ends), paths=pd.DataFrame(paths, ends), kind="weekly")
+            raise CovidLabError(
+                "Weekly totals need 7 or more daily counts. Use fit.forecast(7).weekly()."
+            )
+        days = WEEK * weeks
+        point_by_week = self.point.to_numpy()[:days].reshape(weeks, WEEK)
+        paths_by_week = self.paths.to_numpy()[:days].reshape(weeks, WEEK, -1)
+        last_days = self.point.index[WEEK - 1 :: WEEK]
+        point = pd.Series(point_by_week.sum(axis=1), last_days)
+        paths = pd.DataFrame(paths_by_week.sum(axis=1), last_days)
+        return replace(self, point=point, paths=paths, kind="weekly")
 
     def __repr__(self) -> str:
         low, lower, middle, upper, high = self._quantiles([0.025, 0.25, 0.5, 0.75, 0.975])

@@ -1,12 +1,11 @@
 """Counts by the day that they happened and by how late they were reported."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from covidlab.errors import CovidLabError, as_day
+from covidlab.errors import CovidLabError, Day, as_day
 from covidlab.text import day_text, with_notes
 
 
@@ -20,9 +19,7 @@ class Triangle:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        days = getattr(self.counts, "index", None)
-        is_dated = isinstance(self.counts, pd.DataFrame) and isinstance(days, pd.DatetimeIndex)
-        if not is_dated or self.counts.empty or not _has_every_day(self.counts.index):
+        if not _has_a_row_for_every_day(self.counts):
             raise CovidLabError(
                 "A triangle needs a DataFrame with a row for every day, oldest first. "
                 "cl.read_triangle() makes one from a file."
@@ -48,7 +45,7 @@ class Triangle:
         """Each day's count, as far as it is known today."""
         return self.counts.sum(axis=1).rename(self.name)
 
-    def as_of(self, day: Any) -> "Triangle":
+    def as_of(self, day: Day) -> "Triangle":
         """The triangle as it stood on an earlier day."""
         day = as_day("day", day)
         first = self.counts.index[0]
@@ -75,5 +72,10 @@ def delays_still_to_come(days: int, delays: int) -> np.ndarray:
     return np.arange(delays) > days_ago
 
 
-def _has_every_day(days: pd.DatetimeIndex) -> bool:
-    return bool((np.diff(days.to_numpy()) == np.timedelta64(1, "D")).all())
+def _has_a_row_for_every_day(table: object) -> bool:
+    if not isinstance(table, pd.DataFrame) or table.empty:
+        return False
+    if not isinstance(table.index, pd.DatetimeIndex):
+        return False
+    gaps = np.diff(table.index.to_numpy())
+    return bool((gaps == np.timedelta64(1, "D")).all())

@@ -11,10 +11,18 @@ from covidlab.evaluation.hubverse import hubverse_csv
 from covidlab.folders import DATA
 from tests.support import made_up
 
+TWO_DAYS_APART = pd.to_datetime(["2020-01-01", "2020-01-03"])
+
 
 @pytest.mark.parametrize(
     "name, total",
-    [("US", 4_290_259), ("Italy", 246_286), ("Ireland", 25_892), ("Canada", 116_458), ("France", 220_352)],
+    [
+        ("US", 4_290_259),
+        ("Italy", 246_286),
+        ("Ireland", 25_892),
+        ("Canada", 116_458),
+        ("France", 220_352),
+    ],
 )
 def test_bundled_totals(name, total):
     cases = cl.load(name)
@@ -28,7 +36,8 @@ def test_bundled_data_is_small_and_has_populations():
 
 
 @pytest.mark.parametrize(
-    "typed, name", [("usa", "US"), (" ITALY ", "Italy"), ("Québec", "Quebec"), ("the UK", "United Kingdom")]
+    "typed, name",
+    [("usa", "US"), (" ITALY ", "Italy"), ("Québec", "Quebec"), ("the UK", "United Kingdom")],
 )
 def test_aliases(typed, name):
     assert cl.load(typed).name == name
@@ -42,7 +51,7 @@ def test_aliases(typed, name):
         (lambda: cl.load("Italy", metric="recovered"), "'cases', 'deaths'"),
         (lambda: cl.load("Italy").between("03/04/2020"), "year-month-day"),
         (lambda: cl.load("Italy").between("2020-05-01", "2020-04-01"), "no days"),
-        (lambda: cl.Cases(pd.Series([1, 2], pd.to_datetime(["2020-01-01", "2020-01-03"]))), "gaps"),
+        (lambda: cl.Cases(pd.Series([1, 2], TWO_DAYS_APART)), "gaps"),
         (lambda: made_up([1, np.nan]), "not a number"),
         (lambda: made_up([5, -9]).repaired(), "less than zero"),
         (lambda: cl.Naive().fit([1, 2, 3]), "Give it Cases"),
@@ -57,7 +66,9 @@ def test_refusals_name_the_cause(call, words):
 
 def test_between_includes_both_ends_and_keeps_earlier_cases():
     part = made_up([1, 2, 3, 4, 5]).between("2020-03-03", "2020-03-04")
-    assert (part.daily.tolist(), part.cumulative.tolist(), part.previous) == ([3, 4], [6, 10], 2)
+    assert part.daily.tolist() == [3, 4]
+    assert part.cumulative.tolist() == [6, 10]
+    assert part.previous == 2
 
 
 @given(st.lists(st.integers(-50, 200), min_size=1, max_size=30))
@@ -78,14 +89,22 @@ def test_totals_come_from_whole_paths():
     assert forecast.cumulative().point.iloc[-1] == 205_463 + forecast.point.sum()
     weekly = forecast.weekly()
     assert list(weekly.point.index) == list(pd.to_datetime(["2020-05-07", "2020-05-14"]))
-    assert weekly.quantiles([0.9]).iloc[1, 0] == pytest.approx(np.quantile(forecast.paths[7:14].sum(), 0.9))
+    second_weeks = forecast.paths[7:14].sum()
+    assert weekly.quantiles([0.9]).iloc[1, 0] == pytest.approx(np.quantile(second_weeks, 0.9))
 
 
 def test_hubverse_columns_and_a_name_that_looks_like_a_formula():
     cases = cl.Cases(made_up(range(30)).daily, "=1+1")
     table = pd.read_csv(io.StringIO(hubverse_csv(cl.Naive().fit(cases).forecast(14).weekly())))
-    assert list(table) == [
-        "reference_date", "target", "horizon", "location", "target_end_date", "output_type", "output_type_id", "value"
-    ]  # fmt: skip
-    assert table.iloc[-1, :7].tolist() == ["2020-03-30", "wk inc case", 2, "'=1+1", "2020-04-13", "quantile", 0.99]
+    last_row = {
+        "reference_date": "2020-03-30",
+        "target": "wk inc case",
+        "horizon": 2,
+        "location": "'=1+1",
+        "target_end_date": "2020-04-13",
+        "output_type": "quantile",
+        "output_type_id": 0.99,
+    }
+    assert list(table) == [*last_row, "value"]
+    assert table.iloc[-1, :7].to_dict() == last_row
     assert len(table) == 46
