@@ -5,40 +5,68 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 
+def every_combination(axes: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+    """A grid, with a row for each axis and a column for each point."""
+    return np.reshape(np.meshgrid(*axes), (len(axes), -1))
+
+
 def grid_search(
-    error: Callable[..., np.ndarray], ranges: Sequence[tuple[float, float]], points: int = 11, rounds: int = 4
+    error: Callable[..., np.ndarray],
+    ranges: Sequence[tuple[float, float]],
+    points: int = 11,
+    rounds: int = 4,
 ) -> list[float]:
     """Try a whole grid at once, then a finer grid around its best point, and so on.
 
-    `error` takes one array for each range. A search that only walks downhill would stop in the first hollow.
+    `error` takes one array for each range.
     """
-    limits = np.array(ranges, dtype=float)
-    low, high = limits.T
+    lowest, highest = np.array(ranges, dtype=float).T
+    low, high = lowest, highest
     for _ in range(rounds):
-        grid = np.reshape(np.meshgrid(*np.linspace(low, high, points).T), (len(ranges), -1))
-        best = grid[:, np.argmin(np.nan_to_num(error(*grid), nan=np.inf))]
-        reach = 1.5 * (high - low) / (points - 1)
-        low, high = np.maximum(best - reach, limits[:, 0]), np.minimum(best + reach, limits[:, 1])
+        grid = every_combination(np.linspace(low, high, points).T)
+        errors = np.nan_to_num(error(*grid), nan=np.inf)
+        best = grid[:, np.argmin(errors)]
+        reach = 1.5 * (high - low) / (points - 1)  # a little beyond the neighbouring points
+        low = np.maximum(best - reach, lowest)
+        high = np.minimum(best + reach, highest)
     return best.tolist()
 
 
 def best_breaks(y: np.ndarray, breaks: int, shortest: int) -> list[int]:
     """Cut `y` into the pieces that straight lines fit best. Returns 0, each cut, and len(y)."""
-    t = np.arange(len(y), dtype=float)
-    sums = np.pad(np.cumsum([t**0, t, y, t * t, t * y, y * y], axis=1), [(0, 0), (1, 0)])
-    n, st, sy, stt, sty, syy = sums[:, None, :] - sums[:, :, None]  # entry i, j: the piece from i up to j
-    with np.errstate(all="ignore"):
-        cost = syy - sy**2 / n - (sty - st * sy / n) ** 2 / (stt - st**2 / n)
-    cost[n < shortest] = np.inf
-    best, choices = cost[0], []
-    for _ in range(breaks):  # the best way to reach j with one more piece
-        options = best[:, None] + cost
-        best = options.min(axis=0)
-        choices.append(options.argmin(axis=0))
+    cost = _line_errors(y, shortest)
+    least_cost = cost[0]  # of reaching each position, so far in one piece
+    last_cuts = []
+    for _ in range(breaks):
+        with_one_more_piece = least_cost[:, None] + cost
+        least_cost = with_one_more_piece.min(axis=0)
+        last_cuts.append(with_one_more_piece.argmin(axis=0))
+
     edges = [len(y)]
-    for choice in reversed(choices):
-        edges.append(int(choice[edges[-1]]))
+    for cut_before in reversed(last_cuts):
+        edges.append(int(cut_before[edges[-1]]))
     return [0, *reversed(edges)]
+
+
+def _line_errors(y: np.ndarray, shortest: int) -> np.ndarray:
+    """Entry i, j is the squared error of the best line through y[i:j], or infinite if too short."""
+    t = np.arange(len(y), dtype=float)
+    n = _sums_of_pieces(np.ones(len(y)))
+    sum_t = _sums_of_pieces(t)
+    sum_y = _sums_of_pieces(y)
+    with np.errstate(all="ignore"):
+        spread_of_t = _sums_of_pieces(t * t) - sum_t**2 / n
+        spread_of_y = _sums_of_pieces(y * y) - sum_y**2 / n
+        joint_spread = _sums_of_pieces(t * y) - sum_t * sum_y / n
+        errors = spread_of_y - joint_spread**2 / spread_of_t
+    errors[n < shortest] = np.inf
+    return errors
+
+
+def _sums_of_pieces(values: np.ndarray) -> np.ndarray:
+    """Entry i, j is the sum of values[i:j]."""
+    running = np.concatenate([[0], np.cumsum(values, dtype=float)])
+    return running[None, :] - running[:, None]
 
 
 def bisect(function: Callable[[float], float], low: float, high: float) -> float:
