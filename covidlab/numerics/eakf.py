@@ -1,40 +1,52 @@
 """The ensemble adjustment Kalman filter (Anderson 2001), and iterated filtering with it.
 
-An ensemble is an array whose first axis is the variables and whose last is the members. Independent repeats
-lie along the axis between, and are filtered side by side.
+An ensemble is an array whose first axis is the variables and whose last is the members.
+Independent repeats lie along the axis between, and are filtered side by side.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from covidlab.numerics import Numbers
+from covidlab.numerics.ode import State
 
-def adjust(ensemble: np.ndarray, predicted: np.ndarray, observed: float, variance: float) -> np.ndarray:
+Params = Sequence[Numbers] | np.ndarray
+"""An entry for each parameter, as a State has one for each variable."""
+
+
+def adjust(
+    ensemble: np.ndarray, predicted: np.ndarray, observed: float, variance: float
+) -> np.ndarray:
     """Move the members towards one observation. `predicted` is what each member said it would be.
 
-    Their predictions are shifted and squeezed to the Kalman filter's mean and variance. Each variable then
-    follows, as far as its regression on the predictions says that it should.
+    Their predictions are shifted and squeezed to the Kalman filter's mean and variance. Each
+    variable then follows, as far as its regression on the predictions says that it should.
     """
     members = predicted.shape[-1]
     mean = predicted.mean(axis=-1, keepdims=True)
     offsets = predicted - mean
     spread = (offsets**2).sum(axis=-1, keepdims=True) / (members - 1)
+
     gain = spread / (spread + variance)
-    shifts = gain * (observed - mean) + (np.sqrt(1 - gain) - 1) * offsets
+    shift = gain * (observed - mean)
+    squeeze = (np.sqrt(1 - gain) - 1) * offsets
+
     # Less any one member, so that a variable which all the members share stays exactly as it is.
-    covariance = np.einsum("...i,...i->...", ensemble - ensemble[..., :1], offsets)[..., None] / (members - 1)
-    return ensemble + covariance / np.where(spread > 0, spread, np.inf) * shifts
+    products = np.einsum("...i,...i->...", ensemble - ensemble[..., :1], offsets)
+    covariance = products[..., None] / (members - 1)
+    slope = covariance / np.where(spread > 0, spread, np.inf)
+    return ensemble + slope * (shift + squeeze)
 
 
 @dataclass(frozen=True)
 class Model:
     """Whatever is to be filtered. `params` and `state` have a row for each variable."""
 
-    step: Callable[[Any, Any], Any]
+    step: Callable[[Params, State], State]
     """(params, state) -> the state a day later."""
-    observe: Callable[[Any, Any], Any]
+    observe: Callable[[Params, State], Numbers]
     """(params, state) -> the expected observation."""
     start: Sequence[float]
     """The state on the first day."""
@@ -43,54 +55,79 @@ class Model:
     floor: float = 0.0
     """The least that a state variable can be."""
 
-    def run(self, params: Any, days: int) -> np.ndarray:
+    def run(self, params: Params, days: int) -> np.ndarray:
         """The expected observations, with nothing to correct them."""
-        state, rows = self.start, []
+        state: State = self.start
+        observations = []
         for _ in range(days):
-            rows.append(self.observe(params, state))
+            observations.append(self.observe(params, state))
             state = self.step(params, state)
-        return np.array(rows, dtype=float)
+        return np.array(observations, dtype=float)
 
     def limits(self, axes: int) -> np.ndarray:
         """The lows and the highs, shaped to go with an ensemble that has this many axes."""
-        return np.reshape(np.transpose(self.ranges), (2, len(self.ranges), *[1] * (axes - 1))).astype(float)
+        lows_and_highs = np.transpose(self.ranges).astype(float)
+        other_axes = [1] * (axes - 1)
+        return lows_and_highs.reshape(2, len(self.ranges), *other_axes)
 
 
 def filter_days(
     model: Model, params: np.ndarray, observations: Iterable[float], variances: Iterable[float]
-) -> Iterable[tuple[np.ndarray, np.ndarray]]:
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """One pass through the observations. Yields the parameters and the state after each."""
-    (low, high), count = model.limits(params.ndim), len(params)
+    low, high = model.limits(params.ndim)
+    param_count = len(params)
     state = np.multiply.outer(model.start, np.ones(params.shape[1:]))
     for day, (observed, variance) in enumerate(zip(observations, variances)):
-        if day:
+        if day > 0:
             state = np.asarray(model.step(params, state))
-        both = adjust(np.concatenate([params, state]), model.observe(params, state), observed, variance)
-        params, state = np.minimum(np.maximum(both[:count], low), high), np.maximum(both[count:], model.floor)
+        predicted = np.asarray(model.observe(params, state))
+        ensemble = adjust(np.concatenate([params, state]), predicted, observed, variance)
+        params = np.minimum(np.maximum(ensemble[:param_count], low), high)
+        state = np.maximum(ensemble[param_count:], model.floor)
         yield params, state
 
 
 def iterate(
-    model: Model, observations: Sequence[float], variances: Sequence[float], rng: np.random.Generator, *,
-    members: int = 300, iterations: int = 50, cooling: float = 0.9, repeats: int = 1,
+    model: Model,
+    observations: Sequence[float],
+    variances: Sequence[float],
+    rng: np.random.Generator,
+    *,
+    members: int = 300,
+    iterations: int = 50,
+    cooling: float = 0.9,
+    repeats: int = 1,
     watch: Callable[[range], Iterable[int]] = iter,
-) -> np.ndarray:  # fmt: skip
+) -> np.ndarray:
     """IF-EAKF. Returns the estimate after each pass, as passes by parameters by repeats.
 
-    Each pass starts from a tighter cloud around the last estimate, which is the mean over members and days.
+    An estimate is the mean over members and days. The first pass starts from the prior, and each
+    later one from a tighter cloud around the last estimate.
     """
-    from scipy.special import ndtr, ndtri
-
     low, high = model.limits(3)
     estimates: list[np.ndarray] = []
     for iteration in watch(range(iterations)):
         chance = rng.random((len(low), repeats, members))
         if iteration == 0:
             params = low + (high - low) * chance
-        else:  # a normal draw, cut off at the ends of the range
-            centre, sd = estimates[-1][..., None], np.maximum(cooling**iteration * (high - low) / np.sqrt(12), 1e-12)
-            below, above = ndtr((low - centre) / sd), ndtr((high - centre) / sd)
-            params = np.clip(centre + sd * ndtri(below + (above - below) * chance), low, high)
-        total = sum(after for after, _ in filter_days(model, params, observations, variances))
+        else:
+            centre = estimates[-1][..., None]
+            sd = cooling**iteration * (high - low) / np.sqrt(12)  # the prior's own, cooled
+            params = _truncated_normal(chance, centre, np.maximum(sd, 1e-12), low, high)
+        days = filter_days(model, params, observations, variances)
+        total = sum(adjusted for adjusted, _ in days)
         estimates.append(np.mean(total, axis=-1) / len(observations))
     return np.array(estimates)
+
+
+def _truncated_normal(
+    chance: np.ndarray, centre: np.ndarray, sd: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    """Normal draws that are cut off at `low` and `high`, made from uniform ones on 0 to 1."""
+    from scipy.special import ndtr, ndtri
+
+    share_under_low = ndtr((low - centre) / sd)
+    share_under_high = ndtr((high - centre) / sd)
+    z = ndtri(share_under_low + (share_under_high - share_under_low) * chance)
+    return np.clip(centre + sd * z, low, high)
