@@ -12,7 +12,8 @@ from covidlab import ui
 from covidlab.methods.sir import lockdown
 from tests.support import made_up
 
-ITALY, US = cl.load("Italy"), cl.load("US")
+ITALY = cl.load("Italy")
+US = cl.load("US")
 APRIL = ITALY.between("2020-02-23", "2020-04-30")
 JUNE = US.between("2020-03-18", "2020-06-26")
 ONTARIO = cl.load("Ontario").between("2020-03-18", "2020-07-02")
@@ -81,7 +82,9 @@ def test_the_prior_spoils_a_long_forecast_before_a_short_one():
     assert not fit.forecast(3).doubts and "prior speaking" in fit.forecast(60).doubts[-1]
 
 
-@pytest.mark.parametrize("method", [cl.SIR(), cl.Growth("gompertz", fast=True), cl.BayesianSIR(fast=True)])
+@pytest.mark.parametrize(
+    "method", [cl.SIR(), cl.Growth("gompertz", fast=True), cl.BayesianSIR(fast=True)]
+)
 def test_landmarks_are_not_shown_before_the_peak(method):
     table = method.fit(ITALY.between("2020-02-23", "2020-03-15")).milestones()
     for shown in (repr(table), table._repr_html_(), str(ui.table(table))):
@@ -100,7 +103,8 @@ def test_and_are_shown_after_it():
 
 def test_the_median_is_shown_and_drawn_only_where_it_leaves_the_line():
     for method, is_lopsided in [(cl.STAR(), True), (cl.HoltWinters(log=True), False)]:
-        forecast, ax = method.fit(ONTARIO).forecast(25), Figure().add_subplot()
+        forecast = method.fit(ONTARIO).forecast(25)
+        ax = Figure().add_subplot()
         ui.plots.fan(ax, forecast)
         assert np.allclose(forecast.median, forecast.paths.median(axis=1))
         assert ("median" in repr(forecast)) is is_lopsided
@@ -116,12 +120,15 @@ def test_no_future_holds_more_cases_than_people(method):
 
 
 @pytest.mark.parametrize(
-    "method, region, origin", [(cl.SEIR(), "Italy", "2023-02-23"), (cl.ARIMA(), "France", "2021-05-25")]
+    "method, region, origin",
+    [(cl.SEIR(), "Italy", "2023-02-23"), (cl.ARIMA(), "France", "2021-05-25")],
 )
 def test_the_line_lies_inside_its_own_band(method, region, origin, archive):
-    forecast = method.fit(cl.load(region, source="archive").between(None, origin).tail(84)).forecast(14)
+    cases = cl.load(region, source="archive").between(None, origin).tail(84)
+    forecast = method.fit(cases).forecast(14)
     weeks = forecast.weekly()
-    assert weeks.point.between(*weeks.quantiles([0.25, 0.75]).to_numpy().T).all()
+    band = weeks.quantiles([0.25, 0.75])
+    assert weeks.point.between(band[0.25], band[0.75]).all()
     assert forecast.paths.sum().quantile(0.025) <= forecast.point.sum()
 
 

@@ -1,16 +1,16 @@
 """What all methods share. A method is settings; `fit` gives a Fit; `forecast` gives a Forecast."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from covidlab.cases import Cases, check_cases
+from covidlab.cases import WEEK, Cases, check_cases
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods import doubts
@@ -24,13 +24,12 @@ WORLD_POPULATION = 8e9
 Futures = tuple[np.ndarray, np.ndarray]
 """The point forecast (days) and the simulated paths (days by PATHS)."""
 
-
-OwnFit = TypeVar("OwnFit", bound="Fit", covariant=True)
-OwnMethod = TypeVar("OwnMethod", bound="Method", covariant=True)
+FitT = TypeVar("FitT", bound="Fit", covariant=True)
+MethodT = TypeVar("MethodT", bound="Method", covariant=True)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method(Generic[OwnFit]):
+class Method(Generic[FitT]):
     """Settings for a method. Subclasses write `_check` and `_fit`.
 
     `class SIR(Method["SIRFit"])` says which kind of fit `fit` returns, so that Tab can complete it.
@@ -51,35 +50,37 @@ class Method(Generic[OwnFit]):
     def _needs_weekdays(self) -> bool:
         return False
 
-    def fit(self, cases: Cases) -> OwnFit:
-        """Estimate, from `cases` alone, every setting left at None. Returns this method's kind of Fit."""
+    def fit(self, cases: Cases) -> FitT:
+        """Estimate, from `cases` alone, every setting left at None."""
         check_cases("fit()", cases)
         with _arithmetic():
             fit = self._fit(cases)
-        if self._needs_weekdays and fit.cases.step == 7:
+        if self._needs_weekdays and fit.cases.step == WEEK:
             note = f"The counts are weekly, so there is no weekday pattern for {self.label} to use."
             return replace(fit, notes=(*fit.notes, note))
         return fit
 
-    def fit_last(self, cases: Cases, days: int | None) -> OwnFit:
+    def fit_last(self, cases: Cases, days: int | None) -> FitT:
         """Fit to the last so many days, as a backtest with a sliding window does."""
         return self.fit(cases.tail(days))
 
     def _check(self) -> None:
         """Refuse settings that make no sense."""
 
-    def _fit(self, cases: Cases) -> OwnFit:
+    def _fit(self, cases: Cases) -> FitT:
         raise NotImplementedError
 
     def _need_days(self, cases: Cases, days: int, since: str = "") -> None:
         if len(cases) < days:
             raise CovidLabError(
-                f"{self.label} needs at least {days} days{since}, and has {len(cases)} of {cases.name}. "
-                "Give it more days, or use Naive."
+                f"{self.label} needs at least {days} days{since}, and has {len(cases)} of "
+                f"{cases.name}. Give it more days, or use Naive."
             )
 
     def _need_population(self, cases: Cases) -> float:
-        remedy = "Pass population= to cl.read(), or use a method that needs none, such as HoltWinters."
+        remedy = (
+            "Pass population= to cl.read(), or use a method that needs none, such as HoltWinters."
+        )
         if cases.population is None:
             raise CovidLabError(f"{self.label} needs the population of {cases.name}. {remedy}")
         if cases.cumulative.max() >= cases.population:
@@ -88,10 +89,10 @@ class Method(Generic[OwnFit]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Generic[OwnMethod]):
+class Fit(Generic[MethodT]):
     """A method that has seen some counts. Subclasses write `_simulate`."""
 
-    method: OwnMethod
+    method: MethodT
     cases: Cases
     """The days that were used, after any repair."""
     params: Mapping[str, float]
@@ -115,7 +116,7 @@ class Fit(Generic[OwnMethod]):
         return (*misses, *self.troubles, *doubts.about_the_reports(self.cases))
 
     def forecast(self, horizon: int = 14) -> Forecast:
-        """Daily counts for the next `horizon` days: none below zero, and no more than the people."""
+        """Daily counts for the next `horizon` days: none below zero, nor more than the people."""
         check_number("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
         with _arithmetic():
             point, paths = self._simulate(horizon, np.random.default_rng(self.method.seed))
@@ -128,33 +129,23 @@ class Fit(Generic[OwnMethod]):
         """The simulated numbers, held within what is possible, with their dates and doubts."""
         cases = self.cases
         people = cases.population or WORLD_POPULATION
-        if not (np.abs(point) <= people).all():
-            raise CovidLabError(
-                f"The {self.method.label} forecast for {cases.name} explodes: within {len(point)} "
-                "days it passes the whole population in a day. Shorten the horizon, or change the "
-                "settings or the method."
-            )
-        notes = list(self.notes)
-        days_below = int((point < -0.5).sum())
-        if days_below:
-            notes.append(
-                f"The forecast falls below zero on {days_below} of its days, and is held at 0."
-            )
+        self._refuse_an_explosion(point, people)
+        notes = [*self.notes, *_about_days_below_zero(point)]
         point = np.maximum(point, 0)
         paths = np.clip(np.nan_to_num(paths, nan=people), 0, people)
         if self._scatters_round_its_line:
             paths = centred(paths, point)
-        found = [*self.doubts, *doubts.about_the_futures(cases, point, paths)]
 
         total = cases.before + cases.daily.sum()
         # A total above the population means that people are counted again each time.
         room = people - max(total, 0) if total < people else people
+        found = [*self.doubts, *doubts.about_the_futures(cases, point, paths)]
         runaways = (paths.sum(axis=0) > room).mean()
         if point.sum() > room:
             found.append(f"The forecast uses up the whole population of {cases.name}.")
         elif runaways > 0.025:
             found.append(doubts.FULL_BAND)
-        if runaways:
+        if runaways > 0:
             notes.append(
                 f"{runaways:.1%} of the simulated futures explode, and are held at the population."
             )
@@ -174,7 +165,15 @@ class Fit(Generic[OwnMethod]):
             step=cases.step,
         )
 
-    def _shown_params(self) -> Mapping[str, Any]:
+    def _refuse_an_explosion(self, point: np.ndarray, people: float) -> None:
+        if not (np.abs(point) <= people).all():
+            raise CovidLabError(
+                f"The {self.method.label} forecast for {self.cases.name} explodes: within "
+                f"{len(point)} days it passes the whole population in a day. Shorten the horizon, "
+                "or change the settings or the method."
+            )
+
+    def _shown_params(self) -> Mapping[str, object]:
         return self.params
 
     def __repr__(self) -> str:
@@ -188,9 +187,17 @@ class Fit(Generic[OwnMethod]):
         return with_notes("\n".join(lines), (*self.cases.notes, *self.notes), self.doubts)
 
 
-def dated(values: Any, cases: Cases) -> pd.Series:
+def dated(values: Sequence[float] | np.ndarray, cases: Cases) -> pd.Series:
     """Values for the last days of `cases`, as a Series."""
-    return pd.Series(values, cases.daily.index[len(cases) - len(values) :], dtype=float, name=cases.name)
+    days = cases.daily.index[len(cases) - len(values) :]
+    return pd.Series(values, days, dtype=float, name=cases.name)
+
+
+def _about_days_below_zero(point: np.ndarray) -> list[str]:
+    days_below = int((point < -0.5).sum())
+    if days_below == 0:
+        return []
+    return [f"The forecast falls below zero on {days_below} of its days, and is held at 0."]
 
 
 @cache
@@ -204,8 +211,9 @@ def _thread_pools() -> ThreadpoolController:
 def _arithmetic() -> Iterator[None]:
     """One BLAS thread, and no warnings from NumPy.
 
-    Our matrices are too small to gain from threads, and thirty kernels with a thread for each core would
-    choke a server. Searches try hopeless values on purpose; what they return is checked instead.
+    Our matrices are too small to gain from threads, and thirty kernels with a thread for each core
+    would choke a server. Searches try hopeless values on purpose, so their results are checked
+    instead.
     """
     with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
         yield

@@ -6,11 +6,10 @@ Each check looks at weekly totals, which ignore the weekday pattern, and returns
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.methods.futures import week_totals
 from covidlab.methods.reporting import steady_counts
 
-WEEK = 7
 CUSHION = 20  # cases added to a weekly total, so that a handful more is not taken for a surge
 BAD_MISS = 2.0  # times too high or too low
 ORDINARY_CHANGE = 2.0  # times in a week, which any wave may do
@@ -21,14 +20,16 @@ FULL_BAND = "The 95% band takes in the whole population."
 
 
 def _times_apart(one: float, other: float) -> float:
-    return (max(one, other, 0) + CUSHION) / (max(min(one, other), 0) + CUSHION)
+    larger = max(one, other, 0)
+    smaller = max(min(one, other), 0)
+    return (larger + CUSHION) / (smaller + CUSHION)
 
 
 def about_the_fit(cases: Cases, fitted: pd.Series) -> list[str]:
     """Whether the fitted line has lost touch with the counts."""
     if len(fitted) < WEEK or fitted.index[-1] not in cases.daily.index:
         return []
-    end = cases.daily.index.get_loc(fitted.index[-1]) + 1
+    end = (fitted.index[-1] - cases.first).days + 1
     expected = np.maximum(fitted.to_numpy()[-WEEK:], 0).sum()
     reported = np.maximum(cases.daily.to_numpy()[end - WEEK : end], 0).sum()
     if _times_apart(expected, reported) <= BAD_MISS:

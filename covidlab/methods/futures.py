@@ -5,7 +5,8 @@
 
 import numpy as np
 
-WEEK = 7
+from covidlab.cases import WEEK
+
 LEAST_SHARE_BELOW = 0.4  # of the futures, that should come to no more than the line in each week
 
 
@@ -56,7 +57,9 @@ def as_factor(error: np.ndarray) -> np.ndarray:
     For a small error this is exp(error). For a large one it is gentler, so that a fat-tailed
     error neither runs away nor gives a week of nothing. The two pieces join smoothly at -1.
     """
-    return np.where(error > -1, (1 + error / 2) ** 2, 1 / (2 * np.minimum(error, -1)) ** 2)
+    usual = (1 + error / 2) ** 2
+    far_below = 1 / (2 * np.minimum(error, -1)) ** 2
+    return np.where(error > -1, usual, far_below)
 
 
 def as_error(factor: np.ndarray) -> np.ndarray:

@@ -44,9 +44,8 @@ def for_past_days(pattern: np.ndarray, days: int) -> np.ndarray:
 def dispersion(counts: np.ndarray, pattern: np.ndarray) -> float:
     """φ, such that a count with mean m has variance m + m²/φ, by the method of moments."""
     reported, expected = _recent_weeks(counts, pattern)
-    variance = (
-        (reported - expected) ** 2 * WEEK / (WEEK - 1)
-    )  # each day helped to set its own level
+    # Each day helped to set its own level, so its miss looks a little too small.
+    variance = (reported - expected) ** 2 * WEEK / (WEEK - 1)
     weight = 1 / (expected + 10) ** 2
     beyond_poisson = weight @ (variance - expected)
     if beyond_poisson <= 0:

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.text import day_text, listed
 
-WEEK = 7
 FEW = 5  # cases a day; with fewer, a day of none may be mere chance
 BACKLOG = 3  # times the usual count
 
@@ -39,16 +38,27 @@ class Mended:
         """Counts from the day `first` on, with each closed day's held over to the next report."""
         if not self.closed:
             return days
-        waiting = 0.0
-        for day, count in self.cases.daily[self.cases.daily.index < first].tail(WEEK).items():
-            waiting = waiting + count if day.weekday() in self.closed else 0.0
+        waiting = self._waiting_on(first)
         reports = np.zeros_like(days)
         for i, count in enumerate(np.maximum(days, 0)):
             waiting = waiting + count
-            if (first.weekday() + i) % WEEK not in self.closed:
+            weekday = (first.weekday() + i) % WEEK
+            if weekday not in self.closed:
                 reports[i] = waiting
                 waiting = 0.0
         return reports
+
+    def _waiting_on(self, first: pd.Timestamp) -> float:
+        """The cases of the closed days just before the day `first`."""
+        daily = self.cases.daily
+        week_before = daily[daily.index < first].tail(WEEK)
+        waiting = 0.0
+        for day, count in zip(week_before.index, week_before):
+            if day.weekday() in self.closed:
+                waiting += count
+            else:
+                waiting = 0.0
+        return waiting
 
     def fitted(self, days: np.ndarray) -> np.ndarray:
         """`as_reported`, for the last of the days that were seen."""
@@ -68,9 +78,9 @@ def mend(cases: Cases) -> Mended:
         return Mended(cases, cases)
     days = [day_text(day) for day in cases.daily.index[changed][::-1]]
     note = f"Missing reports and backlogs were evened out before fitting: {listed(days, 4)}."
-    weekdays = tuple(sorted(set(cases.daily.index[closed].day_of_week.tolist())))
+    weekdays = np.unique(pd.DatetimeIndex(cases.daily.index[closed]).day_of_week)
     mended = replace(cases, daily=pd.Series(steady, cases.daily.index))
-    return Mended(cases, mended, weekdays, (note,))
+    return Mended(cases, mended, tuple(weekdays.tolist()), (note,))
 
 
 class Steady(NamedTuple):
@@ -182,10 +192,12 @@ def _usual_counts(shared: np.ndarray) -> np.ndarray:
 def _level(counts: np.ndarray, days: int) -> np.ndarray:
     """The median of the week round each day, carried on to `days` days at its latest growth."""
     if len(counts) < WEEK:
-        return np.full(days, np.median(counts) if len(counts) else 1.0)
+        level = np.median(counts) if len(counts) else 1.0
+        return np.full(days, level)
     medians = np.median(sliding_window_view(counts, WEEK), axis=1)
-    first_growth = medians[: WEEK + 1][-1] / medians[0]
-    last_growth = medians[-1] / medians[-WEEK - 1 :][0]
+    apart = min(WEEK, len(medians) - 1)  # a week, if there are so many
+    first_growth = medians[apart] / medians[0]
+    last_growth = medians[-1] / medians[-1 - apart]
     weeks_before = np.arange(-3, 0) / WEEK
     weeks_after = np.minimum(np.arange(1, days - len(medians) - 2) / WEEK, 1)
     before = medians[0] * first_growth**weeks_before

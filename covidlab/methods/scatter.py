@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from covidlab.cases import WEEK
 from covidlab.methods.base import PATHS, Fit
 
 RECENT = 35  # days
@@ -26,8 +27,10 @@ def replaying_misses(
 
     misses = np.sqrt(counts) - np.sqrt(fitted)  # square roots make big and small counts comparable
     steady_miss = misses.mean()
-    days = (rng.integers(len(misses), size=PATHS) + ahead) % len(misses)
-    replayed = (misses[days] - steady_miss) * rng.choice([-1, 1], PATHS)
+    first_days = rng.integers(len(misses), size=PATHS)
+    days = (first_days + ahead) % len(misses)
+    signs = rng.choice([-1, 1], PATHS)
+    replayed = (misses[days] - steady_miss) * signs
     # Replayed whole, a steady miss would split the futures in two, with none near the curve.
     replayed += steady_miss * rng.normal(size=PATHS)
 
@@ -39,9 +42,10 @@ def replaying_misses(
 
 def _drift(fitted: np.ndarray, counts: np.ndarray) -> float:
     """How fast the counts have parted from the curve, as a share a day."""
-    days = min(7, max(len(counts) // 2, 1))
+    days = min(WEEK, max(len(counts) // 2, 1))
     reported = np.convolve(counts, np.ones(days), "valid")
     expected = np.convolve(fitted, np.ones(days), "valid")
     gap = np.log1p(reported) - np.log1p(expected)
     changes = gap[days:] - gap[:-days]
-    return min(float(np.sqrt(np.mean(changes**2))) / days, FASTEST_DRIFT)
+    usual_change = float(np.sqrt(np.mean(changes**2)))
+    return min(usual_change / days, FASTEST_DRIFT)
