@@ -21,7 +21,7 @@ DAYS_USED = 84
 
 
 @dataclass(frozen=True)
-class DeathsFromCases(Method):
+class DeathsFromCases(Method["DeathsFromCasesFit"]):
     """deaths(t) = ratio × Σ f(s) cases(t - s), where f is the delay. Fit it to the deaths.
 
     cases: the same region's cases. Only those up to the last day of the deaths are used, and the
@@ -57,9 +57,9 @@ class DeathsFromCases(Method):
                 f"{cases.name} has had no cases from which deaths could follow. Use Ensemble."
             )
         # Half a death keeps the ratio above zero, where no spread could be put round it.
-        history = (window_sums(counts, self.window) + 0.5) / (
-            window_sums(outcomes, self.window) + 0.5
-        )
+        recent_deaths = window_sums(counts, self.window) + 0.5
+        recent_outcomes = window_sums(outcomes, self.window) + 0.5
+        history = recent_deaths / recent_outcomes
         pattern = report_noise.weekday_pattern(counts)
         params = {
             "ratio": history[-1],
@@ -91,7 +91,7 @@ class DeathsFromCases(Method):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DeathsFromCasesFit(Fit):
+class DeathsFromCasesFit(Fit[DeathsFromCases]):
     """`params` has the fatality `ratio`, its weekly `drift`, and the dispersion `phi`."""
 
     pattern: np.ndarray

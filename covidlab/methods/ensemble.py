@@ -106,7 +106,7 @@ def _without_negative_days(reported: np.ndarray) -> tuple[np.ndarray, tuple[str,
 
 
 def _smallness(total: np.ndarray | float) -> np.ndarray:
-    """Small counts are the more erratic, in percent. Errors are divided by this, to compare them."""
+    """Small counts are the more erratic, in percent. Dividing errors by this evens that out."""
     return np.sqrt(1 + 50 / total)
 
 

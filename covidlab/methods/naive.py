@@ -5,14 +5,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 
 
 @dataclass(frozen=True)
-class Naive(Method):
-    """Every day will be like the last. The changes within the last `window` days give the spread."""
+class Naive(Method["NaiveFit"]):
+    """Every day will be like the last: y(t) = y(t - 1).
+
+    window: the changes within the last so many days give the spread.
+    """
 
     window: int | None = 42
     lag: ClassVar[int] = 1
@@ -23,30 +26,36 @@ class Naive(Method):
     def _fit(self, cases: Cases) -> "NaiveFit":
         cases = cases.tail(self.window)
         self._need_days(cases, self.lag + 1)
-        counts = cases.daily.to_numpy()
-        return NaiveFit(self, cases, {"lag": self.lag}, dated(counts[: -self.lag], cases), ())
+        earlier = cases.daily.to_numpy()[: -self.lag]
+        return NaiveFit(self, cases, {"lag": self.lag}, dated(earlier, cases), notes=())
 
 
 @dataclass(frozen=True)
 class SeasonalNaive(Naive):
-    """Every day will be like the same day last week."""
+    """Every day will be like the same day last week: y(t) = y(t - 7)."""
 
-    lag: ClassVar[int] = 7
+    lag: ClassVar[int] = WEEK
 
     @property
     def _needs_weekdays(self) -> bool:
         return True
 
 
-class NaiveFit(Fit):
+class NaiveFit(Fit[Naive]):
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
-        lag, changes = self.method.lag, self.residuals.to_numpy()
-        point = np.resize(self.cases.daily.to_numpy()[-lag:], horizon)
-        # With their negatives, so that the futures rise as often as they fall.
-        changes = np.concatenate([changes, -changes])
-        # Every day is dealt the same evenly spaced deck, so the band owes little to luck.
-        deck = np.quantile(changes, (np.arange(PATHS) + 0.5) / PATHS, method="inverted_cdf")
-        drift = rng.permuted(np.tile(deck, (horizon, 1)), axis=1)
+        lag = self.method.lag
+        last_days = self.cases.daily.to_numpy()[-lag:]
+        point = np.resize(last_days, horizon)  # repeated for as long as is needed
+        drift = _dealt_changes(self.residuals.to_numpy(), horizon, rng)
         for day in range(lag, horizon):
             drift[day] += drift[day - lag]
         return point, point[:, None] + drift
+
+
+def _dealt_changes(seen: np.ndarray, days: int, rng: np.random.Generator) -> np.ndarray:
+    """A change like those that were seen, for each day and each future."""
+    changes = np.concatenate([seen, -seen])  # so that the futures rise as often as they fall
+    # Every day is dealt the same evenly spaced deck, so the band owes little to luck.
+    levels = (np.arange(PATHS) + 0.5) / PATHS
+    deck = np.quantile(changes, levels, method="inverted_cdf")
+    return rng.permuted(np.tile(deck, (days, 1)), axis=1)

@@ -18,7 +18,7 @@ USUAL_DRIFT = 0.1  # how far log Rt moves in a week, where the counts are too sh
 
 
 @dataclass(frozen=True)
-class Renewal(Method):
+class Renewal(Method["RenewalFit"]):
     """I(t) = Rt Σ w(s) I(t - s), with a weekday pattern and negative binomial noise on top.
 
     Rt: the reproduction number at the origin. None estimates it as Cori et al. (2013) do.
@@ -93,7 +93,7 @@ def renewed(past: np.ndarray, Rt: np.ndarray, w: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RenewalFit(Fit):
+class RenewalFit(Fit[Renewal]):
     """`params` has Rt, its weekly `drift` as a logarithm, and the dispersion `phi`."""
 
     pattern: np.ndarray
