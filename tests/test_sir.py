@@ -32,8 +32,10 @@ def test_seir_with_a_lockdown_and_vaccines_against_scipy():
         new = (0.1 if 30 <= t < 60 else 0.5) * S * I / N
         return [-new - 0.002 * S, new - E / 5.2, E / 5.2 - 0.2 * I]
 
-    ours = cl.SEIR(lockdown(0.5, 30, 30, 0.8), 0.2).simulate(200, N, 100, vaccination=0.002, step=0.05)
-    exact = solve_ivp(slopes, (0, 200), [N - 100, 0, 100], t_eval=ours.index, rtol=1e-9, max_step=0.1).y
+    method = cl.SEIR(lockdown(0.5, 30, 30, 0.8), 0.2)
+    ours = method.simulate(200, N, 100, vaccination=0.002, step=0.05)
+    start = [N - 100, 0, 100]
+    exact = solve_ivp(slopes, (0, 200), start, t_eval=ours.index, rtol=1e-9, max_step=0.1).y
     assert np.abs(ours["I"] - exact[2]).max() < 0.005 * exact[2].max()
     assert np.allclose(ours[list("SEIRV")].sum(axis=1), N)
 
@@ -41,13 +43,16 @@ def test_seir_with_a_lockdown_and_vaccines_against_scipy():
 @pytest.mark.parametrize("R0", [1.5, 3, 6])
 def test_peak_and_final_size_against_their_closed_forms(R0):
     outbreak = cl.SIR(R0 * 0.2, 0.2).simulate(800, N, 1, step=0.1)
-    assert outbreak["I"].max() / N == pytest.approx(1 - (1 + np.log(R0)) / R0, abs=1e-4)
-    assert outbreak["R"].iloc[-1] / N == pytest.approx(1 + lambertw(-R0 * np.exp(-R0)).real / R0, abs=1e-4)
+    peak = 1 - (1 + np.log(R0)) / R0
+    final_size = 1 + lambertw(-R0 * np.exp(-R0)).real / R0
+    assert outbreak["I"].max() / N == pytest.approx(peak, abs=1e-4)
+    assert outbreak["R"].iloc[-1] / N == pytest.approx(final_size, abs=1e-4)
 
 
 def test_stepanenkos_table_is_the_change_in_i():
     S, I, R = 315_672_690, 10_266_151, 3_851_465
-    runs = [cl.SIR(R0 / days, 1 / days, solver="euler").simulate(5, S + I + R, I, removed=R) for R0, days in TABLE_2_1]
+    methods = [cl.SIR(R0 / days, 1 / days, solver="euler") for R0, days in TABLE_2_1]
+    runs = [method.simulate(5, S + I + R, I, removed=R) for method in methods]
     assert np.allclose([run["I"].diff()[1:] for run in runs], list(TABLE_2_1.values()), rtol=2e-4)
     assert runs[0]["new"].iloc[1] == pytest.approx(1_310_224, abs=1)
 
@@ -86,7 +91,8 @@ def test_a_fit_recovers_known_rates_and_the_landmarks():
 
 @given(st.lists(st.tuples(st.floats(0.2, 0.5), st.floats(0.05, 0.2)), min_size=60, max_size=60))
 def test_the_bounds_enclose_any_rates_inside_them(rates):
-    bounds, (S, I, R) = sir_bounds((0.2, 0.5), (0.05, 0.2), N, 5000, 60), (N - 5000, 5000, 0)
+    bounds = sir_bounds((0.2, 0.5), (0.05, 0.2), N, 5000, 60)
+    S, I, R = N - 5000, 5000, 0
     for day, (beta, gamma) in enumerate(rates, start=1):
         new = beta * S * I / N
         S, I, R = S - new, I + new - gamma * I, R + gamma * I
@@ -95,5 +101,7 @@ def test_the_bounds_enclose_any_rates_inside_them(rates):
 
 
 def test_bounds_close_up_when_the_rates_are_known():
-    bounds, outbreak = sir_bounds((0.3, 0.3), (0.1, 0.1), N, 10, 50), cl.SIR(0.3, 0.1, solver="euler").simulate(50)
-    assert np.allclose(bounds["I_low"], outbreak["I"]) and np.allclose(bounds["I_high"], outbreak["I"])
+    bounds = sir_bounds((0.3, 0.3), (0.1, 0.1), N, 10, 50)
+    outbreak = cl.SIR(0.3, 0.1, solver="euler").simulate(50)
+    assert np.allclose(bounds["I_low"], outbreak["I"])
+    assert np.allclose(bounds["I_high"], outbreak["I"])

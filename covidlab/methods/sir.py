@@ -1,32 +1,39 @@
-"""SIR and SEIR: people flow from susceptible, through infectious, to removed."""
+"""SIR and SEIR: people flow from susceptible, through infectious, to removed.
 
-import math
+The model is Kermack and McKendrick's. It is simulated as Stepanenko (2021) does, and fitted to
+the daily cases as Chen et al. (2021) do.
+"""
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Futures, Method, dated
-from covidlab.methods.milestones import milestones
+from covidlab.methods.milestones import Milestones, milestones
 from covidlab.methods.scatter import around_curve
+from covidlab.methods.sir_search import Problem, Rate, best_rates
+from covidlab.numerics import Numbers
 from covidlab.numerics.ode import SOLVERS, Slopes, State, integrate
 
-Rate = float | Callable[[float], float]
+OverTime = Callable[[float], Numbers]
 
 
 @dataclass(frozen=True)
-class SIR(Method):
+class SIR(Method["SIRFit"]):
     """S' = -βSI/N, I' = βSI/N - γI, R' = γI.
 
-    beta: infectious contacts per person per day; a number, or a function of the day (see `lockdown`).
+    beta: infectious contacts per person per day: a number, or a function of the day such as
+        `lockdown` makes.
     gamma: the share of the infectious who are removed each day.
     infected: I at the start of a fit. By default everyone reported before the first day.
     window: fit only the last so many days.
+    solver: "rk4" or "euler".
     """
 
     beta: Rate | None = None
@@ -34,37 +41,56 @@ class SIR(Method):
     infected: float | None = None
     window: int | None = None
     solver: str = "rk4"
-    _gamma_range: ClassVar = (0.01, 20.0)  # searched by a fit: infectious for 100 days, down to about an hour
+    _gamma_range: ClassVar = (0.01, 20.0)  # for a fit: infectious for 100 days, down to an hour
 
     def _check(self) -> None:
         if not callable(self.beta):
             check_optional("beta", self.beta, 0)
         check_optional("gamma", self.gamma, 1e-6)
         check_optional("infected", self.infected, 1e-6)
-        check_optional("window", self.window, 7, whole=True)
+        check_optional("window", self.window, WEEK, whole=True)
         check_choice("solver", self.solver, SOLVERS)
 
-    def _equations(self, beta: Callable[[float], Any], gamma: Any, N: float, vaccination: float) -> Slopes:
+    def _equations(self, beta: OverTime, gamma: Numbers, N: float, vaccination: float) -> Slopes:
         def slopes(t: float, state: State) -> State:
             S, I, R, V = state
-            infections, removals = beta(t) * S * I / N, gamma * I
-            return -infections - vaccination * S, infections - removals, removals, vaccination * S
+            infections = beta(t) * S * I / N
+            removals = gamma * I
+            vaccinations = vaccination * S
+            dS = -infections - vaccinations
+            dI = infections - removals
+            dR = removals
+            dV = vaccinations
+            return dS, dI, dR, dV
 
         return slopes
 
-    def _compartments(self, N: float, I: float, R: float, V: float, exposed: float) -> dict[str, float]:
+    def _start(self, N: float, I: float, R: float, V: float, per_day: float) -> dict[str, float]:
+        """The people in each compartment at first, when there are `per_day` new cases a day."""
         return {"S": N - I - R - V, "I": I, "R": R, "V": V}
 
     def simulate(
-        self, days: int = 200, population: float = 1_000_000, infected: float = 10, *, removed: float = 0,
-        vaccinated: float = 0, vaccination: float = 0, step: float = 1,
-    ) -> pd.DataFrame:  # fmt: skip
-        """People in each compartment every `step` days, and `new`, the infections per day since the last row.
+        self,
+        days: int = 200,
+        population: float = 1_000_000,
+        infected: float = 10,
+        *,
+        removed: float = 0,
+        vaccinated: float = 0,
+        vaccination: float = 0,
+        step: float = 1,
+    ) -> pd.DataFrame:
+        """The people in each compartment, with a row every `step` days.
 
-        `vaccinated` people (column V) start immune, and the share `vaccination` of S joins them each day.
+        vaccinated: people who start immune, in column V.
+        vaccination: the share of S who join them each day.
+
+        Column `new` has the infections per day since the row before.
         """
         if self.beta is None or self.gamma is None:
-            raise CovidLabError(f"simulate() needs both rates, as in {self.label}(beta=0.3, gamma=0.1).")
+            raise CovidLabError(
+                f"simulate() needs both rates, as in {self.label}(beta=0.3, gamma=0.1)."
+            )
         check_number("days", days, 1, 100_000)
         check_number("step", step, days / 1e6, days)
         check_number("population", population, 1)
@@ -72,100 +98,92 @@ class SIR(Method):
         check_number("infected", infected, 0, population)
         check_number("removed", removed, 0, population - infected)
         check_number("vaccinated", vaccinated, 0, population - infected - removed)
-        start = self._compartments(population, infected, removed, vaccinated, 0)
+
+        start = self._start(population, infected, removed, vaccinated, per_day=0)
         slopes = self._equations(_over_time(self.beta), self.gamma, population, vaccination)
+        steps = int(days / step + 1e-9)  # or rounding could lose the last
         with np.errstate(all="ignore"):
-            rows = integrate(slopes, list(start.values()), int(days / step + 1e-9), step, self.solver)
+            rows = integrate(slopes, list(start.values()), steps, step, self.solver)
         if not (np.abs(rows) < 100 * population).all():
-            raise CovidLabError(f"Steps of {step:g} days are too long for rates this fast. Use a smaller step.")
-        table = pd.DataFrame(rows, pd.Index(np.arange(len(rows)) * step, name="day"), list(start))
-        never_infected = rows[:, 0] + rows[:, -1]
+            raise CovidLabError(
+                f"Steps of {step:g} days are too long for rates this fast. Use a smaller step."
+            )
+
+        times = pd.Index(np.arange(len(rows)) * step, name="day")
+        table = pd.DataFrame(rows, times, list(start))
+        S, V = rows[:, 0], rows[:, -1]
+        never_infected = S + V
         table["new"] = -np.diff(never_infected, prepend=never_infected[0]) / step
         return table
 
-    def curve(self, cases: Cases, beta: Any, gamma: Any, days: int | None = None) -> np.ndarray:
-        """New cases a day, S(t-1) - S(t), from the first day of `cases`. Arrays of rates give a column each."""
-        N, infected = float(cases.population or 0), float(self.infected or cases.before)
+    def curve(
+        self, cases: Cases, beta: Rate | np.ndarray, gamma: Numbers, days: int | None = None
+    ) -> np.ndarray:
+        """New cases a day, S(t-1) - S(t), from the first day of `cases`.
+
+        Arrays of rates give a column for each pair.
+        """
+        N = float(cases.population or 0)
+        infected = float(self.infected or cases.before)
         if not 0 < infected < N:
             raise CovidLabError(
-                f"{self.label} needs a population, and some but not all of it infectious at the start. "
-                "Start after the first case, or change infected= or population=."
+                f"{self.label} needs a population, and some but not all of it infectious at the "
+                "start. Start after the first case, or change infected= or population=."
             )
-        first_week = max(float(cases.daily.to_numpy()[:7].mean()), 0)
-        start = self._compartments(N, infected, max(cases.before - infected, 0), 0, first_week)
-        beta = _over_time(beta)
-        shape = 0 * beta(0) * gamma
-        state = [people + shape for people in start.values()]
+        removed = max(cases.before - infected, 0)
+        first_week = cases.daily.to_numpy()[:WEEK]
+        start = self._start(N, infected, removed, 0, per_day=max(float(first_week.mean()), 0))
+
+        beta_at = _over_time(beta)
+        zeros = 0 * beta_at(0) * gamma  # one for each pair of rates
+        state = [people + zeros for people in start.values()]
+        slopes = self._equations(beta_at, gamma, N, vaccination=0)
         with np.errstate(all="ignore"):
-            rows = integrate(self._equations(beta, gamma, N, 0), state, days or len(cases), 1, self.solver)
-            return -np.diff(rows[:, 0], axis=0)
+            rows = integrate(slopes, state, days or len(cases), 1, self.solver)
+            S = rows[:, 0]
+            return -np.diff(S, axis=0)
 
     def _fit(self, cases: Cases) -> "SIRFit":
         self._need_population(cases)
-        cases, notes = cases.tail(self.window), []
+        cases = cases.tail(self.window)
+        notes = []
         if cases.before <= 0 and self.infected is None:
-            started = cases.cumulative.iloc[:-1].loc[lambda total: total > 0]
-            if started.empty:
-                raise CovidLabError(f"{cases.name} has no {cases.metric} to start an outbreak. Use a later end.")
-            cases = cases.between(started.index[0] + pd.Timedelta(days=1))
+            cases = _after_the_first_case(cases)
             notes.append("The fit starts on the day after the first case.")
-        self._need_days(cases, 7, " after the first case")
-        beta, gamma, errors, converged = self._least_squares(cases)
+        self._need_days(cases, WEEK, " after the first case")
+
+        curve = partial(self.curve, cases)
+        problem = Problem(curve, cases.daily.to_numpy(), self.beta, self.gamma, self._gamma_range)
+        beta, gamma, standard_errors, converged = best_rates(problem)
+        fitted = curve(beta, gamma)
+        if not (fitted > -1e-3).all() or not np.isfinite(fitted).all():
+            raise CovidLabError(
+                "These rates are too fast for steps of one day. Slow beta, gamma or latent."
+            )
+
         troubles = []
         if not converged:
             troubles.append("The search did not converge: these are the best rates that it found.")
         notes += troubles
-        if self.gamma is None and not 1 / 50 < gamma < 0.5:
-            days = np.format_float_positional(1 / gamma, precision=2, fractional=False, trim="-")
-            notes.append(
-                f"An infectious period of {days} days is not credible. Trust only β - γ, or start "
-                "with more people infectious (infected=)."
-            )
-        fitted = self.curve(cases, beta, gamma)
-        if not (fitted > -1e-3).all() or not np.isfinite(fitted).all():
-            raise CovidLabError("These rates are too fast for steps of one day. Slow beta, gamma or latent.")
-        params = {"beta": _over_time(beta)(0), "gamma": gamma, "R0": _over_time(beta)(0) / gamma}
-        line = dated(fitted, cases)
-        return SIRFit(self, cases, params, line, tuple(notes), errors, troubles=tuple(troubles))
-
-    def _least_squares(self, cases: Cases) -> tuple[Rate, float, dict[str, float], bool]:
-        """β, γ, their standard errors, and whether the search converged."""
-        from scipy.optimize import least_squares
-
-        counts = cases.daily.to_numpy()
-        free = [name for name in ("beta", "gamma") if getattr(self, name) is None]
-
-        def rates(x: Any) -> tuple[Any, Any]:
-            # The counts fix β - γ well and β + γ badly, so search along and across that valley.
-            gamma = np.exp(x[-1]) if self.gamma is None else self.gamma
-            return (np.maximum(gamma + x[0], 0) if self.beta is None else self.beta), gamma
-
-        def misses(x: np.ndarray) -> np.ndarray:
-            beta, gamma = (rate if callable(rate) else float(rate) for rate in rates(x))
-            return np.clip(np.nan_to_num(self.curve(cases, beta, gamma) - counts, nan=1e12), -1e12, 1e12)
-
-        if not free:
-            return *rates([]), {}, True
-        growth = np.sinh(np.linspace(-6, 6, 61)) / 200
-        slowest, fastest = np.log(self._gamma_range)
-        axes = [{"beta": growth, "gamma": np.linspace(slowest, fastest, 12)}[name] for name in free]
-        grid = np.reshape(np.meshgrid(*axes), (len(free), -1))
-        squares = np.nan_to_num(((self.curve(cases, *rates(grid)).T - counts) ** 2).sum(axis=1), nan=np.inf)
-        limits = np.array([{"beta": (-20, 20), "gamma": (slowest, fastest)}[name] for name in free]).T
-        starts = np.clip(grid[:, np.argsort(squares)[:3]].T, limits[0] + 1e-6, limits[1] - 1e-6)
-        searches = [least_squares(misses, x, bounds=limits, x_scale="jac", max_nfev=80) for x in starts]
-        best = min(searches, key=lambda search: search.cost)
-        beta, gamma = (rate if callable(rate) else float(rate) for rate in rates(best.x))
-
-        covariance = 2 * best.cost / (len(counts) - len(free)) * np.linalg.pinv(best.jac.T @ best.jac)
-        gradients = {"beta": [1, gamma][: len(free)], "gamma": [0, gamma][-len(free) :]}
-        errors = {name: math.sqrt(abs(gradients[name] @ covariance @ gradients[name])) for name in free}
-        return beta, gamma, errors, bool(best.success)
+        if self.gamma is None:
+            notes += _about_the_infectious_period(gamma)
+        first_beta = beta(0) if callable(beta) else beta
+        return SIRFit(
+            method=self,
+            cases=cases,
+            params={"beta": first_beta, "gamma": gamma, "R0": first_beta / gamma},
+            fitted=dated(fitted, cases),
+            notes=tuple(notes),
+            troubles=tuple(troubles),
+            standard_errors=standard_errors,
+        )
 
 
 @dataclass(frozen=True)
 class SEIR(SIR):
-    """SIR with an exposed stage E, infected but not yet infectious, that lasts `latent` days on average.
+    """SIR with an exposed stage, infected but not yet infectious: E' = βSI/N - E/Z, I' = E/Z - γI.
+
+    latent: Z, the mean days in that stage.
 
     A fit starts with as many exposed as `latent` days of its first week's counts.
     """
@@ -177,25 +195,35 @@ class SEIR(SIR):
         super()._check()
         check_number("latent", self.latent, 0.01)
 
-    def _equations(self, beta: Callable[[float], Any], gamma: Any, N: float, vaccination: float) -> Slopes:
+    def _equations(self, beta: OverTime, gamma: Numbers, N: float, vaccination: float) -> Slopes:
         def slopes(t: float, state: State) -> State:
             S, E, I, R, V = state
-            infections, onsets, removals = beta(t) * S * I / N, E / self.latent, gamma * I
-            return -infections - vaccination * S, infections - onsets, onsets - removals, removals, vaccination * S
+            infections = beta(t) * S * I / N
+            onsets = E / self.latent
+            removals = gamma * I
+            vaccinations = vaccination * S
+            dS = -infections - vaccinations
+            dE = infections - onsets
+            dI = onsets - removals
+            dR = removals
+            dV = vaccinations
+            return dS, dE, dI, dR, dV
 
         return slopes
 
-    def _compartments(self, N: float, I: float, R: float, V: float, exposed: float) -> dict[str, float]:
-        E = min(exposed * self.latent, N - I - R - V)
+    def _start(self, N: float, I: float, R: float, V: float, per_day: float) -> dict[str, float]:
+        E = min(per_day * self.latent, N - I - R - V)
         return {"S": N - E - I - R - V, "E": E, "I": I, "R": R, "V": V}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SIRFit(Fit):
+class SIRFit(Fit[SIR]):
+    """`params` has `beta` and `gamma`, each a day, and `R0` = β/γ."""
+
     standard_errors: dict[str, float]
     """Of the estimated rates, from the curvature of the error surface."""
 
-    def milestones(self) -> pd.DataFrame:
+    def milestones(self) -> Milestones:
         """Peak size and date, final size and end date of the fitted curve."""
         past = self.fitted.to_numpy()[:, None]
         future = self._ahead(LONGEST_HORIZON)[:, None]
@@ -203,21 +231,19 @@ class SIRFit(Fit):
 
     def _ahead(self, days: int) -> np.ndarray:
         beta = self.method.beta if callable(self.method.beta) else self.params["beta"]
-        return self.method.curve(self.cases, beta, self.params["gamma"], len(self.cases) + days)[-days:]
+        curve = self.method.curve(self.cases, beta, self.params["gamma"], len(self.cases) + days)
+        return curve[-days:]
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         point = self._ahead(horizon)
         return point, around_curve(point, self, rng)
 
 
-def _over_time(beta: Any) -> Callable[[float], Any]:
-    return beta if callable(beta) else lambda t: beta
-
-
 def lockdown(beta: float, start: float, length: float, strength: float) -> Callable[[float], float]:
-    """β as a function of the day: cut by the share `strength` for `length` days from day `start`."""
-    for name, value in [("beta", beta), ("start", start), ("length", length)]:
-        check_number(name, value, 0)
+    """β as a function of the day: cut by the share `strength` for `length` days from `start`."""
+    check_number("beta", beta, 0)
+    check_number("start", start, 0)
+    check_number("length", length, 0)
     check_number("strength", strength, 0, 1)
     return partial(_beta_under_lockdown, beta, start, length, strength)  # a lambda would not pickle
 
@@ -225,4 +251,35 @@ def lockdown(beta: float, start: float, length: float, strength: float) -> Calla
 def _beta_under_lockdown(
     beta: float, start: float, length: float, strength: float, t: float
 ) -> float:
-    return beta * (1 - strength) if start <= t < start + length else beta
+    if start <= t < start + length:
+        return beta * (1 - strength)
+    return beta
+
+
+def _over_time(beta: Rate | np.ndarray) -> OverTime:
+    """β as a function of the day, even if it never changes."""
+    if callable(beta):
+        return beta
+    return lambda t: beta
+
+
+def _after_the_first_case(cases: Cases) -> Cases:
+    """The days on which somebody was already there to infect others."""
+    has_begun = cases.cumulative.to_numpy()[:-1] > 0
+    if not has_begun.any():
+        raise CovidLabError(
+            f"{cases.name} has no {cases.metric} to start an outbreak. Use a later end."
+        )
+    first_case = int(has_begun.argmax())
+    return cases.between(cases.daily.index[first_case + 1])
+
+
+def _about_the_infectious_period(gamma: float) -> list[str]:
+    """A note, unless 1/γ is between 2 and 50 days."""
+    if 1 / 50 < gamma < 1 / 2:
+        return []
+    days = np.format_float_positional(1 / gamma, precision=2, fractional=False, trim="-")
+    return [
+        f"An infectious period of {days} days is not credible. Trust only β - γ, or start "
+        "with more people infectious (infected=)."
+    ]

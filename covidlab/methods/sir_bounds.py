@@ -23,7 +23,9 @@ def sir_bounds(
     Each line takes whichever end of each range is worst for it. Chen et al. print the recursion
     without /N in the I lines, and with the high β in the high S line; both are corrected here.
     """
-    (beta_low, beta_high), (gamma_low, gamma_high), N = beta, gamma, population
+    beta_low, beta_high = beta
+    gamma_low, gamma_high = gamma
+    N = population
     for name, (low, high) in [("beta", beta), ("gamma", gamma)]:
         # Above 1 a day, an Euler step can take more people from a compartment than it holds.
         check_number(f"The low {name}", low, 0, 1)
@@ -47,7 +49,7 @@ def sir_bounds(
         I_low = (1 - gamma_high) * I_low + new_low
         I_high = min((1 - gamma_low) * I_high + new_high, N)
         rows.append((S_low, S_high, I_low, I_high, R_low, R_high, new_low, new_high))
-    columns = [f"{name}_{end}" for name in ("S", "I", "R", "new") for end in ("low", "high")]
+    columns = ["S_low", "S_high", "I_low", "I_high", "R_low", "R_high", "new_low", "new_high"]
     return pd.DataFrame(np.array(rows, float), columns=columns).rename_axis("day")
 
 
