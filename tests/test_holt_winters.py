@@ -22,9 +22,10 @@ def test_against_r(seasonal):
 def test_damped_holt_against_statsmodels():
     y = US.daily.to_numpy()[-42:]
     start = {"initialization_method": "known", "initial_level": y[1], "initial_trend": y[1] - y[0]}
-    theirs = ExponentialSmoothing(y[2:], trend="add", damped_trend=True, **start)
-    theirs = theirs.fit(0.5, 0.2, damping_trend=0.9, optimized=False).forecast(10)
-    assert np.allclose(cl.HoltWinters(0.5, 0.2, seasonal="none", damping=0.9).fit(US).forecast(10).point, theirs)
+    model = ExponentialSmoothing(y[2:], trend="add", damped_trend=True, **start)
+    theirs = model.fit(0.5, 0.2, damping_trend=0.9, optimized=False)
+    ours = cl.HoltWinters(0.5, 0.2, seasonal="none", damping=0.9).fit(US)
+    assert np.allclose(ours.forecast(10).point, theirs.forecast(10))
 
 
 def test_a_given_starting_level_against_statsmodels():
@@ -47,12 +48,14 @@ def test_a_start_that_is_no_level_is_refused(start):
 
 def test_simple_smoothing_with_browns_alpha_against_pandas():
     fit = cl.HoltWinters("brown", trend=False, seasonal="none").fit(US)
-    assert fit.forecast(1).point.iloc[0] == pytest.approx(US.daily[-42:].ewm(span=42, adjust=False).mean().iloc[-1])
+    theirs = US.daily[-42:].ewm(span=42, adjust=False).mean()
+    assert fit.forecast(1).point.iloc[0] == pytest.approx(theirs.iloc[-1])
 
 
 def test_the_band_has_the_textbook_width():
     fit = cl.HoltWinters(0.4, trend=False, seasonal="none").fit(US)
-    assert fit.forecast(10).paths.iloc[-1].std() == pytest.approx(fit.params["sigma"] * np.sqrt(1 + 9 * 0.16), rel=0.07)
+    textbook = fit.params["sigma"] * np.sqrt(1 + 9 * 0.4**2)
+    assert fit.forecast(10).paths.iloc[-1].std() == pytest.approx(textbook, rel=0.07)
 
 
 def test_fitted_coefficients_beat_given_ones():
@@ -82,7 +85,10 @@ def test_a_zero_day_is_refused_by_the_multiplicative_form():
 
 
 def test_stepanenkos_dates(archive):
-    method, us = cl.HoltWinters(0.67, 0.3, 0.3, 42, "multiplicative"), cl.load("US", source="archive")
-    scores = cl.league(cl.backtest(method, us, pd.date_range("2020-05-01", "2021-03-01"), 7), "origin")["NRMSE"]
-    assert scores[["2020-07-23", "2020-11-02", "2021-01-28"]].tolist() == pytest.approx([0.172, 0.155, 0.114], abs=6e-4)
+    method = cl.HoltWinters(0.67, 0.3, 0.3, 42, "multiplicative")
+    us = cl.load("US", source="archive")
+    rows = cl.backtest(method, us, pd.date_range("2020-05-01", "2021-03-01"), 7)
+    scores = cl.league(rows, "origin")["NRMSE"]
+    on_her_dates = scores[["2020-07-23", "2020-11-02", "2021-01-28"]]
+    assert on_her_dates.tolist() == pytest.approx([0.172, 0.155, 0.114], abs=6e-4)
     assert (scores.median(), (scores < 0.15).mean()) == pytest.approx((0.18, 0.38), abs=0.005)
