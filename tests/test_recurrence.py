@@ -16,7 +16,8 @@ RATES = st.floats(0.02, 3), st.floats(0.02, 0.99), st.integers(1, 12)
 def assert_row(cases, a, b, r, error):
     params = cl.Recurrence(q=6).fit(cases).params
     assert (params["a"], params["b"], params["R0"]) == (a, b, a / b)
-    assert params["r"] == pytest.approx(r, abs=5e-4) and params["error"] == pytest.approx(error, abs=0.06)
+    assert params["r"] == pytest.approx(r, abs=5e-4)
+    assert params["error"] == pytest.approx(error, abs=0.06)
 
 
 def test_the_bundled_reference_row():
@@ -37,7 +38,8 @@ def test_the_archive_reference_rows(name, first, row, archive):
 
 @given(*RATES)
 def test_r_solves_its_equation_and_lies_within_its_bounds(a, b, q):
-    r, bound = growth_factor(a, b, q), (a / b) ** (1 / q)
+    r = growth_factor(a, b, q)
+    bound = (a / b) ** (1 / q)
     assert r ** (q + 1) == pytest.approx((1 - b) * r**q + a)
     assert min(1, bound) - 1e-9 <= r <= max(1, bound) + 1e-9
 
@@ -54,8 +56,10 @@ def test_the_counts_tend_to_the_limiting_curve():
 
 
 def test_the_periodic_rule_against_the_pool_that_it_comes_from():
-    waves, q = (Wave(0.2, 7, 2), Wave(0.08, 5, 1)), 3
-    a, b = (rate * wave(np.arange(40)) for rate, wave in zip((0.45, 0.4), waves))
+    waves = (Wave(0.2, 7, 2), Wave(0.08, 5, 1))
+    a = 0.45 * waves[0](np.arange(40))
+    b = 0.4 * waves[1](np.arange(40))
+    q = 3
     pool = [100.0, 120, 90, 130]
     for n in range(q, 39):
         pool.append(pool[n] - b[n] * pool[n] + a[n - q] * pool[n - q])
@@ -64,7 +68,8 @@ def test_the_periodic_rule_against_the_pool_that_it_comes_from():
 
 def test_each_loss_wins_at_its_own_measure():
     fits = [cl.Recurrence(q=6, loss=loss).fit(ITALY) for loss in ("daily", "both", "cumulative")]
-    daily, total = zip(*((f.residuals.abs().mean(), f.residuals.cumsum().abs().mean()) for f in fits))
+    daily = [fit.residuals.abs().mean() for fit in fits]
+    total = [fit.residuals.cumsum().abs().mean() for fit in fits]
     assert daily[0] < daily[1] < daily[2] and total[0] > total[1] > total[2]
     assert cl.Recurrence(q=6, periodic=True).fit(ITALY).params["error"] < daily[0]
 

@@ -1,69 +1,41 @@
-"""Grigorian's recurrence, as Gibbons fits it: x(n+1) = (1 - b) x(n) + a x(n - q)."""
+"""Grigorian's recurrence, as Gibbons (2021) fits it: x(n+1) = (1 - b) x(n) + a x(n - q)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases
-from covidlab.errors import CovidLabError, as_day, check_choice, check_number, check_optional
+from covidlab.cases import WEEK, Cases
+from covidlab.errors import CovidLabError, Day, as_day, check_choice, check_number, check_optional
 from covidlab.methods.base import Fit, Futures, Method, dated
 from covidlab.methods.recurrence_roots import growth_factor
+from covidlab.methods.recurrence_rule import Rule, Wave
 from covidlab.methods.scatter import around_curve
+from covidlab.numerics import Numbers
 from covidlab.numerics.search import best_breaks
 from covidlab.text import day_text
 
 SHORTEST_PHASE = 14  # days
+DAYS_BEYOND_Q = 6  # the fewest that a fit needs: one more to copy, and five to be judged on
 A_GRID = np.concatenate([np.arange(1, 200), np.arange(200, 801, 5)]) / 100
-B_GRID = np.arange(1, 100) / 100  # short of 1, where each day would ignore the one before and never settle
+B_GRID = np.arange(1, 100) / 100  # at 1, each day would ignore the one before and never settle
 LAGS = range(1, 9)
-
-
-class Wave(NamedTuple):
-    """The factor 1 + size × sin(2π (n - shift) / period) by which a rate swings."""
-
-    size: Any = 0.0
-    period: Any = 7
-    shift: Any = 0
-
-    def __call__(self, n: int) -> Any:
-        return 1 + self.size * np.sin(2 * np.pi * (n - self.shift) / self.period)
-
-
-WAVES = [Wave()] + [Wave(c / 100, p, n) for c in range(4, 21, 4) for p in range(3, 8) for n in range(p)]
-
-
-class Rule(NamedTuple):
-    """The settings of one phase. Arrays try many settings at once."""
-
-    a: Any
-    b: Any
-    q: int
-    waves: tuple[Wave, Wave] | None = None
-
-    def next(self, x: Sequence[Any], n: int) -> Any:
-        """x(n+1), from a sequence that ends with x(n)."""
-        a, b, q = self.a, self.b, self.q
-        if self.waves is None:
-            return (1 - b) * x[-1] + a * x[-1 - q]
-        a_then, (b_then, b_now, b_next) = a * self.waves[0](n - q), (b * self.waves[1](m) for m in (n - q, n, n + 1))
-        return b_next * ((1 - b_now) / b_now * x[-1] + a_then / b_then * x[-1 - q])
-
-    def extend(self, start: Sequence[float], days: int) -> list[float]:
-        """`start`, carried on until there are `days` values."""
-        x = list(start)
-        while len(x) < days:
-            x.append(self.next(x, len(x) - 1))
-        return x
+WAVES = [Wave()] + [
+    Wave(percent / 100, period, shift)
+    for percent in range(4, 21, 4)
+    for period in range(3, WEEK + 1)
+    for shift in range(period)
+]
 
 
 @dataclass(frozen=True)
-class Recurrence(Method):
-    """The first q + 1 days are the counts; the rule gives all the rest.
+class Recurrence(Method["RecurrenceFit"]):
+    """x(n+1) = (1 - b) x(n) + a x(n - q). The first q + 1 days are the counts themselves.
 
-    a: infections per person per day. b: the share of the infectious found each day. q: the delay, in days.
+    a: infections per person per day.
+    b: the share of the infectious who are found each day.
+    q: the delay, in days.
     loss: fit the mean absolute error of the "daily" counts, the "cumulative" counts, or "both".
     periodic: let a and b swing with periods of up to a week.
     breaks: the dates on which new phases begin, or how many such dates to find.
@@ -75,7 +47,7 @@ class Recurrence(Method):
     q: int | None = None
     loss: str = "daily"
     periodic: bool = False
-    breaks: int | Sequence[Any] = ()
+    breaks: int | Sequence[Day] = ()
     window: int | None = None
 
     @property
@@ -86,113 +58,167 @@ class Recurrence(Method):
         check_optional("a", self.a, 1e-6)
         check_optional("b", self.b, 1e-6, 1)
         check_optional("q", self.q, 1, 60, whole=True)
-        check_optional("window", self.window, 7, whole=True)
+        check_optional("window", self.window, WEEK, whole=True)
         check_choice("loss", self.loss, ["daily", "cumulative", "both"])
         check_choice("periodic", self.periodic, [True, False])
         if isinstance(self.breaks, int | float | np.number):
             check_number("breaks", self.breaks, 0, whole=True)
         else:
-            days = self.breaks if np.ndim(self.breaks) else [self.breaks]
-            object.__setattr__(self, "breaks", tuple(sorted(as_day("A break", day) for day in days)))
+            is_one_date = np.asarray(self.breaks).ndim == 0
+            given = [self.breaks] if is_one_date else self.breaks
+            days = sorted(as_day("A break", day) for day in given)
+            object.__setattr__(self, "breaks", tuple(days))
 
     def _fit(self, cases: Cases) -> "RecurrenceFit":
-        cases, notes = cases.tail(self.window), []
+        cases = cases.tail(self.window)
+        notes = []
         if cases.daily.iloc[0] == 0 and cases.daily.any():
-            cases = cases.between(cases.daily.ne(0).idxmax())
-            notes.append("The fit starts on the first day with a count, since zeros only breed zeros.")
-        self._need_days(cases, (self.q or 1) + 6)
-        counts, edges, rules = cases.daily.to_numpy(), self._edges(cases), {}
-        x: list[float] = []
-        for first, end in zip(edges, edges[1:]):
-            rule = self._best_rule(x, counts[:end])
-            x = rule.extend(x or list(counts[: rule.q + 1]), end)
-            rules[cases.daily.index[first]] = rule
-        if not np.isfinite(x).all():
-            raise CovidLabError("The recurrence overflows within the fitted days. Use a smaller a, or fewer days.")
-        troubles: tuple[str, ...] = ()
+            cases = cases.between(cases.daily[cases.daily != 0].index[0])
+            notes.append(
+                "The fit starts on the first day with a count, since zeros only breed zeros."
+            )
+        self._need_days(cases, (self.q or 1) + DAYS_BEYOND_Q)
+        rules, x = self._fit_each_phase(cases)
+
+        rule = rules[max(rules)]
+        troubles = []
         if self.a is None and rule.a == A_GRID[0]:
             notes.append(f"a = {rule.a} is the least on its grid, so the line only fades.")
         if self.a is None and rule.a == A_GRID[-1]:
-            troubles = (f"The search did not converge: a = {rule.a} is at the edge of its grid.",)
-        params = {**_summary(rule), "error": float(np.abs(counts - x).mean())}
-        line = dated(x, cases)
-        return RecurrenceFit(self, cases, params, line, (*notes, *troubles), rules, troubles=troubles)
+            troubles.append(
+                f"The search did not converge: a = {rule.a} is at the edge of its grid."
+            )
+        error = float(np.abs(cases.daily.to_numpy() - x).mean())
+        return RecurrenceFit(
+            method=self,
+            cases=cases,
+            params={**_summary(rule), "error": error},
+            fitted=dated(x, cases),
+            notes=(*notes, *troubles),
+            troubles=tuple(troubles),
+            rules=rules,
+        )
+
+    def _fit_each_phase(self, cases: Cases) -> tuple[dict[pd.Timestamp, Rule], list[float]]:
+        """Each phase's rule, by its first day, and x. A phase carries on from the x before it."""
+        counts = cases.daily.to_numpy()
+        edges = self._edges(cases)
+        rules = {}
+        x: list[float] = []
+        for first, end in zip(edges, edges[1:]):
+            rule = self._best_steady_rule(x, counts[:end])
+            start = _start(x, counts, rule.q)
+            if self.periodic:
+                rule = self._with_best_waves(rule, start, counts[:end])
+            x = rule.extend(start, end)
+            rules[cases.daily.index[first]] = rule
+        if not np.isfinite(x).all():
+            raise CovidLabError(
+                "The recurrence overflows within the fitted days. Use a smaller a, or fewer days."
+            )
+        return rules, x
 
     def _edges(self, cases: Cases) -> list[int]:
         """The day on which each phase starts, and the day after the last."""
-        shortest = max(SHORTEST_PHASE, (self.q or 0) + 6)
+        shortest = max(SHORTEST_PHASE, (self.q or 0) + DAYS_BEYOND_Q)
         if isinstance(self.breaks, Sequence):
-            edges = [0, *((day - cases.first).days for day in self.breaks), len(cases)]
-            if self.breaks and np.diff(edges).min() < shortest:
-                raise CovidLabError(
-                    f"Each phase needs {shortest} days. Keep the breaks that far from each other, "
-                    f"from {day_text(cases.first)} and from {day_text(cases.last)}."
-                )
-            return edges
-        self._need_days(cases, shortest * (self.breaks + 1), f" for {self.breaks + 1} phases")
+            return _given_edges(cases, self.breaks, shortest)
+        phases = self.breaks + 1
+        self._need_days(cases, shortest * phases, f" for {phases} phases")
         # Within a phase the counts tend to C rⁿ, which is a straight line on a log scale.
-        return best_breaks(np.log1p(moving_average(cases).clip(lower=0).to_numpy()), self.breaks, shortest)
+        smooth = moving_average(cases).clip(lower=0).to_numpy()
+        return best_breaks(np.log1p(smooth), self.breaks, shortest)
 
-    def _best_rule(self, earlier: list[float], counts: np.ndarray) -> Rule:
-        """Search the whole grid, since the error has many hollows. `earlier` is the model's past, if any."""
-        lags = [self.q] if self.q else [q for q in LAGS if q + 6 <= len(counts)]
+    def _best_steady_rule(self, earlier: list[float], counts: np.ndarray) -> Rule:
+        """Search the whole grid, since the error has many hollows. `earlier` is the x so far."""
+        lags = [self.q] if self.q else [q for q in LAGS if q + DAYS_BEYOND_Q <= len(counts)]
         a, b = np.meshgrid(self.a or A_GRID, self.b or B_GRID)
-        found = []
+        loss_of = {}
         for q in lags:
-            errors = self._errors(Rule(a, b, q), earlier or list(counts[: q + 1]), counts)
-            found.append((errors.min(), Rule(a.flat[errors.argmin()].item(), b.flat[errors.argmin()].item(), q)))
-        rule = min(found, key=lambda pair: pair[0])[1]
-        if self.periodic:
-            sizes = np.transpose(WAVES)
-            every_pair = rule._replace(waves=(Wave(*sizes[:, :, None]), Wave(*sizes[:, None, :])))
-            errors = self._errors(every_pair, earlier or list(counts[: rule.q + 1]), counts)
-            row, column = np.unravel_index(errors.argmin(), errors.shape)
-            rule = rule._replace(waves=(WAVES[row], WAVES[column]))
-        return rule
+            losses = self._losses(Rule(a, b, q), _start(earlier, counts, q), counts)
+            best = losses.argmin()
+            rule = Rule(a.item(best), b.item(best), q)
+            loss_of[rule] = losses.min()
+        return min(loss_of, key=lambda rule: loss_of[rule])
 
-    def _errors(self, rule: Rule, start: list[float], counts: np.ndarray) -> np.ndarray:
-        """The loss for every setting in `rule`, per computed day: a long delay earns nothing by copying more."""
-        x, behind = start[-rule.q - 1 :], sum(start) - counts[: len(start)].sum()
-        daily: Any = 0.0
-        cumulative: Any = 0.0
+    def _with_best_waves(self, rule: Rule, start: list[float], counts: np.ndarray) -> Rule:
+        """Try every wave in a, down the rows, with every wave in b, along the columns."""
+        sizes, periods, shifts = np.array(WAVES).T
+        in_a = Wave(sizes[:, None], periods[:, None], shifts[:, None])
+        in_b = Wave(sizes[None, :], periods[None, :], shifts[None, :])
+        losses = self._losses(rule._replace(waves=(in_a, in_b)), start, counts)
+        row, column = np.unravel_index(losses.argmin(), losses.shape)
+        return rule._replace(waves=(WAVES[row], WAVES[column]))
+
+    def _losses(self, rule: Rule, start: list[float], counts: np.ndarray) -> np.ndarray:
+        """The loss for every setting in `rule`."""
+        x = start[-(rule.q + 1) :]
+        total_miss = sum(start) - counts[: len(start)].sum()
+        daily_error: Numbers = 0.0
+        cumulative_error: Numbers = 0.0
         for n in range(len(start), len(counts)):
             x = [*x[1:], rule.next(x, n - 1)]  # older days are dropped, to spare memory
             miss = x[-1] - counts[n]
             if self.loss != "cumulative":
-                daily += np.abs(miss)
+                daily_error += np.abs(miss)
             if self.loss != "daily":
-                behind = behind + miss
-                cumulative += np.abs(behind)
+                total_miss = total_miss + miss
+                cumulative_error += np.abs(total_miss)
+
         # Totals dwarf daily counts, so each kind of error is taken as a share of what it measures.
-        sizes = [np.abs(values).mean() or 1 for values in (counts, counts.cumsum())]
-        loss = (daily / sizes[0] + cumulative / sizes[1]) / (len(counts) - len(start))
-        return np.nan_to_num(loss, nan=np.inf)
+        loss = daily_error / _usual_size(counts) + cumulative_error / _usual_size(counts.cumsum())
+        days_computed = len(counts) - len(start)  # so a long delay earns nothing by copying more
+        return np.nan_to_num(np.asarray(loss / days_computed), nan=np.inf)
+
+
+def _start(earlier: list[float], counts: np.ndarray, q: int) -> list[float]:
+    """What a phase carries on from: the earlier phases' x, or else the first q + 1 counts."""
+    return earlier or list(counts[: q + 1])
+
+
+def _usual_size(values: np.ndarray) -> float:
+    return np.abs(values).mean() or 1
+
+
+def _given_edges(cases: Cases, breaks: Sequence[Day], shortest: int) -> list[int]:
+    starts = [(pd.Timestamp(day) - cases.first).days for day in breaks]
+    edges = [0, *starts, len(cases)]
+    if breaks and np.diff(edges).min() < shortest:
+        raise CovidLabError(
+            f"Each phase needs {shortest} days. Keep the breaks that far from each other, "
+            f"from {day_text(cases.first)} and from {day_text(cases.last)}."
+        )
+    return edges
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RecurrenceFit(Fit):
+class RecurrenceFit(Fit[Recurrence]):
     """`params` describes the last phase. Its `error` is the mean absolute error of all the days."""
 
     rules: dict[pd.Timestamp, Rule]
+    """Each phase's rule, by its first day."""
 
     @property
     def phases(self) -> pd.DataFrame:
         """a, b, q, r and R0 for each phase, by its first day."""
-        return pd.DataFrame([_summary(rule) for rule in self.rules.values()], pd.DatetimeIndex(list(self.rules)))
+        rows = [_summary(rule) for rule in self.rules.values()]
+        return pd.DataFrame(rows, pd.DatetimeIndex(list(self.rules)))
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
-        rule = list(self.rules.values())[-1]
-        point = np.array(rule.extend(self.fitted.tolist(), len(self.fitted) + horizon)[-horizon:])
+        last_rule = self.rules[max(self.rules)]
+        x = last_rule.extend(self.fitted.tolist(), len(self.fitted) + horizon)
+        point = np.array(x[-horizon:])
         return point, around_curve(point, self, rng)
 
 
 def _summary(rule: Rule) -> dict[str, float]:
-    return {"a": rule.a, "b": rule.b, "q": rule.q, "r": growth_factor(rule.a, rule.b, rule.q), "R0": rule.a / rule.b}
+    a, b, q, _ = rule
+    return {"a": a, "b": b, "q": q, "r": growth_factor(a, b, q), "R0": a / b}
 
 
 def moving_average(cases: Cases) -> pd.Series:
     """The centred 7-day mean, of as many days as there are at the ends."""
-    return cases.daily.rolling(7, center=True, min_periods=1).mean()
+    return cases.daily.rolling(WEEK, center=True, min_periods=1).mean()
 
 
 def yardstick(cases: Cases) -> float:
