@@ -13,7 +13,8 @@ def two_regimes(yesterday, signal):
 
 
 def simulated(delay, days):
-    rng, y = np.random.default_rng(1), [300.0, 300.0]
+    rng = np.random.default_rng(1)
+    y = [300.0, 300.0]
     for _ in range(days):
         y.append(two_regimes(y[-1], y[-delay]) + rng.normal(0, 25))
     return made_up(y, None)
@@ -22,7 +23,8 @@ def simulated(delay, days):
 def test_star_recovers_a_known_process():
     fit = cl.STAR(p=1, d=2).fit(simulated(2, 1500))
     assert fit.params["threshold"] == pytest.approx(300, abs=6)
-    assert (fit.params["alpha"], fit.params["sigma"]) == (pytest.approx(0.1, rel=0.3), pytest.approx(25, rel=0.05))
+    assert fit.params["alpha"] == pytest.approx(0.1, rel=0.3)
+    assert fit.params["sigma"] == pytest.approx(25, rel=0.05)
     assert fit.regimes["lag 1"].tolist() == pytest.approx([0.7, -0.4], abs=0.08)
     assert cl.STAR().fit(simulated(2, 500)).params["d"] == 2
 
@@ -37,23 +39,29 @@ def test_an_explosive_regime_is_named_and_a_runaway_refused():
 def test_the_papers_band_doubles_in_four_days():
     fit = cl.STAR(1, 1).fit(simulated(1, 200))
     band = fit.paper_band(4)
-    assert (band.high - band.low).iloc[[0, 3]].tolist() == pytest.approx(np.array([3.92, 7.84]) * fit.params["sigma"])
+    widths = (band.high - band.low) / fit.params["sigma"]
+    assert widths.iloc[[0, 3]].tolist() == pytest.approx([3.92, 7.84])
 
 
 def test_the_network_recovers_a_known_process():
-    fit, x = cl.NeuralNet(lags=1, repeats=5).fit(simulated(1, 1500)), np.linspace(220, 350, 30)
+    fit = cl.NeuralNet(lags=1, repeats=5).fit(simulated(1, 1500))
+    x = np.linspace(220, 350, 30)
     assert np.abs(fit.predict(x[:, None]) - two_regimes(x, x)).max() < 8
     assert fit.params["sigma"] == pytest.approx(25, rel=0.05)
 
 
 def test_the_gradient_against_finite_differences():
     rng = np.random.default_rng(0)
-    weights, x, y = rng.normal(size=network.weight_count(4, 3)), rng.normal(size=(30, 4)), rng.normal(size=30)
+    weights = rng.normal(size=network.weight_count(4, 3))
+    x = rng.normal(size=(30, 4))
+    y = rng.normal(size=30)
     numerical = approx_fprime(weights, lambda w: network.loss(w[None], x, y, 0.3)[0])
-    assert np.allclose(network.gradient(weights[None], x, y, 0.3)[0][0], numerical, atol=1e-4)
+    slopes, _ = network.gradient(weights[None], x, y, 0.3)
+    assert np.allclose(slopes[0], numerical, atol=1e-4)
 
 
 def test_networks_that_have_not_settled_say_so(monkeypatch):
     real = network.train
     monkeypatch.setattr(network, "train", lambda *arguments: real(*arguments, steps=2))
-    assert "20 of the 20 networks did not converge" in cl.NeuralNet().fit(cl.load("Ontario")).notes[0]
+    fit = cl.NeuralNet().fit(cl.load("Ontario"))
+    assert "20 of the 20 networks did not converge" in fit.notes[0]

@@ -3,18 +3,29 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 
 def lagged(y: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
     """Inputs and targets. Each row of inputs is yesterday, the day before, and so on."""
-    windows = np.lib.stride_tricks.sliding_window_view(np.asarray(y, float), lags + 1)
-    return windows[:, -2::-1], windows[:, -1]
+    windows = sliding_window_view(np.asarray(y, float), lags + 1)
+    latest_first = windows[:, ::-1]
+    return latest_first[:, 1:], latest_first[:, 0]
 
 
-def feed_back(predict: Callable[[np.ndarray], np.ndarray], y: np.ndarray, lags: int, errors: np.ndarray) -> np.ndarray:
-    """Futures in which each day, its error added, becomes an input for the next. `errors` is days by futures."""
-    inputs, days = np.tile(y[: -lags - 1 : -1], (errors.shape[1], 1)), []
+def feed_back(
+    predict: Callable[[np.ndarray], np.ndarray], y: np.ndarray, lags: int, errors: np.ndarray
+) -> np.ndarray:
+    """Futures in which each day, with its error added, becomes an input for the next.
+
+    `errors` and the answer are days by futures.
+    """
+    futures = errors.shape[1]
+    latest_first = y[::-1]
+    inputs = np.tile(latest_first[:lags], (futures, 1))
+    days = []
     for error in errors:
-        days.append(np.maximum(predict(inputs) + error, 0))
-        inputs = np.column_stack([days[-1], inputs[:, :-1]])
+        today = np.maximum(predict(inputs) + error, 0)
+        inputs = np.column_stack([today, inputs[:, :-1]])
+        days.append(today)
     return np.array(days)

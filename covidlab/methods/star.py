@@ -1,46 +1,70 @@
-"""Smooth-transition autoregression: one rule for quiet days, one for busy days, and a dial between them."""
+"""Smooth-transition autoregression: a rule for quiet days, one for busy days, and a dial between.
+
+    X(t) = (1 - φ) (a₀ + a₁ X(t-1) + ... + aₚ X(t-p)) + φ (b₀ + b₁ X(t-1) + ... + bₚ X(t-p))
+    φ = 1 / (1 + exp(-α (X(t-d) - c)))
+
+After Chen et al. (2021), who leave the threshold c out.
+"""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.lags import feed_back, lagged
+from covidlab.numerics import Numbers
 from covidlab.numerics.search import grid_search
 
 MOST_LAGS = 7
 STEEPNESS = (0.5, 100)  # the range of α that is searched, per standard deviation of the counts
+LEAST_SHARE = 0.15  # of the days, that each regime must keep, or it would merely memorise a few
 
 
-def transition(x: Any, alpha: Any, threshold: Any) -> np.ndarray:
-    """φ = 1 / (1 + exp(-α (x - c))), the weight of the high regime. Written with tanh, it cannot overflow."""
+def transition(x: Numbers, alpha: Numbers, threshold: Numbers) -> np.ndarray:
+    """φ, the weight of the high regime. Written with tanh, it cannot overflow."""
     return (1 + np.tanh(alpha * (x - threshold) / 2)) / 2
 
 
-def _design(inputs: np.ndarray, phi: np.ndarray) -> np.ndarray:
-    """A column for each coefficient: the low regime's constant and lags, then the high regime's."""
-    columns = np.column_stack([np.ones(len(inputs)), inputs])
-    return np.concatenate([(1 - phi[..., None]) * columns, phi[..., None] * columns], axis=-1)
+def _design(inputs: np.ndarray, p: int, d: int, alpha: Numbers, c: Numbers) -> np.ndarray:
+    """A column for each coefficient: the low regime's constant and lags, then the high regime's.
+
+    Columns of α and c give a stack of such tables.
+    """
+    phi = transition(inputs[:, d - 1], alpha, c)[..., None]
+    columns = np.column_stack([np.ones(len(inputs)), inputs[:, :p]])
+    return np.concatenate([(1 - phi) * columns, phi * columns], axis=-1)
 
 
 def _least_squares(design: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Coefficients and summed squared error, for a whole stack of designs."""
-    across = design.swapaxes(-1, -2)
+    transposed = design.swapaxes(-1, -2)
     # The tiny ridge keeps a regime that no day belongs to from making the equations unsolvable.
-    normal = across @ design + 1e-7 * np.eye(design.shape[-1])
-    coefficients = np.linalg.solve(normal, across @ targets[:, None])
-    return coefficients[..., 0], (((design @ coefficients)[..., 0] - targets) ** 2).sum(axis=-1)
+    ridge = 1e-7 * np.eye(design.shape[-1])
+    coefficients = np.linalg.solve(transposed @ design + ridge, transposed @ targets[:, None])
+    errors = (design @ coefficients)[..., 0] - targets
+    return coefficients[..., 0], (errors**2).sum(axis=-1)
+
+
+class _Dial(NamedTuple):
+    """α, c and the error that they leave, with the counts measured in standard deviations."""
+
+    alpha: float
+    c: float
+    squared_error: float
 
 
 @dataclass(frozen=True)
-class STAR(Method):
-    """Two autoregressions on the last `p` days, blended by how the count `d` days ago compares with a threshold.
+class STAR(Method["STARFit"]):
+    """Two autoregressions, blended by φ = 1 / (1 + exp(-α (X(t-d) - c))).
 
-    alpha: how sharply the regimes change, per case. threshold: c, in cases a day.
+    p: how many past days each autoregression uses.
+    d: how many days ago the count that turns the dial was.
+    alpha: α, how sharply the regimes change, per case.
+    threshold: c, in cases a day.
     window: fit only the last so many days.
     """
 
@@ -55,82 +79,147 @@ class STAR(Method):
         check_optional("d", self.d, 1, 28, whole=True)
         check_optional("alpha", self.alpha, 1e-12)
         check_optional("threshold", self.threshold, -np.inf)
-        check_optional("window", self.window, 7, whole=True)
+        check_optional("window", self.window, WEEK, whole=True)
 
     def _fit(self, cases: Cases) -> "STARFit":
         cases = cases.tail(self.window)
         self._need_days(cases, 5 * (self.p or 1) + (self.d or 1) + 8)
         counts = cases.daily.to_numpy()
         scale = float(counts.std()) or 1.0
-        p, d = self._orders(counts / scale, scale)
-        inputs, targets = lagged(counts / scale, max(p, d))
-        steepness, c, _ = self._dial(inputs, targets, p, d, scale, rounds=4)
-        design = _design(inputs[:, :p], transition(inputs[:, d - 1], steepness, c))
-        solution, squares = _least_squares(design, targets)
-        names = ["constant", *(f"lag {lag}" for lag in range(1, p + 1))]
-        regimes = pd.DataFrame(solution.reshape(2, -1) * [scale, *[1] * p], ["low", "high"], names)
-        sigma = scale * np.sqrt(squares / (len(targets) - len(solution)))
-        params = {"p": p, "d": d, "alpha": steepness / scale, "threshold": c * scale, "sigma": float(sigma)}
-        notes = [
-            f"The {name} regime is explosive: left to itself it multiplies a deviation by {growth:.2f} a day."
-            for name, growth in _growth(regimes).items()
-            if growth > 1.005
-        ]
-        if self.alpha is None and np.isclose(steepness, STEEPNESS).any():
-            shape = "a sudden switch" if steepness > 1 else "no clear switch"
-            notes.append(f"α lies at the edge of its range: {shape} fits best.")
-        return STARFit(self, cases, params, dated(scale * design @ solution, cases), tuple(notes), regimes)
+        y = counts / scale
 
-    def _orders(self, y: np.ndarray, scale: float) -> tuple[int, int]:
+        p, d = self._best_orders(y, scale)
+        inputs, targets = lagged(y, max(p, d))
+        dial = self._best_dial(inputs, targets, p, d, scale, rounds=4)
+        design = _design(inputs, p, d, dial.alpha, dial.c)
+        coefficients, squared_error = _least_squares(design, targets)
+
+        variance = squared_error / (len(targets) - len(coefficients))
+        params = {
+            "p": p,
+            "d": d,
+            "alpha": dial.alpha / scale,
+            "threshold": dial.c * scale,
+            "sigma": float(scale * np.sqrt(variance)),
+        }
+        regimes = _regimes(coefficients, scale)
+        notes = _about_explosions(regimes)
+        if self.alpha is None:
+            notes += _about_the_steepness(dial.alpha)
+        fitted = dated((scale * design) @ coefficients, cases)
+        return STARFit(self, cases, params, fitted, tuple(notes), regimes)
+
+    def _candidates(self, days: int) -> list[tuple[int, int]]:
+        """Each p and d that is worth trying on so many days."""
+        most_lags = int(np.clip(days // 12, 1, MOST_LAGS))
+        lags = [self.p] if self.p else range(1, most_lags + 1)
+        candidates = []
+        for p in lags:
+            delays = [self.d] if self.d else range(1, p + 1)
+            candidates += [(p, d) for d in delays]
+        return candidates
+
+    def _best_orders(self, y: np.ndarray, scale: float) -> tuple[int, int]:
         """The p and d with the lowest BIC, all judged on the same days."""
         if self.p and self.d:
             return self.p, self.d
-        ps = [self.p] if self.p else range(1, int(np.clip(len(y) // 12, 1, MOST_LAGS)) + 1)
-        inputs, targets = lagged(y, max(*ps, self.d or 1))
+        candidates = self._candidates(len(y))
+        furthest_back = max(max(p, d) for p, d in candidates)
+        inputs, targets = lagged(y, furthest_back)
+        n = len(targets)
 
         def bic(orders: tuple[int, int]) -> float:
-            squares = self._dial(inputs, targets, *orders, scale, rounds=1)[2]
-            return len(targets) * np.log(squares + 1e-9) + 2 * orders[0] * np.log(len(targets))
+            p, d = orders
+            dial = self._best_dial(inputs, targets, p, d, scale, rounds=1)
+            return n * np.log(dial.squared_error + 1e-9) + 2 * p * np.log(n)
 
-        return min(((p, d) for p in ps for d in ([self.d] if self.d else range(1, p + 1))), key=bic)
+        return min(candidates, key=bic)
 
-    def _dial(
+    def _best_dial(
         self, inputs: np.ndarray, targets: np.ndarray, p: int, d: int, scale: float, rounds: int
-    ) -> tuple[float, float, float]:
-        """α, c and the squared error, in standard deviations. Given α and c, the rest is linear."""
-        signal = inputs[:, d - 1]
+    ) -> _Dial:
+        """Search for α and c alone. Given those, the rest is linear least squares."""
 
-        def squares(log_alpha: np.ndarray, c: np.ndarray) -> np.ndarray:
-            phi = transition(signal, np.exp(log_alpha)[:, None], c[:, None])
-            return _least_squares(_design(inputs[:, :p], phi), targets)[1]
+        def squared_error(log_alpha: np.ndarray, c: np.ndarray) -> np.ndarray:
+            designs = _design(inputs, p, d, np.exp(log_alpha)[:, None], c[:, None])
+            _, errors = _least_squares(designs, targets)
+            return errors
 
-        alphas = np.log(STEEPNESS if self.alpha is None else [self.alpha * scale] * 2)
-        # Each regime must keep 15% of the days, or it would merely memorise a few.
-        cs = np.quantile(signal, [0.15, 0.85]) if self.threshold is None else [self.threshold / scale] * 2
-        log_alpha, c = grid_search(squares, [(alphas[0], alphas[1]), (cs[0], cs[1])], points=9, rounds=rounds)
-        return float(np.exp(log_alpha)), c, squares(np.array([log_alpha]), np.array([c]))[0]
+        ranges = [self._log_alpha_range(scale), self._c_range(inputs[:, d - 1], scale)]
+        log_alpha, c = grid_search(squared_error, ranges, points=9, rounds=rounds)
+        [least] = squared_error(np.array([log_alpha]), np.array([c]))
+        return _Dial(float(np.exp(log_alpha)), c, least)
+
+    def _log_alpha_range(self, scale: float) -> tuple[float, float]:
+        if self.alpha is not None:
+            log_alpha = np.log(self.alpha * scale)
+            return log_alpha, log_alpha
+        low, high = np.log(STEEPNESS)
+        return low, high
+
+    def _c_range(self, signal: np.ndarray, scale: float) -> tuple[float, float]:
+        if self.threshold is not None:
+            c = self.threshold / scale
+            return c, c
+        low, high = np.quantile(signal, [LEAST_SHARE, 1 - LEAST_SHARE])
+        return low, high
+
+
+def _regimes(coefficients: np.ndarray, scale: float) -> pd.DataFrame:
+    """A row for each regime, with its constant put back into cases a day."""
+    rows = coefficients.reshape(2, -1).copy()
+    rows[:, 0] *= scale
+    lags = [f"lag {lag}" for lag in range(1, rows.shape[1])]
+    return pd.DataFrame(rows, ["low", "high"], ["constant", *lags])
 
 
 def _growth(regimes: pd.DataFrame) -> dict[str, float]:
-    return {name: np.abs(np.roots([1, *-row.iloc[1:]])).max() for name, row in regimes.iterrows()}
+    """The size of the largest root of λᵖ - a₁ λᵖ⁻¹ - ... - aₚ, for each regime."""
+    growth = {}
+    for name, (_, *lags) in zip(regimes.index, regimes.to_numpy()):
+        roots = np.roots([1, *np.negative(lags)])
+        growth[name] = np.abs(roots).max()
+    return growth
+
+
+def _about_explosions(regimes: pd.DataFrame) -> list[str]:
+    notes = []
+    for name, growth in _growth(regimes).items():
+        if growth > 1.005:
+            notes.append(
+                f"The {name} regime is explosive: left to itself it multiplies a deviation by "
+                f"{growth:.2f} a day."
+            )
+    return notes
+
+
+def _about_the_steepness(alpha: float) -> list[str]:
+    if not np.isclose(alpha, STEEPNESS).any():
+        return []
+    shape = "a sudden switch" if alpha > 1 else "no clear switch"
+    return [f"α lies at the edge of its range: {shape} fits best."]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class STARFit(Fit):
+class STARFit(Fit[STAR]):
+    """`params` has p, d, alpha, the threshold, and `sigma`, the usual error a day ahead."""
+
     regimes: pd.DataFrame
     """The coefficients of the low and the high regime."""
     _scatters_round_its_line = False  # a shock can tip a future into the other regime
 
     @property
     def growth(self) -> dict[str, float]:
-        """For each regime alone, what a deviation is multiplied by each day. Above 1 is explosive."""
+        """For each regime alone, what a deviation is multiplied by each day. Over 1 explodes."""
         return _growth(self.regimes)
 
     @property
     def weights(self) -> pd.Series:
         """φ on each fitted day: 0 in the low regime, 1 in the high."""
-        signal = self.cases.daily.shift(self.params["d"])[self.fitted.index]
-        return transition(signal, self.params["alpha"], self.params["threshold"])
+        d = int(self.params["d"])
+        signal = self.cases.daily.shift(d).loc[self.fitted.index].to_numpy()
+        phi = transition(signal, self.params["alpha"], self.params["threshold"])
+        return dated(phi, self.cases)
 
     def paper_band(self, horizon: int) -> pd.DataFrame:
         """Chen et al.'s 95% band, the forecast ± 1.96 σ √h. It is exact only for a random walk."""
@@ -138,14 +227,22 @@ class STARFit(Fit):
         reach = 1.96 * self.params["sigma"] * np.sqrt(np.arange(1, horizon + 1))
         return pd.DataFrame({"low": point - reach, "high": point + reach})
 
-    def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
-        p, d, coefficients = int(self.params["p"]), int(self.params["d"]), self.regimes.to_numpy().ravel()
+    def _run(self, errors: np.ndarray) -> np.ndarray:
+        """The coming days, if each misses its forecast by that day's row of `errors`."""
+        p = int(self.params["p"])
+        d = int(self.params["d"])
+        coefficients = self.regimes.to_numpy().ravel()
 
         def predict(inputs: np.ndarray) -> np.ndarray:
-            phi = transition(inputs[:, d - 1], self.params["alpha"], self.params["threshold"])
-            return _design(inputs[:, :p], phi) @ coefficients
+            design = _design(inputs, p, d, self.params["alpha"], self.params["threshold"])
+            return design @ coefficients
 
-        counts, residuals = self.cases.daily.to_numpy(), self.residuals.to_numpy()
-        errors = rng.choice(residuals, (horizon, PATHS)) * self.params["sigma"] / (residuals.std() or 1)
-        point = feed_back(predict, counts, max(p, d), np.zeros((horizon, 1)))[:, 0]
-        return point, feed_back(predict, counts, max(p, d), errors)
+        return feed_back(predict, self.cases.daily.to_numpy(), max(p, d), errors)
+
+    def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
+        residuals = self.residuals.to_numpy()
+        replayed = rng.choice(residuals, (horizon, PATHS))
+        # The fit flatters its own residuals, so they are stretched to σ.
+        errors = replayed * self.params["sigma"] / (residuals.std() or 1)
+        point = self._run(np.zeros((horizon, 1)))[:, 0]
+        return point, self._run(errors)
