@@ -4,14 +4,19 @@ from scipy.optimize import approx_fprime
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import covidlab as cl
-from covidlab.methods import arima, arima_exact, arima_search
+from covidlab.methods import arima, arima_estimate, arima_exact, arima_search
 from covidlab.methods.arima_search import Orders
 from tests.support import made_up
 
-FROM_R = {
-    "US": ((1, 1, 0), (0, 1, 1), 2054.12, [68318.8, 69407.2, 73358.2, 76463.0, 70369.6, 69758.6, 68978.7]),
-    "Ireland": ((0, 1, 3), (0, 0, 0), 1490.78, [16.3, 17.7, 15.8, 15.8, 15.8, 15.8, 15.8]),
-    "Quebec": ((2, 1, 1), (0, 0, 0), 1611.58, [101.6, 104.0, 102.6, 102.7, 103.0, 102.8, 102.8]),
+FROM_R = {  # the order, the weekly order and the AICc that auto.arima gives
+    "US": ((1, 1, 0), (0, 1, 1), 2054.12),
+    "Ireland": ((0, 1, 3), (0, 0, 0), 1490.78),
+    "Quebec": ((2, 1, 1), (0, 0, 0), 1611.58),
+}
+FORECASTS_FROM_R = {
+    "US": [68318.8, 69407.2, 73358.2, 76463.0, 70369.6, 69758.6, 68978.7],
+    "Ireland": [16.3, 17.7, 15.8, 15.8, 15.8, 15.8, 15.8],
+    "Quebec": [101.6, 104.0, 102.6, 102.7, 103.0, 102.8, 102.8],
 }
 
 
@@ -21,15 +26,15 @@ def spring(name):
 
 @pytest.mark.parametrize("name", FROM_R)
 def test_given_orders_against_r(name):
-    order, weekly, aicc, forecasts = FROM_R[name]
+    order, weekly, aicc = FROM_R[name]
     fit = cl.ARIMA(order, weekly).fit(spring(name))
-    assert fit.forecast(7).point.tolist() == pytest.approx(forecasts, rel=0.01)
+    assert fit.forecast(7).point.tolist() == pytest.approx(FORECASTS_FROM_R[name], rel=0.01)
     assert fit.params["aicc"] == pytest.approx(aicc, abs=0.05)
 
 
 @pytest.mark.parametrize("name", FROM_R)
 def test_the_search_does_as_well_as_r(name):
-    order, weekly, aicc, _ = FROM_R[name]
+    order, weekly, aicc = FROM_R[name]
     params = cl.ARIMA().fit(spring(name)).params
     assert (params["d"], params["D"]) == (order[1], weekly[1])
     assert params["aicc"] <= aicc + 2
@@ -37,9 +42,12 @@ def test_the_search_does_as_well_as_r(name):
 
 def test_the_band_against_statsmodels():
     fit = cl.ARIMA((1, 1, 0), (0, 1, 1)).fit(spring("US"))
-    model = SARIMAX(spring("US").daily.to_numpy() / 1000, order=(1, 1, 0), seasonal_order=(0, 1, 1, 7))
-    theirs = model.filter([fit.params["ar.L1"], fit.params["ma.S.L7"], (fit.params["sigma"] / 1000) ** 2])
-    assert np.allclose(fit.forecast(14).paths.std(axis=1), 1000 * theirs.get_forecast(14).se_mean, rtol=0.08)
+    thousands = spring("US").daily.to_numpy() / 1000
+    model = SARIMAX(thousands, order=(1, 1, 0), seasonal_order=(0, 1, 1, 7))
+    variance = (fit.params["sigma"] / 1000) ** 2
+    filtered = model.filter([fit.params["ar.L1"], fit.params["ma.S.L7"], variance])
+    theirs = 1000 * filtered.get_forecast(14).se_mean
+    assert np.allclose(fit.forecast(14).paths.std(axis=1), theirs, rtol=0.08)
 
 
 def test_a_drift_is_carried_on():
@@ -49,24 +57,30 @@ def test_a_drift_is_carried_on():
 
 
 def test_ljung_box_notices_a_weekly_cycle_left_behind():
-    assert cl.ARIMA(seasonal=False).fit(spring("US")).ljung_box() < 0.01 < cl.ARIMA().fit(spring("US")).ljung_box()
+    assert cl.ARIMA(seasonal=False).fit(spring("US")).ljung_box() < 0.01
+    assert cl.ARIMA().fit(spring("US")).ljung_box() > 0.01
 
 
 def test_a_candidate_that_fails_is_skipped(monkeypatch):
-    real, first = arima._estimate, cl.ARIMA().fit(spring("US")).orders
+    real = arima_estimate.finalist
+    first = cl.ARIMA().fit(spring("US")).orders
 
     def failing(w, orders, start):
         if orders == first:
             raise np.linalg.LinAlgError
         return real(w, orders, start)
 
-    monkeypatch.setattr(arima, "_estimate", failing)
+    monkeypatch.setattr(arima_estimate, "finalist", failing)
     assert cl.ARIMA().fit(spring("US")).orders != first
 
 
 def test_failure_to_converge_is_said(monkeypatch):
     real = SARIMAX.fit
-    monkeypatch.setattr(SARIMAX, "fit", lambda self, start, **k: real(self, 0 * start, **k | {"maxiter": 1}))
+
+    def one_step_from_zero(self, start, **settings):
+        return real(self, 0 * start, **settings | {"maxiter": 1})
+
+    monkeypatch.setattr(SARIMAX, "fit", one_step_from_zero)
     assert "did not converge" in cl.ARIMA((2, 1, 2)).fit(spring("US")).notes[0]
 
 
@@ -81,7 +95,8 @@ MODELS = [
 @pytest.mark.parametrize("orders, coefficients", MODELS)
 def test_the_exact_likelihood_against_the_kalman_filter(orders, coefficients):
     w = np.random.default_rng(0).normal(size=60)
-    theirs = arima_search.aicc(arima._model(w, orders).loglike(coefficients), orders, 60)
+    log_likelihood = arima_estimate.sarimax(w, orders).loglike(coefficients)
+    theirs = arima_search.aicc(log_likelihood, orders, 60)
     ours = arima_exact.exact_aicc(w, orders, np.array(coefficients))
     assert ours == pytest.approx(theirs, abs=1e-4)
 

@@ -7,7 +7,14 @@ as statsmodels' Kalman filter, in a few matrix products instead of a step for ea
 
 import numpy as np
 
-from covidlab.methods.arima_search import Orders, aicc, is_stable, polynomials, rough_errors
+from covidlab.methods.arima_search import (
+    Orders,
+    aicc,
+    is_stable,
+    normal_log_likelihood,
+    polynomials,
+    rough_errors,
+)
 
 MOST_STEPS = 6  # the rough fit is already near the top
 HOPELESS = 1e3  # an error far beyond any real one, since the counts have been scaled to about 1
@@ -16,8 +23,9 @@ HOPELESS = 1e3  # an error far beyond any real one, since the counts have been s
 def _leftover_root(ar: np.ndarray, ma: np.ndarray) -> np.ndarray:
     """A square root of the covariance of what the past adds to each of the first few days."""
     size = max(len(ar), len(ma), 2) - 1
-    ar_weights, ma_weights = np.zeros((2, size))
+    ar_weights = np.zeros(size)
     ar_weights[: len(ar) - 1] = ar[1:]
+    ma_weights = np.zeros(size)
     ma_weights[: len(ma) - 1] = ma[1:]
     carry = np.eye(size, k=1)
     carry[:, 0] -= ar_weights
@@ -42,15 +50,16 @@ def exact_errors(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.
     errors = rough_errors(w, orders, coefficients)
     normal = np.eye(size) + effects.T @ effects
     leftovers = np.linalg.solve(normal, effects.T @ errors)
-    price = np.exp(np.linalg.slogdet(normal)[1] / (2 * len(w)))  # for not knowing the leftovers
+    _, log_determinant = np.linalg.slogdet(normal)
+    price = np.exp(log_determinant / (2 * len(w)))  # for not knowing the leftovers
     return price * np.concatenate([errors - effects @ leftovers, leftovers])
 
 
 def exact_aicc(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> float:
     """The AICc of these coefficients."""
-    variance = np.sum(exact_errors(w, orders, coefficients) ** 2) / len(w) + 1e-12
-    log_likelihood = -len(w) / 2 * (np.log(2 * np.pi * variance) + 1)
-    return aicc(log_likelihood, orders, len(w))
+    n = len(w)
+    mean_square = np.sum(exact_errors(w, orders, coefficients) ** 2) / n
+    return aicc(normal_log_likelihood(mean_square, n), orders, n)
 
 
 def polish(w: np.ndarray, orders: Orders, start: np.ndarray) -> np.ndarray:
@@ -78,6 +87,8 @@ def polish(w: np.ndarray, orders: Orders, start: np.ndarray) -> np.ndarray:
 
     effort = MOST_STEPS * (orders.size + 1)
     leastsq(errors, start, ftol=1e-4, maxfev=effort, factor=0.5, epsfcn=1e-12, full_output=True)
-    visited.sort(key=lambda visit: visit[0])
-    stable = (coefficients for _, coefficients in visited if is_stable(orders, coefficients))
-    return next(stable, start)
+    best_first = sorted(visited, key=lambda visit: visit[0])
+    for _, coefficients in best_first:
+        if is_stable(orders, coefficients):
+            return coefficients
+    return start

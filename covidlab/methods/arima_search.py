@@ -6,12 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-WEEK = 7
+from covidlab.cases import WEEK
+
 MOST_COEFFICIENTS = 7  # larger models take several times as long to find and to estimate
 MOST_STEPS = 15  # of a rough fit; one that needs more is wandering along a ridge
+STRONG_PATTERN = 0.64  # the share of the wiggle above which the weekly pattern is differenced away
+KPSS_LIMIT = 0.463  # a steady level passes this by chance 5% of the time
 
 
 class Orders(NamedTuple):
+    """p earlier changes, d differences and q earlier surprises. The capitals go by the week."""
+
     p: int
     d: int
     q: int
@@ -21,48 +26,85 @@ class Orders(NamedTuple):
     constant: bool = False
 
     def __str__(self) -> str:
-        weekly = f"({self.P},{self.D},{self.Q})₇" * any(self[3:6])
-        return f"({self.p},{self.d},{self.q}){weekly}" + " + constant" * self.constant
+        text = f"({self.p},{self.d},{self.q})"
+        if self.P or self.D or self.Q:
+            text += f"({self.P},{self.D},{self.Q})₇"
+        if self.constant:
+            text += " + constant"
+        return text
 
     @property
     def size(self) -> int:
         """How many coefficients there are."""
-        return self.p + self.q + self.P + self.Q + self.constant
+        return self.p + self.q + self.P + self.Q + int(self.constant)
+
+
+class RoughFit(NamedTuple):
+    aicc: float
+    """Infinite if the model is unstable."""
+    coefficients: np.ndarray
 
 
 def differencing(d: int, D: int) -> np.ndarray:
-    """The weights that take d daily and D weekly differences: [1, -1] for d = 1."""
+    """The weights by lag that take d daily and D weekly differences: [1, -1] for d = 1."""
     weights = np.ones(1)
-    for lag in [1] * d + [WEEK] * D:
-        weights = np.convolve(weights, [1, *[0] * (lag - 1), -1])
+    for _ in range(d):
+        weights = np.convolve(weights, [1, -1])
+    for _ in range(D):
+        weights = np.convolve(weights, [1, 0, 0, 0, 0, 0, 0, -1])
     return weights
 
 
+def differenced(y: np.ndarray, d: int, D: int) -> np.ndarray:
+    """`y` after d daily and D weekly differences."""
+    return np.convolve(y, differencing(d, D), "valid")
+
+
 def weekly_differences(y: np.ndarray) -> int:
-    """1 if the weekly pattern is over 64% of what is left when the trend is taken out."""
+    """1 if the weekly pattern is most of what is left when the trend is taken out, or else 0."""
     from statsmodels.tsa.seasonal import STL
 
     if len(y) < 4 * WEEK or y.std() == 0:
         return 0
     parts = STL(y, period=WEEK, seasonal=11, seasonal_deg=0).fit(inner_iter=2)
     wiggle = np.var(parts.seasonal + parts.resid)
-    return int(wiggle > 1e-9 * y.var() and 1 - np.var(parts.resid) / wiggle > 0.64)
+    if wiggle <= 1e-9 * y.var():
+        return 0
+    pattern_share = 1 - np.var(parts.resid) / wiggle
+    return 1 if pattern_share > STRONG_PATTERN else 0
 
 
 def daily_differences(y: np.ndarray) -> int:
-    """Difference, at most twice, until the KPSS test finds no drift in the level (at 5%)."""
-    from statsmodels.tsa.stattools import kpss
-
+    """Difference, at most twice, until the level no longer drifts."""
     for d in range(2):
-        w = np.diff(y, d)
-        if w.std() == 0 or kpss(w, nlags=int(3 * np.sqrt(len(w)) / 13))[0] < 0.463:
+        if _has_a_steady_level(np.diff(y, d)):
             return d
     return 2
 
 
+def _has_a_steady_level(w: np.ndarray) -> bool:
+    """The KPSS test."""
+    from statsmodels.tsa.stattools import kpss
+
+    if w.std() == 0:
+        return True
+    lags = int(3 * np.sqrt(len(w)) / 13)
+    statistic = kpss(w, nlags=lags)[0]
+    return statistic < KPSS_LIMIT
+
+
+def normal_log_likelihood(mean_square: float, n: int) -> float:
+    """Of n normal errors with this mean square."""
+    variance = mean_square + 1e-12  # a perfect fit would have no logarithm
+    return -n / 2 * (np.log(2 * np.pi * variance) + 1)
+
+
 def aicc(log_likelihood: float, orders: Orders, n: int) -> float:
-    """Akaike's criterion, corrected for short series. Lower is better; each coefficient costs about 2."""
-    k = orders.size + 1
+    """Akaike's criterion, corrected for short series. Lower is better.
+
+    Each coefficient costs about 2.
+    """
+    k = orders.size + 1  # the variance is estimated too
     return -2 * log_likelihood + 2 * k * n / (n - k - 1)
 
 
@@ -70,7 +112,7 @@ def _factors(orders: Orders, coefficients: np.ndarray) -> list[np.ndarray]:
     """The weights by lag of the daily AR, daily MA, weekly AR and weekly MA parts."""
     parts = [(orders.p, 1, -1), (orders.q, 1, 1), (orders.P, WEEK, -1), (orders.Q, WEEK, 1)]
     factors = []
-    first = int(orders.constant)
+    first = 1 if orders.constant else 0
     for count, step, sign in parts:
         weights = np.zeros(count * step + 1)
         weights[0] = 1
@@ -113,7 +155,8 @@ def rough_slopes(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.
     slopes = np.zeros((orders.size, len(w)))
     row = 0
     if orders.constant:
-        slopes[0] = -lfilter(*polynomials(orders, coefficients), np.ones(len(w)))
+        ar, ma = polynomials(orders, coefficients)
+        slopes[0] = -lfilter(ar, ma, np.ones(len(w)))
         row = 1
     for weights, step in zip(_factors(orders, coefficients), [1, 1, WEEK, WEEK]):
         if len(weights) == 1:
@@ -125,21 +168,20 @@ def rough_slopes(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.
     return slopes.clip(-1e9, 1e9)
 
 
-def rough_fit(w: np.ndarray, orders: Orders) -> tuple[float, np.ndarray]:
-    """AICc and coefficients by least squares on the rough errors: near the exact fit, and quick."""
+def rough_fit(w: np.ndarray, orders: Orders) -> RoughFit:
+    """Least squares on the rough errors: near the exact fit, and quick."""
     from scipy.optimize import leastsq
 
     errors = partial(rough_errors, w, orders)
     slopes = partial(rough_slopes, w, orders)
     coefficients = np.zeros(orders.size)
-    if orders.size:
+    if orders.size > 0:
         effort = {"ftol": 1e-4, "maxfev": MOST_STEPS, "full_output": True}
         coefficients = leastsq(errors, coefficients, Dfun=slopes, col_deriv=True, **effort)[0]
     if not np.isfinite(coefficients).all() or not is_stable(orders, coefficients):
-        return np.inf, coefficients
-    variance = np.mean(errors(coefficients) ** 2) + 1e-12
-    log_likelihood = -len(w) / 2 * (np.log(2 * np.pi * variance) + 1)
-    return aicc(log_likelihood, orders, len(w)), coefficients
+        return RoughFit(np.inf, coefficients)
+    log_likelihood = normal_log_likelihood(np.mean(errors(coefficients) ** 2), len(w))
+    return RoughFit(aicc(log_likelihood, orders, len(w)), coefficients)
 
 
 def neighbours(centre: Orders, constants: list[bool]) -> list[Orders]:
@@ -153,7 +195,7 @@ def neighbours(centre: Orders, constants: list[bool]) -> list[Orders]:
 
 def stepwise(
     w: np.ndarray, d: int, D: int, seasonal: bool, constants: list[bool]
-) -> dict[Orders, tuple[float, np.ndarray]]:
+) -> dict[Orders, RoughFit]:
     """Start from four models, and step to a better neighbour for as long as there is one.
 
     Returns every model that was tried, with its rough AICc and coefficients.
@@ -161,7 +203,7 @@ def stepwise(
     most_daily = min(5, len(w) // 3)
     most_weekly = min(2, len(w) // (3 * WEEK)) if seasonal else 0
     most_in_all = np.clip(len(w) // 3, 1, MOST_COEFFICIENTS)
-    tried: dict[Orders, tuple[float, np.ndarray]] = {}
+    tried: dict[Orders, RoughFit] = {}
 
     def score(orders: Orders) -> float:
         too_long = max(orders.p, orders.q) > most_daily or max(orders.P, orders.Q) > most_weekly
@@ -169,16 +211,21 @@ def stepwise(
             return np.inf
         if orders not in tried:
             tried[orders] = rough_fit(w, orders)
-        return tried[orders][0]
+        return tried[orders].aicc
+
+    def better_neighbour(centre: Orders) -> Orders:
+        """The simplest that beats `centre`, or else `centre` itself."""
+        for candidate in neighbours(centre, constants):
+            if score(candidate) < score(centre):
+                return candidate
+        return centre
 
     starts = []
     for p, q, P, Q in [(0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), (2, 2, 1, 1)]:
         starts.append(Orders(p, d, q, min(P, most_weekly), D, min(Q, most_weekly), constants[-1]))
     best = min(starts, key=score)
-    while True:
-        for candidate in neighbours(best, constants):
-            if score(candidate) < score(best):
-                best = candidate
-                break
-        else:
-            return tried
+    previous = None
+    while best != previous:
+        previous = best
+        best = better_neighbour(best)
+    return tried
