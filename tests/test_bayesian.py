@@ -31,19 +31,23 @@ def test_the_posterior_against_quadrature(curve, fast):
 
 def test_priors_and_jacobians_against_a_grid_where_the_data_are_weak():
     cases = made_up([30, 55, 41, 80, 62, 95, 70], 5000, before=200)
-    counts, totals = cases.daily.to_numpy(), (cases.cumulative - cases.daily).to_numpy()
+    counts = cases.daily.to_numpy()
+    totals = (cases.cumulative - cases.daily).to_numpy()
     K, p = np.meshgrid(np.linspace(634, 5000, 600), np.linspace(0.001, 0.999, 500))
     mean = 0.9 * totals ** p[..., None] * (1 - totals / K[..., None])
     weights = stats.nbinom.pmf(counts, 8, 8 / (8 + mean)).prod(axis=-1)
     draws = cl.Growth("generalized-logistic", lam=0.9, phi=8).fit(cases).draws
     for name, grid in {"K": K, "p": p}.items():
-        assert draws[name].mean() == pytest.approx(np.average(grid, weights=weights), abs=0.06 * draws[name].std())
+        exact = np.average(grid, weights=weights)
+        assert draws[name].mean() == pytest.approx(exact, abs=0.06 * draws[name].std())
 
 
 def test_generalized_richards_mixes_on_the_us(archive):
     fit = cl.Growth().fit(cl.load("US", source="archive").between(None, "2020-08-22"))
-    assert fit.diagnostics["R-hat"].max() < 1.05 and fit.diagnostics.loc["K", "effective draws"] > 400
-    assert (fit.draws["K"].quantile([0.025, 0.5, 0.975]) / 1e6).tolist() == pytest.approx([13, 21, 60], rel=0.15)
+    assert fit.diagnostics["R-hat"].max() < 1.05
+    assert fit.diagnostics.loc["K", "effective draws"] > 400
+    millions = fit.draws["K"].quantile([0.025, 0.5, 0.975]) / 1e6
+    assert millions.tolist() == pytest.approx([13, 21, 60], rel=0.15)
 
 
 def test_chains_that_have_not_mixed_say_so():
@@ -52,15 +56,15 @@ def test_chains_that_have_not_mixed_say_so():
 
 def test_the_sampler_recovers_two_unequal_hills():
     def log_density(x):
-        hills = np.logaddexp(
-            np.log(0.25) + stats.norm.logpdf(x[:, 0], -4, 0.5), np.log(0.75) + stats.norm.logpdf(x[:, 0], 3)
-        )
-        return hills + stats.norm.logpdf(x[:, 1], x[:, 0], 0.1)
+        left = np.log(0.25) + stats.norm.logpdf(x[:, 0], -4, 0.5)
+        right = np.log(0.75) + stats.norm.logpdf(x[:, 0], 3)
+        return np.logaddexp(left, right) + stats.norm.logpdf(x[:, 1], x[:, 0], 0.1)
 
     rng = np.random.default_rng(0)
     x, y = mcmc.sample(log_density, rng.normal(0, 4, (500, 2)), 32, 800, rng).reshape(-1, 2).T
     assert (x < -1).mean() == pytest.approx(0.25, abs=0.02)
-    assert (x[x > -1].mean(), x[x > -1].std(), x[x < -1].std()) == pytest.approx((3, 1, 0.5), abs=0.04)
+    left, right = x[x < -1], x[x > -1]
+    assert (right.mean(), right.std(), left.std()) == pytest.approx((3, 1, 0.5), abs=0.04)
     assert (y - x).std() == pytest.approx(0.1, rel=0.04)
 
 
@@ -71,7 +75,8 @@ def test_diagnostics_against_arviz(memory, apart):
     draws = np.random.default_rng(0).normal(size=(4, 501))
     for step in range(1, 501):
         draws[:, step] += memory * draws[:, step - 1]
-    draws = (draws + apart * np.arange(4)[:, None]).round(1)  # rounded, for the ties that refused steps make
+    draws += apart * np.arange(4)[:, None]
+    draws = draws.round(1)  # for the ties that refused steps make
     assert r_hat(draws) == pytest.approx(float(arviz.rhat(draws)), rel=1e-3)
     assert effective_size(draws) == pytest.approx(float(arviz.ess(draws)), rel=0.01)
 
@@ -89,38 +94,53 @@ def test_diagnostics_against_arviz(memory, apart):
 )
 def test_closed_forms_against_integration(curve, settings):
     t = np.arange(80.0)
-    exact = solve_ivp(lambda _, C: rate(curve, C, **settings), (0, 79), [100], t_eval=t, rtol=1e-10).y[0]
+
+    def slope(_, C):
+        return rate(curve, C, **settings)
+
+    exact = solve_ivp(slope, (0, 79), [100], t_eval=t, rtol=1e-10).y[0]
     assert np.allclose(closed_form(curve, t, 100, **settings), exact, rtol=1e-6)
 
 
 @pytest.mark.parametrize("curve", ["generalized-richards", "logistic", "gompertz", "bertalanffy"])
 def test_turning_points(curve):
     C = np.arange(1.0, 10_000)
-    assert turning_point(curve, 10_000, 0.8, 2) == pytest.approx(C[rate(curve, C, 1, 10_000, 0.8, 2).argmax()], abs=1)
+    fastest = C[rate(curve, C, 1, 10_000, 0.8, 2).argmax()]
+    assert turning_point(curve, 10_000, 0.8, 2) == pytest.approx(fastest, abs=1)
 
 
 def test_the_negative_binomial_against_scipy():
-    counts, means, phi = np.array([0, 3, 40, 900]), np.array([[1, 5, 30, 700], [2, 2, 60, 990.0]]), np.array([3.0, 20])
-    theirs = stats.nbinom.logpmf(counts, phi[:, None], phi[:, None] / (phi[:, None] + means)).sum(axis=1)
+    counts = np.array([0, 3, 40, 900])
+    means = np.array([[1, 5, 30, 700], [2, 2, 60, 990.0]])
+    phi = np.array([3.0, 20])
+    n = phi[:, None]
+    theirs = stats.nbinom.logpmf(counts, n, n / (n + means)).sum(axis=1)
     assert np.diff(bayes.log_likelihood(counts, means, phi)) == pytest.approx(np.diff(theirs))
     draws = bayes.scatter(np.full(50_000, 100.0), np.full(50_000, 5.0), np.random.default_rng(0))
     assert (draws.mean(), draws.var()) == pytest.approx((100, 100 + 100**2 / 5), rel=0.03)
 
 
 def test_bayesian_sir_recovers_known_rates_and_the_peak():
-    rng, C, I, counts = np.random.default_rng(0), 500.0, 500.0, []
+    rng = np.random.default_rng(0)
+    C = I = 500.0
+    counts = []
     for _ in range(200):
-        counts.append(rng.negative_binomial(50, 50 / (50 + 0.25 * (1e6 - C) * I / 1e6)))
-        C, I = C + counts[-1], 0.9 * I + counts[-1]
+        mean = 0.25 * (1e6 - C) * I / 1e6
+        new = rng.negative_binomial(50, 50 / (50 + mean))
+        C = C + new
+        I = 0.9 * I + new
+        counts.append(new)
     fit = cl.BayesianSIR().fit(made_up(counts[:35], before=500))
     assert fit.params["R0"] == pytest.approx(2.5, rel=0.06)
     landmarks = fit.milestones()
     assert landmarks.loc["final size", "95% from"] < C < landmarks.loc["final size", "to"]
-    assert abs((landmarks.loc["peak date", "estimate"] - fit.cases.first).days - np.argmax(counts)) < 8
+    peak_day = (landmarks.loc["peak date", "estimate"] - fit.cases.first).days
+    assert abs(peak_day - np.argmax(counts)) < 8
 
 
 def test_growth_landmarks_against_the_closed_form():
     fit = cl.Growth("gompertz", fast=True).fit(ITALY)
     peak = fit.params["lam"] * fit.params["K"] / np.e
     assert fit.milestones().loc["peak size", "estimate"] == pytest.approx(peak, rel=0.01)
-    assert cl.Growth("gompertz", fast=True, window=14).fit(ITALY).milestones().loc["peak date", "estimate"] is None
+    after_the_peak = cl.Growth("gompertz", fast=True, window=14).fit(ITALY)
+    assert after_the_peak.milestones().loc["peak date", "estimate"] is None
