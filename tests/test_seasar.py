@@ -17,7 +17,8 @@ N = 8_484_965
 START = {"E": 6753, "Ia": 2077, "Is": 2077, "A": 5258, "R": 484}
 PAPER = [868.93, 874.70, 880.48, 886.27, 892.08, 897.89, 903.71, 909.54, 915.38, 921.22]
 REPORTED = replace(cl.load("Quebec"), population=N).between("2020-04-02", "2020-05-10")
-QUEBEC = REPORTED.evened("2020-04-04", "2020-04-05").evened("2020-04-19", "2020-04-20").corrected("2020-05-03", 892)
+EVENED = REPORTED.evened("2020-04-04", "2020-04-05").evened("2020-04-19", "2020-04-20")
+QUEBEC = EVENED.corrected("2020-05-03", 892)
 APRIL = QUEBEC.between(None, "2020-04-30")
 CHOSEN = cl.SEASAR(symptomatic=2000, onsets=3822, recovered=224, dead=36)
 SHARE = st.floats(0.01, 1)
@@ -36,7 +37,11 @@ def test_r0_of_table_1():
 def test_daily_steps_against_a_tight_solver():
     run = model.simulate(TABLE_1, 38, N, **START)
     first = run.iloc[0, :6].to_numpy()
-    exact = solve_ivp(lambda _, y: model.slopes(TABLE_1, y, N), (0, 38), first, t_eval=range(39), rtol=1e-11).y
+
+    def slopes(t, state):
+        return model.slopes(TABLE_1, state, N)
+
+    exact = solve_ivp(slopes, (0, 38), first, t_eval=range(39), rtol=1e-11).y
     assert np.allclose(run["confirmed"], exact[3] / TABLE_1.F, rtol=5e-4)
     assert np.allclose(run.iloc[:, :6].sum(axis=1), N, rtol=1e-12)
 
@@ -46,7 +51,9 @@ def test_the_equations_are_consistent_with_the_papers_forecasts():
     assert run["confirmed"].iloc[29:].tolist() == pytest.approx(PAPER, abs=0.5)
 
 
-@pytest.mark.parametrize("method", [CHOSEN, replace(CHOSEN, seed=1), replace(CHOSEN, repeats=3), cl.SEASAR(seed=2)])
+@pytest.mark.parametrize(
+    "method", [CHOSEN, replace(CHOSEN, seed=1), replace(CHOSEN, repeats=3), cl.SEASAR(seed=2)]
+)
 def test_quebec(method):
     fit = method.fit(APRIL)
     point = fit.forecast(10).point
@@ -63,7 +70,8 @@ def test_quebec(method):
 )
 def test_other_initial_states(change):
     fit = replace(CHOSEN, **change).fit(APRIL)
-    assert 0.98 <= fit.params["R0"] <= 1.20 and mae(fit.forecast(10).point, QUEBEC.daily) < 160
+    assert 0.98 <= fit.params["R0"] <= 1.20
+    assert mae(fit.forecast(10).point, QUEBEC.daily) < 160
 
 
 def test_unmended_counts_draw_a_warning():
@@ -71,10 +79,13 @@ def test_unmended_counts_draw_a_warning():
 
 
 def test_a_simulated_outbreak_is_recovered():
-    clean = CHOSEN.problem(APRIL)[0].run(Rates(0.2, 0.45, 0.2, 0.08, 0.7, 9, 24, 34), 29)
-    noisy = pd.Series(clean + np.random.default_rng(0).normal(0, np.sqrt(30), 29), APRIL.daily.index)
+    equations, _, _ = CHOSEN.problem(APRIL)
+    clean = equations.run(Rates(0.2, 0.45, 0.2, 0.08, 0.7, 9, 24, 34), 29)
+    noise = np.random.default_rng(0).normal(0, np.sqrt(30), 29)
+    noisy = pd.Series(clean + noise, APRIL.daily.index)
     params = replace(CHOSEN, noise=0).fit(replace(APRIL, daily=noisy)).params
-    assert params["R0"] == pytest.approx(0.60, abs=0.07) and params["F"] == pytest.approx(9, abs=0.7)
+    assert params["R0"] == pytest.approx(0.60, abs=0.07)
+    assert params["F"] == pytest.approx(9, abs=0.7)
 
 
 def test_a_given_rate_is_left_alone():
@@ -90,21 +101,31 @@ def test_the_rivals_against_their_reference_errors():
 def test_an_update_conserves_people():
     rng = np.random.default_rng(0)
     state = N * rng.dirichlet([900, 5, 2, 2, 4, 1], 300).T
-    assert np.allclose(eakf.adjust(state, state[3] / 2, 900, 30).sum(axis=0), N, rtol=0, atol=1e-6)
+    adjusted = eakf.adjust(state, state[3] / 2, 900, 30)
+    assert np.allclose(adjusted.sum(axis=0), N, rtol=0, atol=1e-6)
 
 
 def test_the_filter_is_the_kalman_filter_on_a_linear_problem():
     """A position that moves at an unknown speed, and is measured with noise."""
     observations = 3 + 1.5 * np.arange(12) + np.random.default_rng(0).normal(size=12)
-    moving = eakf.Model(lambda p, x: x + p, lambda p, x: x[0], start=[3], ranges=[(-99, 99)], floor=-np.inf)
+    moving = eakf.Model(
+        step=lambda speed, position: position + speed,
+        observe=lambda speed, position: position[0],
+        start=[3],
+        ranges=[(-99, 99)],
+        floor=-np.inf,
+    )
     speeds = np.random.default_rng(1).normal(0, 2, (1, 40))
-    mean, covariance = np.array([speeds.mean(), 3]), np.diag([speeds.var(ddof=1), 0])
+    mean = np.array([speeds.mean(), 3])
+    covariance = np.diag([speeds.var(ddof=1), 0])
     move = np.array([[1, 0], [1, 1]])
     for day, members in enumerate(eakf.filter_days(moving, speeds, observations, [2.0] * 12)):
-        if day:
-            mean, covariance = move @ mean, move @ covariance @ move.T
+        if day > 0:
+            mean = move @ mean
+            covariance = move @ covariance @ move.T
         gain = covariance[:, 1] / (covariance[1, 1] + 2)
-        mean, covariance = mean + gain * (observations[day] - mean[1]), covariance - np.outer(gain, covariance[1])
-        assert np.allclose(np.vstack(members).mean(axis=1), mean) and np.allclose(
-            np.cov(np.vstack(members)), covariance
-        )
+        mean = mean + gain * (observations[day] - mean[1])
+        covariance = covariance - np.outer(gain, covariance[1])
+        ensemble = np.vstack(members)
+        assert np.allclose(ensemble.mean(axis=1), mean)
+        assert np.allclose(np.cov(ensemble), covariance)

@@ -1,16 +1,22 @@
-"""The SEASAR equations. They are reconstructed from the prose of Yi, Hu and He (2022), not copied from it.
+"""The SEASAR equations, reconstructed from the prose of Yi, Hu and He (2022), not copied from it.
 
-S susceptible, E exposed, Ia infectious without symptoms, Is infectious with symptoms, A confirmed and isolated,
-R removed.
+The compartments:
+    S   susceptible
+    E   exposed
+    Ia  infectious without symptoms
+    Is  infectious with symptoms
+    A   confirmed and isolated
+    R   removed
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, check_number
+from covidlab.numerics import Numbers
+from covidlab.numerics.eakf import Params
 from covidlab.numerics.ode import State, rk4
 
 COMPARTMENTS = ("S", "E", "Ia", "Is", "A", "R")
@@ -18,7 +24,7 @@ LATENT = 5.2  # Z, in days
 
 
 class Rates(NamedTuple):
-    """Any entry may be an array."""
+    """Each entry is a number, or an array of them, or in `seasar.PRIORS` a range."""
 
     theta: Any
     """θ: infections a day by one person with symptoms."""
@@ -42,18 +48,35 @@ TABLE_1 = Rates(theta=0.88, mu=0.10, alpha=0.48, beta=0.01, gamma=0.97, F=2.36, 
 """The paper's estimates for Quebec in April 2020."""
 
 
-def slopes(rates: Sequence[Any], state: State, N: float) -> State:
+def slopes(rates: Params, state: State, N: float) -> State:
+    """How fast each compartment is changing, in people a day."""
     theta, mu, alpha, beta, gamma, F, B, J = rates
     S, E, Ia, Is, A, _ = state
-    infections, onsets = theta * S * (Is + mu * Ia) / N, E / LATENT
-    showing, late, unnoticed, confirmed, closed = alpha * onsets, beta * Ia, gamma * Ia, Is / F, A / B + A / J
-    return (
-        -infections, infections - onsets, onsets - showing - late - unnoticed, showing + late - confirmed,
-        confirmed - closed, unnoticed + closed,
-    )  # fmt: skip
+    infections = theta * S * (Is + mu * Ia) / N
+    onsets = E / LATENT
+    early_symptoms = alpha * onsets
+    late_symptoms = beta * Ia
+    silent_recoveries = gamma * Ia
+    confirmations = Is / F
+    outcomes = A / B + A / J  # recoveries and deaths
+
+    dS = -infections
+    dE = infections - onsets
+    dIa = onsets - early_symptoms - late_symptoms - silent_recoveries
+    dIs = early_symptoms + late_symptoms - confirmations
+    dA = confirmations - outcomes
+    dR = silent_recoveries + outcomes
+    return dS, dE, dIa, dIs, dA, dR
 
 
-def step(rates: Sequence[Any], state: State, N: float) -> State:
+def confirmed(rates: Params, state: State) -> Numbers:
+    """The cases confirmed in a day, which are all that is ever seen."""
+    theta, mu, alpha, beta, gamma, F, B, J = rates
+    S, E, Ia, Is, A, R = state
+    return Is / F
+
+
+def step(rates: Params, state: State, N: float) -> State:
     """One day, by one RK4 step."""
     return rk4(lambda t, now: slopes(rates, now, N), 0, state, 1)
 
@@ -61,21 +84,34 @@ def step(rates: Sequence[Any], state: State, N: float) -> State:
 def r0_parts(rates: Rates) -> tuple[Any, Any]:
     """Infections by one case while it has symptoms, and while it is silent. They add up to R₀."""
     theta, mu, alpha, beta, gamma, F, _, _ = rates
-    leaving = np.maximum(beta + gamma, 1e-9)
-    return theta * F * (alpha + (1 - alpha) * beta / leaving), theta * mu * (1 - alpha) / leaving
+    leaving = np.maximum(beta + gamma, 1e-9)  # the share of Ia who leave it each day
+    ever_has_symptoms = alpha + (1 - alpha) * beta / leaving
+    with_symptoms = theta * F * ever_has_symptoms
+    while_silent = theta * mu * (1 - alpha) / leaving
+    return with_symptoms, while_silent
 
 
 def r0_by_matrix(rates: Rates) -> float:
     """R₀ as the largest eigenvalue of the next-generation matrix of E, Ia and Is."""
     theta, mu, alpha, beta, gamma, F, _, _ = rates
-    births = np.array([[0, theta * mu, theta], [0, 0, 0], [0, 0, 0]])
-    moves = np.array([[1 / LATENT, 0, 0], [-(1 - alpha) / LATENT, beta + gamma, 0], [-alpha / LATENT, -beta, 1 / F]])
-    return float(np.abs(np.linalg.eigvals(births @ np.linalg.inv(moves))).max())
+    infections = [
+        [0, theta * mu, theta],
+        [0, 0, 0],
+        [0, 0, 0],
+    ]
+    moves = [
+        [1 / LATENT, 0, 0],
+        [-(1 - alpha) / LATENT, beta + gamma, 0],
+        [-alpha / LATENT, -beta, 1 / F],
+    ]
+    next_generation = np.array(infections) @ np.linalg.inv(moves)
+    return float(np.abs(np.linalg.eigvals(next_generation)).max())
 
 
 def check_rate(name: str, value: float) -> None:
     """Refuse a rate that means nothing, or that is too fast for steps of a day."""
-    low, high = {"theta": (0, 10), "F": (0.5, 1000), "B": (1, 1000), "J": (1, 1000)}.get(name, (0, 1))
+    limits = {"theta": (0, 10), "F": (0.5, 1000), "B": (1, 1000), "J": (1, 1000)}
+    low, high = limits.get(name, (0, 1))  # the rest are shares
     check_number(name, value, low, high)
 
 
@@ -88,15 +124,27 @@ def simulate(rates: Rates, days: int, population: float, **start: float) -> pd.D
         check_rate(name, value)
     check_number("days", days, 1, 100_000, whole=True)
     check_number("population", population, 1)
-    for name, people in start.items():
-        if name not in COMPARTMENTS[1:]:
-            raise CovidLabError(f"There is no compartment {name!r} to start. Choose from E, Ia, Is, A and R.")
-        check_number(name, people, 0)
-    check_number("The number not susceptible", sum(start.values()), 0, population)
-    states: list[State] = [[population - sum(start.values()), *(start.get(name, 0) for name in COMPARTMENTS[1:])]]
+    states = [_first_state(population, start)]
     for _ in range(days):
         states.append(step(rates, states[-1], population))
-    columns: np.ndarray = np.array(states).T
-    S, _, Ia, Is, _, _ = columns
-    extra = {"confirmed": Is / rates.F, "new": rates.theta * S * (Is + rates.mu * Ia) / population}
-    return pd.DataFrame(dict(zip(COMPARTMENTS, columns)) | extra).rename_axis("day")
+
+    compartments = np.array(states).T
+    columns = dict(zip(COMPARTMENTS, compartments))
+    columns["confirmed"] = confirmed(rates, compartments)
+    dS, *_ = slopes(rates, compartments, population)
+    columns["new"] = -dS
+    return pd.DataFrame(columns).rename_axis("day")
+
+
+def _first_state(population: float, start: dict[str, float]) -> State:
+    not_susceptible = COMPARTMENTS[1:]
+    for name, people in start.items():
+        if name not in not_susceptible:
+            raise CovidLabError(
+                f"There is no compartment {name!r} to start. Choose from E, Ia, Is, A and R."
+            )
+        check_number(name, people, 0)
+    check_number("The number not susceptible", sum(start.values()), 0, population)
+    S = population - sum(start.values())
+    others = [start.get(name, 0) for name in not_susceptible]
+    return [S, *others]
