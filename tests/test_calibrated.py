@@ -69,7 +69,8 @@ def test_the_band_of_a_stray_line_reaches_back_to_the_counts():
 
 
 def test_heavy_scores_give_the_plain_weighted_quantile():
-    past, weights = np.array([3.0, 1, 2]), 1e9 * np.array([0.1, 0.6, 0.3])
+    past = np.array([3.0, 1, 2])
+    weights = 1e9 * np.array([0.1, 0.6, 0.3])
     found = conformal.score_quantiles(past, weights, np.array([0.5, 0.7, 0.95]))
     assert found.tolist() == [1, 2, 3]
 
@@ -88,7 +89,8 @@ def test_a_short_past_is_said(days, is_short):
 
 @pytest.mark.parametrize("window", [None, 28])
 def test_a_backtest_fits_each_origin_once_and_memory_changes_nothing(window):
-    method, origins = cl.Calibrated(Counted()), pd.date_range("2020-06-01", periods=6, freq="7D")
+    method = cl.Calibrated(Counted())
+    origins = pd.date_range("2020-06-01", periods=6, freq="7D")
     memory.forget()
     FITS.clear()
     together = cl.backtest(method, cl.load("Italy"), origins, window=window)
@@ -109,8 +111,10 @@ def test_nothing_stale_is_remembered():
         def _fit(self, cases):
             return super()._fit(made_up(level * 84))
 
-    for level[0] in (1, 2):
-        assert cl.Calibrated(Scaled()).fit(made_up([300] * 84)).forecast(1).point.iloc[0] == level[0]
+    for count in (1, 2):
+        level[0] = count
+        forecast = cl.Calibrated(Scaled()).fit(made_up([300] * 84)).forecast(1)
+        assert forecast.point.iloc[0] == count
 
     method = cl.Calibrated(cl.SeasonalNaive())
     scribbled = method.fit(ONTARIO).cases

@@ -24,7 +24,8 @@ def test_each_quantile_is_the_median_of_the_members():
 
 
 def test_one_member_is_itself():
-    alone, combined = (method.fit(US).forecast(10) for method in (TRIO[2], cl.Combined(TRIO[2:])))
+    alone = TRIO[2].fit(US).forecast(10)
+    combined = cl.Combined([TRIO[2]]).fit(US).forecast(10)
     assert np.allclose(alone.point, combined.point)
     assert np.allclose(alone.quantiles(), combined.quantiles())
 

@@ -1,18 +1,19 @@
 """Any method's own line, with bands as wide as its own misses at earlier origins."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_number, check_optional
 from covidlab.forecast import Forecast
 from covidlab.methods import conformal
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Method
-from covidlab.methods.conformal import WEEK, Trial
+from covidlab.methods.conformal import Trial
 from covidlab.methods.doubts import FULL_BAND, RUNAWAY_BAND
-from covidlab.methods.entrants import as_method
+from covidlab.methods.entrants import Entrant, as_method
 from covidlab.methods.memory import fit_of, line_of
 from covidlab.methods.reporting import steady_counts
 from covidlab.progress import no_progress, progress
@@ -21,7 +22,7 @@ FEWEST_TRIALS = 4
 
 
 @dataclass(frozen=True)
-class Calibrated(Method):
+class Calibrated(Method["CalibratedFit"]):
     """The same point forecast as `method`, with conformal bands.
 
     method: a method, its name in METHODS, or a function `(cases, horizon)`.
@@ -29,27 +30,31 @@ class Calibrated(Method):
     window: show each fit, now and at the earlier origins, only the last so many days.
     """
 
-    method: Any
+    method: Entrant
     origins: int = 8
     window: int | None = None
 
     @property
     def label(self) -> str:
-        return f"Calibrated {self.method.label}"
+        return f"Calibrated {self._bare.label}"
+
+    @property
+    def _bare(self) -> Method:
+        return as_method(self.method)
 
     def _check(self) -> None:
         object.__setattr__(self, "method", as_method(self.method))
         check_number("origins", self.origins, 1, 200, whole=True)
         check_optional("window", self.window, 1, whole=True)
 
-    def fit_last(self, cases: Cases, days: int | None) -> Fit:
+    def fit_last(self, cases: Cases, days: int | None) -> "CalibratedFit":
         """The window slides back with the earlier origins, whose fits can then be reused."""
         if days is None or (self.window is not None and self.window < days):
             return self.fit(cases)
         return replace(self, window=days).fit(cases)
 
     def _fit(self, cases: Cases) -> "CalibratedFit":
-        bare = fit_of(self.method, cases.tail(self.window))
+        bare = fit_of(self._bare, cases.tail(self.window))
         return CalibratedFit(
             method=self,
             cases=bare.cases.between(),  # a copy, since `bare` is remembered
@@ -63,7 +68,7 @@ class Calibrated(Method):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CalibratedFit(Fit):
+class CalibratedFit(Fit[Calibrated]):
     bare: Fit
     """The method's own fit, with its own bands."""
     history: Cases
@@ -77,7 +82,8 @@ class CalibratedFit(Fit):
         whole_weeks = self._in_whole_weeks(line)
         trials = self._trials(min(len(whole_weeks), conformal.WEEKS_MEASURED * WEEK))
         rng = np.random.default_rng(self.method.seed)
-        paths = conformal.futures(whole_weeks, _last_week(self.history.daily.to_numpy()), trials, rng)
+        last_week = _last_week(self.history.daily.to_numpy())
+        paths = conformal.futures(whole_weeks, last_week, trials, rng)
 
         troubles = self.troubles
         if len(trials) < FEWEST_TRIALS:
@@ -88,15 +94,15 @@ class CalibratedFit(Fit):
         forecast = replace(self, troubles=troubles)._finished(line, paths[:horizon])
         # New bands cannot mend a doubtful line.
         inherited = [doubt for doubt in bare.doubts if doubt not in (RUNAWAY_BAND, FULL_BAND)]
-        doubts = dict.fromkeys([*inherited, *forecast.doubts])
-        return replace(forecast, doubts=tuple(doubts))
+        each_once = dict.fromkeys([*inherited, *forecast.doubts])
+        return replace(forecast, doubts=tuple(each_once))
 
-    def _shown_params(self) -> Any:
+    def _shown_params(self) -> Mapping[str, object]:
         return self.bare._shown_params()
 
     def _in_whole_weeks(self, line: np.ndarray) -> np.ndarray:
         """The line, carried on to the end of its last week, since misses are measured by weeks."""
-        days = len(line) + -len(line) % WEEK
+        days = WEEK * math.ceil(len(line) / WEEK)
         if days == len(line):
             return line
         longer = self._line_from(len(self.history), days)
@@ -110,12 +116,13 @@ class CalibratedFit(Fit):
         window = min(self.method.window or days_seen, days_seen)
         seen = self.history.between(days[-window], days[-1])
         with no_progress():
-            return line_of(self.method.method, seen, horizon)
+            return line_of(self.method._bare, seen, horizon)
 
     def _trials(self, horizon: int) -> list[Trial]:
         """The forecasts that the method would have made in earlier weeks, and what followed."""
         counts = self.history.daily.to_numpy()
-        oldest = max(min(self.method.origins, len(counts) // WEEK - 1), 0)
+        weeks_to_spare = max(len(counts) // WEEK - 1, 0)  # the oldest trial must have seen one
+        oldest = min(self.method.origins, weeks_to_spare)
         trials = []
         for weeks_ago in progress(range(oldest, 0, -1), oldest, "Calibrating"):
             seen, later = np.split(counts, [len(counts) - WEEK * weeks_ago])

@@ -1,8 +1,7 @@
 """Several methods as one, by the median of their quantiles, as the forecast hubs combine teams."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,26 +10,24 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods.base import LONGEST_HORIZON, PATHS, Fit, Method
-from covidlab.methods.entrants import as_method
+from covidlab.methods.entrants import Entrant, as_method
 from covidlab.methods.futures import week_totals, with_week_totals
 
 ROUNDS = 8  # of matching the days and the weeks in turn
 
 
 @dataclass(frozen=True)
-class Combined(Method):
+class Combined(Method["CombinedFit"]):
     """Each quantile is the median of the members', so one wild member in three is outvoted.
 
     methods: the members, as methods, names in METHODS or functions `(cases, horizon)`.
         One that refuses is left out, with a note.
     """
 
-    methods: Sequence[Any]
+    methods: Sequence[Entrant]
 
     def _check(self) -> None:
-        is_a_list = isinstance(self.methods, Iterable) and not isinstance(self.methods, str)
-        given = self.methods.values() if isinstance(self.methods, dict) else self.methods
-        members = tuple(as_method(method) for method in given) if is_a_list else ()
+        members = _as_methods(self.methods)
         if not members:
             raise CovidLabError(
                 f"methods is {self.methods!r}. Give a list, such as [cl.ARIMA(), cl.Ensemble()]."
@@ -41,38 +38,55 @@ class Combined(Method):
         return self.fit_last(cases, None)
 
     def fit_last(self, cases: Cases, days: int | None) -> "CombinedFit":
-        members, refusals = [], []
-        for method in self.methods:
+        members = []
+        refusals = []
+        for method in _as_methods(self.methods):
             try:
                 members.append(method.fit_last(cases, days))
             except CovidLabError as refusal:
                 refusals.append(_left_out(method, refusal))
         _need_a_member(members, refusals)
         cases = cases.tail(days)
-        lines = pd.DataFrame(dict(enumerate(member.fitted for member in members)))
-        fitted = lines.reindex(cases.daily.index).dropna(how="all").median(axis=1)
+        fitted = _median_fitted(members, cases)
         params = {"members": len(members)}
         return CombinedFit(self, cases, params, fitted, tuple(refusals), tuple(members))
+
+
+def _as_methods(given: object) -> tuple[Method, ...]:
+    """The members in a list or a dict. Anything else has none."""
+    if isinstance(given, dict):
+        given = given.values()
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return ()
+    return tuple(as_method(member) for member in given)
+
+
+def _median_fitted(members: list[Fit], cases: Cases) -> pd.Series:
+    """The median of the fitted lines, on each day that any of them covers."""
+    lines = pd.DataFrame({number: member.fitted for number, member in enumerate(members)})
+    covered = lines.reindex(cases.daily.index).dropna(how="all")
+    return covered.median(axis=1)
 
 
 def _left_out(method: Method, refusal: CovidLabError) -> str:
     return f"{method.label} was left out: {refusal}"
 
 
-def _need_a_member(members: list, refusals: list[str]) -> None:
+def _need_a_member(members: Sized, refusals: list[str]) -> None:
     if not members:
         raise CovidLabError(f"Every member refused. {' '.join(refusals)}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CombinedFit(Fit):
+class CombinedFit(Fit[Combined]):
     members: tuple[Fit, ...]
     """The fit of each member that did not refuse."""
     _scatters_round_its_line = False  # its quantiles are its members', wherever they lie
 
     def forecast(self, horizon: int = 14) -> Forecast:
         check_number("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
-        forecasts, notes = [], list(self.notes)
+        forecasts = []
+        notes = list(self.notes)
         for member in self.members:
             try:
                 forecasts.append(member.forecast(horizon))
@@ -104,9 +118,9 @@ def median_paths(members: list[np.ndarray], rng: np.random.Generator) -> np.ndar
     days = _median_quantiles(members)
     weeks = _median_quantiles([week_totals(paths) for paths in members])
     # Borrowed futures say which days go together. Only their order matters, day by day.
-    borrowed = [_places(paths) for paths in members]
-    paths = np.hstack(borrowed)
-    paths = paths[:, rng.choice(paths.shape[1], PATHS, replace=paths.shape[1] < PATHS)]
+    borrowed = np.hstack([_places(paths) for paths in members])
+    available = borrowed.shape[1]
+    paths = borrowed[:, rng.choice(available, PATHS, replace=available < PATHS)]
     for _ in range(ROUNDS):
         paths = _in_order_of(paths, days)
         paths = with_week_totals(paths, _in_order_of(week_totals(paths), weeks))

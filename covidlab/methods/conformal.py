@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covidlab.cases import WEEK
 from covidlab.methods.base import PATHS
 from covidlab.methods.futures import (
-    WEEK,
     as_error,
     as_factor,
     ranks_that_persist,
@@ -74,7 +74,8 @@ def score_quantiles(past: np.ndarray, weights: np.ndarray, shares: np.ndarray) -
 
     count = PATHS // 2
     record = (past @ weights + 1) / (weights.sum() + 1)  # the mean score, with one usual miss
-    imagined = stdtrit(3, 0.5 + (np.arange(count) + 0.5) / PATHS) * max(record, 1)
+    upper_half = 0.5 + (np.arange(count) + 0.5) / PATHS
+    imagined = stdtrit(3, upper_half) * max(record, 1)
     every = np.concatenate([past, imagined])
     weights = np.concatenate([weights, np.full(count, IMAGINED / count)])
     order = every.argsort()
@@ -94,14 +95,23 @@ def futures(
 
     weeks = []
     for week, total in enumerate(totals):
-        like = min(week, WEEKS_MEASURED - 1)
-        past = np.array([each[like] for _, each in marked if len(each) > like])
-        ages = np.array([ago - like - 1 for ago, each in marked if len(each) > like])
-        sizes = score_quantiles(past, 0.5 ** (ages / HALF_LIFE), np.abs(places))
+        past, weights = _record(marked, min(week, WEEKS_MEASURED - 1))
+        sizes = score_quantiles(past, weights, np.abs(places))
         misses = np.where(places > 0, sizes * above[week], -sizes * below[week])
         in_order = np.maximum((total + CUSHION) * as_factor(misses) - CUSHION, 0)
         weeks.append(in_order[ranks[week]])
     return with_week_totals(_shapes(line, trials, rng), np.array(weeks))
+
+
+def _record(marked: list[tuple[int, np.ndarray]], week: int) -> tuple[np.ndarray, np.ndarray]:
+    """The earlier forecasts' scores for that week ahead (0 is the first), and their weights."""
+    past = []
+    ages = []
+    for weeks_ago, by_week in marked:
+        if week < len(by_week):
+            past.append(by_week[week])
+            ages.append(weeks_ago - week - 1)
+    return np.array(past), 0.5 ** (np.array(ages) / HALF_LIFE)
 
 
 def _shares(days: np.ndarray) -> np.ndarray:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, suggestion
@@ -13,7 +14,20 @@ from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit, Futures, Method, dated
 
 
-def entrant(given: Any) -> Method | Callable:
+class Fits(Protocol):
+    """A student's own class, which need not inherit from Method."""
+
+    def fit(self, cases: Cases) -> Fit: ...
+
+
+Function = Callable[[Cases, int], Forecast | ArrayLike]
+"""(cases, horizon) -> a Forecast, or just a number for each day."""
+Forecaster = Method | Fits | Function
+Entrant = Forecaster | type | str
+"""A forecaster, its class, or a name in METHODS."""
+
+
+def entrant(given: Entrant) -> Forecaster:
     """A method or a function, from either of those, a method's class or its name in METHODS."""
     from covidlab.methods import METHODS  # here, since that list is made from this folder
 
@@ -29,55 +43,74 @@ def entrant(given: Any) -> Method | Callable:
     return given() if isinstance(given, type) else given
 
 
-def label_of(given: Any) -> str:
-    return getattr(given, "label", getattr(given, "__name__", "own"))
+def label_of(given: object) -> str:
+    name = getattr(given, "__name__", "own")
+    return getattr(given, "label", name)
 
 
-def forecast_by(given: Any, cases: Cases, horizon: int, window: int | None = None) -> Forecast:
+def forecast_by(
+    given: Forecaster, cases: Cases, horizon: int, window: int | None = None
+) -> Forecast:
     """An entrant's forecast from the last `window` days, checked to be of the right days."""
-    if isinstance(given, Method):
-        result = given.fit_last(cases, window).forecast(horizon)
-    elif hasattr(given, "fit"):
-        result = given.fit(cases.tail(window)).forecast(horizon)
-    else:
-        result = given(cases.tail(window).between(), horizon)  # a copy, which it may scribble on
+    result = _answer(given, cases, horizon, window)
+    tomorrow = cases.last + pd.Timedelta(days=1)
+    dates = pd.date_range(tomorrow, periods=horizon, unit="ns")
+    if not isinstance(result, Forecast):
+        return _sure_of_itself(result, cases, dates)
+    if result.kind != "daily" or not result.point.index.equals(dates):
+        raise CovidLabError(
+            f"The forecast is not of the {horizon} days after the origin. Return daily counts."
+        )
+    return result
 
-    dates = pd.date_range(cases.last + pd.Timedelta(days=1), periods=horizon, unit="ns")
-    if isinstance(result, Forecast):
-        if result.kind != "daily" or not result.point.index.equals(dates):
-            raise CovidLabError(
-                f"The forecast is not of the {horizon} days after the origin. Return daily counts."
-            )
-        return result
-    # Plain numbers become a forecast that is sure of itself: its intervals have no width.
-    point = np.asarray(result, float)
+
+def _answer(
+    given: Forecaster, cases: Cases, horizon: int, window: int | None
+) -> Forecast | ArrayLike:
+    if isinstance(given, Method):
+        return given.fit_last(cases, window).forecast(horizon)
+    if hasattr(given, "fit"):
+        return given.fit(cases.tail(window)).forecast(horizon)
+    return given(cases.tail(window).between(), horizon)  # a copy, which it may scribble on
+
+
+def _sure_of_itself(numbers: ArrayLike, cases: Cases, dates: pd.DatetimeIndex) -> Forecast:
+    """Plain numbers, as a forecast whose intervals have no width."""
+    horizon = len(dates)
+    point = np.asarray(numbers, float)
     if point.shape != (horizon,) or not np.isfinite(point).all():
         raise CovidLabError(f"The function must return {horizon} finite numbers, one for each day.")
-    line, paths = pd.Series(point, dates), pd.DataFrame(point, dates)
-    return Forecast(line, paths, cases.last, cases.name, "", cases.cumulative.iloc[-1])
+    return Forecast(
+        point=pd.Series(point, dates),
+        paths=pd.DataFrame(point, dates),
+        origin=cases.last,
+        name=cases.name,
+        method="",
+        total=cases.cumulative.iloc[-1],
+    )
 
 
-def as_method(given: Any) -> Method:
+def as_method(given: Entrant) -> Method:
     """Any entrant, as a Method."""
     method = entrant(given)
     return method if isinstance(method, Method) else Own(method)
 
 
 @dataclass(frozen=True)
-class Own(Method):
+class Own(Method["OwnFit"]):
     """A function `(cases, horizon)`, dressed as a method."""
 
-    function: Any
+    function: Forecaster
 
     @property
     def label(self) -> str:
         return label_of(self.function)
 
     def _fit(self, cases: Cases) -> "OwnFit":
-        return OwnFit(self, cases, {}, dated([], cases), ())
+        return OwnFit(self, cases, params={}, fitted=dated([], cases), notes=())
 
 
-class OwnFit(Fit):
+class OwnFit(Fit[Own]):
     _scatters_round_its_line = False  # its futures are its author's business
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ _run = ContextVar("run", default="")
 
 @dataclass(frozen=True)
 class _Question:
-    key: Any
+    key: object
     method: Method = field(compare=False)
     cases: Cases = field(compare=False)
 
@@ -38,7 +37,7 @@ def trusting(run: str) -> Iterator[None]:
         _run.reset(token)
 
 
-def _settings(value: Any) -> Any:
+def _settings(value: object) -> object:
     """A key for a method's settings."""
     if isinstance(value, Method) and type(value).__module__.startswith("covidlab."):
         return type(value), _settings(tuple(vars(value).items()))
@@ -47,7 +46,8 @@ def _settings(value: Any) -> Any:
     if value is None or isinstance(value, int | float | str | np.generic | datetime.date):
         return value
     # A student's code may read a variable that is then changed, so outside a run it is always new.
-    return id(value), _run.get() or object()
+    run = _run.get() or object()
+    return id(value), run
 
 
 def _question(method: Method, cases: Cases) -> _Question:
