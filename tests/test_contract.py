@@ -2,6 +2,8 @@
 
 import dataclasses
 import pickle
+import sys
+import typing
 
 import numpy as np
 import pandas as pd
@@ -13,12 +15,14 @@ from benchmarks.faults import faults
 from covidlab.methods.growth_curves import CURVES
 from tests.support import made_up
 
-WAVE = np.round(500 * np.exp(-(((np.arange(60) - 35) / 15) ** 2)) * (1 + 0.2 * np.sin(np.arange(60))))
+DAYS = np.arange(60)
+BELL = 500 * np.exp(-(((DAYS - 35) / 15) ** 2))
+WAVE = np.round(BELL * (1 + 0.2 * np.sin(DAYS)))
 AWKWARD = {
     "all zeros": made_up([0] * 60),
     "a spike": made_up([0] * 40 + [5000] + [0] * 19),
     "a spike on the last day": made_up([0] * 59 + [5000]),
-    "negative days": made_up(np.where(np.arange(60) % 17 == 8, -90, WAVE)),
+    "negative days": made_up(np.where(DAYS % 17 == 8, -90, WAVE)),
     "a dozen cases": made_up([0, 0, 0, 0, 1] * 12),
     "constant": made_up([200] * 60),
     "doubling": made_up(2 ** (np.arange(30) / 2)),
@@ -70,10 +74,30 @@ def test_a_sound_forecast_or_a_refusal(name, counts):
 @pytest.mark.parametrize("name", EVERY)
 def test_real_counts_are_never_refused_and_the_seed_decides(name):
     italy = cl.load("Italy").between("2020-03-20", "2020-05-17")
-    first, again, other = (assert_sound(dataclasses.replace(EVERY[name], seed=s).fit(italy), 10) for s in (0, 0, 1))
+
+    def forecast(seed):
+        method = dataclasses.replace(EVERY[name], seed=seed)
+        return assert_sound(method.fit(italy), 10)
+
+    first, again, other = forecast(0), forecast(0), forecast(1)
     assert first.paths.equals(again.paths) and first.point.equals(again.point)
     assert not first.paths.equals(other.paths)
     assert first.paths.iloc[0].std() > 0
+
+
+@pytest.mark.parametrize("name", cl.METHODS)
+def test_the_declared_kind_of_fit_is_the_real_one(name):
+    """Tab completion goes by the name in `class STAR(Method["STARFit"])`."""
+    method = cl.METHODS[name]()
+    [base] = method.__orig_bases__
+    [declared] = typing.get_args(base)
+    assert isinstance(declared, typing.ForwardRef), 'write class X(Method["XFit"])'
+    declared_class = getattr(sys.modules[method.__module__], declared.__forward_arg__)
+    assert type(method.fit(made_up(WAVE))) is declared_class
+
+    [base_of_fit] = declared_class.__orig_bases__
+    [declared_method] = typing.get_args(base_of_fit)
+    assert isinstance(method, declared_method)
 
 
 @pytest.mark.parametrize("name", cl.METHODS)
@@ -92,10 +116,9 @@ def test_no_forecast_sees_past_its_origin(name):
     italy = cl.load("Italy").between("2020-03-01", "2020-05-10")
     changed = italy.daily.copy()
     changed["2020-04-21":] = [-40_000, 90_000] * 10  # a repair of this would reach back into March
-    method = {"auto": cl.HoltWinters(window="auto", log=True), name: cl.METHODS[name]()}
-    before, after = (
-        cl.backtest(method, cases, "2020-04-20", 7) for cases in (italy, dataclasses.replace(italy, daily=changed))
-    )
+    methods = {"auto": cl.HoltWinters(window="auto", log=True), name: cl.METHODS[name]()}
+    before = cl.backtest(methods, italy, "2020-04-20", 7)
+    after = cl.backtest(methods, dataclasses.replace(italy, daily=changed), "2020-04-20", 7)
     forecasts = ["point", "low95", "low50", "high50", "high95"]
     assert before[forecasts].notna().all(axis=None) and before[forecasts].equals(after[forecasts])
     assert not before["truth"].equals(after["truth"])
