@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, NamedTuple
 
 import pandas as pd
 
@@ -18,42 +18,65 @@ from covidlab.errors import CovidLabError, Question
 LARGEST = 500_000_000  # bytes, before and after unpacking
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
+GZIP_START = b"\x1f\x8b"
+ZIP_START = b"PK\x03\x04"
+
+Stream = IO[bytes] | gzip.GzipFile
 
 
 class File(NamedTuple):
     name: str
-    open: Callable[[], AbstractContextManager[Any]]
+    open: Callable[[], AbstractContextManager[Stream]]
 
 
-def is_table(source: Any) -> bool:
+def is_table(source: object) -> bool:
     return isinstance(source, pd.DataFrame | pd.Series)
 
 
-def as_file(source: Any) -> File:
+def as_file(source: object) -> File:
     """Takes a path, bytes, an open file, a DataFrame or Series, a FileUpload, or its value."""
-    if is_table(source):
+    if isinstance(source, pd.DataFrame | pd.Series):
         return _from_table(source)
-    source = getattr(source, "value", source)
-    if isinstance(source, tuple | list):
-        if len(source) != 1:
-            raise CovidLabError(
-                f"The upload holds {len(source)} files. Upload one, of up to 100 MB, or give a path."
-            )
-        source = source[0]
+    source = _one_upload(source)
     if isinstance(source, str | os.PathLike):
         return _from_path(source)
+    name, content = _name_and_content(source)
+    if not isinstance(content, bytes | bytearray | memoryview):
+        raise CovidLabError(
+            f"read() was given a {type(content).__name__}. "
+            "Give it a path, an upload or a DataFrame."
+        )
+    check_size(name, len(content))
+    return _from_bytes(name, bytes(content))
+
+
+def _one_upload(source: object) -> object:
+    """The one file that a FileUpload or its value holds. Anything else is left as it is."""
+    source = getattr(source, "value", source)
+    if not isinstance(source, tuple | list):
+        return source
+    if len(source) != 1:
+        raise CovidLabError(
+            f"The upload holds {len(source)} files. Upload one, of up to 100 MB, or give a path."
+        )
+    return source[0]
+
+
+def _name_and_content(source: object) -> tuple[str, object]:
+    """Of an uploaded file, an open file, or bare bytes."""
     name = Path(str(getattr(source, "name", "the upload"))).name
     if isinstance(source, Mapping) and "content" in source:
-        name, source = source.get("name", name), source["content"]
-    elif hasattr(source, "read"):
-        source = source.read(LARGEST + 1)
-        source = source.encode() if isinstance(source, str) else source
-    if not isinstance(source, bytes | bytearray | memoryview):
-        raise CovidLabError(
-            f"read() was given a {type(source).__name__}. Give it a path, an upload or a DataFrame."
-        )
-    check_size(name, len(source))
-    return File(name, partial(io.BytesIO, bytes(source)))
+        return source.get("name", name), source["content"]
+    if not hasattr(source, "read"):
+        return name, source
+    content = source.read(LARGEST + 1)
+    if isinstance(content, str):
+        content = content.encode()
+    return name, content
+
+
+def _from_bytes(name: str, content: bytes) -> File:
+    return File(name, partial(io.BytesIO, content))
 
 
 def _from_path(source: str | os.PathLike) -> File:
@@ -62,7 +85,7 @@ def _from_path(source: str | os.PathLike) -> File:
         remedy = "Download it first." if "://" in str(source) else f"Paths start from {Path.cwd()}."
         raise CovidLabError(f"There is no file {str(source)[:200]!r}. {remedy}")
     check_size(path.name, path.stat().st_size)
-    return File(path.name, partial(path.open, "rb"))
+    return File(path.name, lambda: path.open("rb"))
 
 
 def _from_table(table: pd.DataFrame | pd.Series) -> File:
@@ -71,14 +94,22 @@ def _from_table(table: pd.DataFrame | pd.Series) -> File:
     if isinstance(table, pd.Series):
         name = table.name if isinstance(table.name, str) else name
         table = table.to_frame("count" if table.name is None else table.name)
+    text = _flat(table).to_csv(index=False)
+    return _from_bytes(f"{name}.csv", text.encode())
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    """With one row of headings, any index as columns, and each period dated by its last day."""
     if table.columns.nlevels > 1:
-        table = table.set_axis([" ".join(map(str, parts)) for parts in table.columns], axis=1)
+        headings = [" ".join(map(str, parts)) for parts in table.columns]
+        table = table.set_axis(headings, axis=1)
     is_row_numbers = table.index.names == [None] and pd.api.types.is_integer_dtype(table.index)
     table = table.reset_index(drop=is_row_numbers, allow_duplicates=True)
-    for i, dtype in enumerate(table.dtypes):
-        if isinstance(dtype, pd.PeriodDtype):  # a week is dated by its last day
-            table.isetitem(i, table.iloc[:, i].dt.end_time.dt.normalize())
-    return File(f"{name}.csv", partial(io.BytesIO, table.to_csv(index=False).encode()))
+    for column, dtype in enumerate(table.dtypes):
+        if isinstance(dtype, pd.PeriodDtype):
+            last_days = table.iloc[:, column].dt.end_time.dt.normalize()
+            table.isetitem(column, last_days)
+    return table
 
 
 def check_size(name: str, size: int) -> None:
@@ -94,12 +125,14 @@ def unpacked(file: File, sheet: str | None) -> tuple[File, str | None]:
     with file.open() as stream:
         start = stream.read(4)
     try:
-        if start.startswith(b"\x1f\x8b"):
-            inner = File(file.name.removesuffix(".gz"), partial(_gunzipped, file))
-        elif start == b"PK\x03\x04" and (members := _tables_in_zip(file)):
+        members = _tables_in_zip(file) if start == ZIP_START else []
+        if members:
             member = _chosen(file, members, sheet)
-            sheet = None if sheet == member else sheet
             inner = File(Path(member).name, partial(_unzipped, file, member))
+            if sheet == member:
+                sheet = None
+        elif start.startswith(GZIP_START):
+            inner = File(file.name.removesuffix(".gz"), partial(_gunzipped, file))
         else:
             return file, sheet
         _check_unpacked_size(inner)
@@ -111,13 +144,13 @@ def unpacked(file: File, sheet: str | None) -> tuple[File, str | None]:
 
 
 @contextmanager
-def _gunzipped(file: File) -> Iterator[Any]:
+def _gunzipped(file: File) -> Iterator[Stream]:
     with file.open() as stream, gzip.open(stream) as inner:
         yield inner
 
 
 @contextmanager
-def _unzipped(file: File, member: str) -> Iterator[Any]:
+def _unzipped(file: File, member: str) -> Iterator[Stream]:
     with file.open() as stream, zipfile.ZipFile(stream) as folder, folder.open(member) as inner:
         yield inner
 
@@ -128,17 +161,18 @@ def _tables_in_zip(file: File) -> list[str]:
         names = folder.namelist()
     if any(name.startswith("xl/") for name in names):
         return []
-    names = [name for name in names if not name.endswith("/") and Path(name).name[0] != "."]
-    return [name for name in names if name.lower().endswith(TABLE_ENDINGS)] or names
+    files = [name for name in names if not name.endswith("/")]
+    visible = [name for name in files if not Path(name).name.startswith(".")]
+    tables = [name for name in visible if name.lower().endswith(TABLE_ENDINGS)]
+    return tables or visible
 
 
 def _chosen(file: File, members: list[str], sheet: str | None) -> str:
     if sheet in members:
         return str(sheet)
     if len(members) > 1:
-        raise Question(
-            f"{file.name} holds {len(members)} files. Which has the counts?", "sheet", members
-        )
+        sentence = f"{file.name} holds {len(members)} files. Which has the counts?"
+        raise Question(sentence, "sheet", members)
     return members[0]
 
 
@@ -146,6 +180,6 @@ def _check_unpacked_size(file: File) -> None:
     """By counting, since a compressed file's own word for its size can be wrong."""
     size = 0
     with file.open() as stream:
-        while chunk := stream.read(1 << 22):
+        while chunk := stream.read(2**22):
             size += len(chunk)
             check_size(f"{file.name}, once unpacked,", size)
