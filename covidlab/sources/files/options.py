@@ -21,8 +21,9 @@ class Options:
     duplicates: str | None
     decimal: str | None
     date_column: str | None
-    where: Mapping[str, Any]
+    where: Mapping[str, object]
     as_of: Any
+    """Given as any kind of date, and kept as a Timestamp."""
     weeks: str | None
 
     def __post_init__(self) -> None:
@@ -42,6 +43,6 @@ class Options:
             object.__setattr__(self, "as_of", as_day("as_of", self.as_of))
 
 
-def check_text(name: str, text: Any) -> None:
+def check_text(name: str, text: object) -> None:
     if not isinstance(text, str | None):
         raise CovidLabError(f"{name} is {text!r}. Give a name in quotes.")

@@ -12,6 +12,8 @@ from covidlab.sources.files.meanings import words
 
 WEEK_WORDS = {"week", "wk", "epiweek", "yearweek", "woche", "meldewoche", "kw", "semaine", "semana"}
 YEAR_WORDS = {"year", "yr", "epiyear", "jahr", "meldejahr", "annee", "ano"}
+CDC_WORDS = {"mmwr", "cdc"}
+EPI_WORDS = {"epi", "epiweek", "epidemiological", "semana"}  # used of both systems
 NAMED = {"iso": "ISO weeks, Monday to Sunday", "cdc": "CDC weeks, Sunday to Saturday"}
 
 
@@ -24,7 +26,7 @@ def is_year_heading(heading: str) -> bool:
 
 
 def as_week(text: str) -> str:
-    """ "2024-07", "202407" or "2024 week 7" as "2024-W07". Any other text is left as it is."""
+    """Write "2024-07", "202407" or "2024 week 7" as "2024-W07". Leave any other text as it is."""
     match = re.fullmatch(r"((?:19|20)\d\d)(?:\.0)?[-/_ ]?[A-Za-z]{0,4} ?(\d\d?)(?:\.0)?", text)
     return f"{match[1]}-W{int(match[2]):02}" if match else text
 
@@ -37,21 +39,25 @@ def year_and_week(text: str) -> tuple[int, int] | None:
 def week_system(
     numbered: Iterable[tuple[int, int]], headings: Sequence[str], others: Sequence[str]
 ) -> str:
-    """ "iso" or "cdc", by the headings over the weeks, a week 53, or the file's other words."""
-    own = {word for heading in headings for word in words(heading)}
+    """Either "iso" or "cdc", by the weeks' own headings, a week 53, or the file's other words."""
+    own = _words_in(headings)
     if "iso" in own:
         return "iso"
-    if own & {"mmwr", "cdc"}:
+    if own & CDC_WORDS:
         return "cdc"
+
     long_years = {year for year, week in numbered if week == 53}
-    possible = [name for name in NAMED if all(_has_53(year, name) for year in long_years)]
+    possible = [system for system in NAMED if _all_have_53(long_years, system)]
     if len(possible) == 1:
         return possible[0]
-    nearby = {word for text in others for word in words(text)}
-    if nearby & {"mmwr", "cdc"}:
+
+    nearby = _words_in(others)
+    if nearby & CDC_WORDS:
         return "cdc"
-    if not own & {"epi", "epiweek", "epidemiological", "semana"}:
-        if len(headings) == 1 or not own & {"week", "wk"}:  # ISO's own notation, or European words
+    if not own & EPI_WORDS:
+        is_iso_notation = len(headings) == 1
+        is_in_english = own & {"week", "wk"}
+        if is_iso_notation or not is_in_english:
             return "iso"
         if "ili" in nearby:  # the American term; Europe publishes it with ISO's notation
             return "cdc"
@@ -59,8 +65,17 @@ def week_system(
     raise Question(sentence, "weeks", list(NAMED))
 
 
-def _has_53(year: int, system: str) -> bool:
-    return Week(year, 53, system, validate=False).enddate() < Week(year + 1, 1, system).startdate()
+def _words_in(texts: Iterable[str]) -> set[str]:
+    return {word for text in texts for word in words(text)}
+
+
+def _all_have_53(years: Iterable[int], system: str) -> bool:
+    for year in years:
+        end_of_53 = Week(year, 53, system, validate=False).enddate()
+        new_year = Week(year + 1, 1, system).startdate()
+        if end_of_53 >= new_year:
+            return False
+    return True
 
 
 def last_days(numbered: Sequence[tuple[int, int]], system: str) -> pd.DatetimeIndex:
