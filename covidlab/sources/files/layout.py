@@ -1,16 +1,15 @@
-"""Finding the table in a file: its header, and which columns hold dates, labels and numbers."""
+"""Finding the table in a file, and which of its columns hold dates, labels and numbers."""
 
 import re
-from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
 
 from covidlab.errors import CovidLabError, Question, suggestion
 from covidlab.sources.files import weeks
-from covidlab.sources.files.cells import SEPARATORS, Row, Rows, tidy
+from covidlab.sources.files.cells import SEPARATORS, Rows, RowStream, tidy
 from covidlab.sources.files.dates import is_date
+from covidlab.sources.files.header import Grid, Header, find_header, lacks_first_heading, padded
 from covidlab.sources.files.meanings import holds_codes, is_place, is_version, meanings, metric_of
 from covidlab.sources.files.numbers import is_blank, is_number
 from covidlab.sources.names import plain
@@ -27,7 +26,7 @@ class Layout:
     headings: list[str]
     wide: bool
     dates: list[int]
-    """The columns that are headed by a date (wide), or that hold the date (long: one, or its pieces)."""
+    """The columns headed by a date (wide), or that hold the date or its pieces (long)."""
     labels: list[int]
     """The columns of text, such as the region's name."""
     numeric: dict[str, int]
@@ -35,18 +34,25 @@ class Layout:
     title: str
     """Whatever stands above the header."""
     regular: bool
-    """Whether the rows are as long as the header, which they seldom are when split at the wrong mark."""
+    """Whether the rows are as long as the header. Split at the wrong mark, they seldom are."""
     merged: bool
     """Whether a region is named only on its first row, as merged cells are saved."""
     other_dates: list[int]
     """Further columns of dates in a long table, such as the day on which each row was published."""
-    _date_texts: dict[Any, str] = field(default_factory=dict)
+    _date_texts: dict[str | tuple[str, ...], str] = field(default_factory=dict)
 
-    def body(self) -> Iterator[Row]:
+    @property
+    def label_headings(self) -> list[str]:
+        return [self.headings[column] for column in self.labels]
+
+    def body(self) -> RowStream:
         """The rows under the header, each at least as long as it."""
+        width = len(self.headings)
         above: list[str] = []
-        for line, cells in (row for row in self.rows() if row[0] > self.header_line):
-            cells += [""] * (len(self.headings) - len(cells))
+        for line, cells in self.rows():
+            if line <= self.header_line:
+                continue
+            cells += [""] * (width - len(cells))
             if self.merged and above and not any(cells[column] for column in self.labels):
                 for column in self.labels:
                     cells[column] = above[column]
@@ -54,13 +60,17 @@ class Layout:
             yield line, cells
 
     def date_text(self, cells: list[str]) -> str:
-        """The date in a row of a long table."""
+        """The date in a row of a long table. Dates recur, so each is worked out once."""
         raw = cells[self.dates[0]] if len(self.dates) == 1 else tuple(cells[i] for i in self.dates)
         if raw not in self._date_texts:
             text = "-".join(tidy(cells[column]) for column in self.dates)
             is_week = weeks.is_week_heading(self.headings[self.dates[-1]])
             self._date_texts[raw] = weeks.as_week(text) if is_week else text
         return self._date_texts[raw]
+
+    def has_count(self, cells: list[str]) -> bool:
+        """Whether a row of a long table has any number where numbers belong."""
+        return any(is_number(cells[column]) for column in self.numeric.values())
 
 
 def find_layout(
@@ -69,117 +79,180 @@ def find_layout(
     """The one reading of the file in which there is a table of dates and numbers."""
     is_text = list(readings) == list(SEPARATORS)
     if sheet is not None:
-        if is_text or sheet not in readings:
-            known = (
-                "It is not a workbook."
-                if is_text
-                else f"Choose from {', '.join(map(repr, readings))}."
-            )
-            raise CovidLabError(f"{name} has no sheet {sheet!r}. {known}")
+        if is_text:
+            raise CovidLabError(f"{name} has no sheet {sheet!r}. It is not a workbook.")
+        if sheet not in readings:
+            sheets = ", ".join(map(repr, readings))
+            raise CovidLabError(f"{name} has no sheet {sheet!r}. Choose from {sheets}.")
         readings = {sheet: readings[sheet]}
+
+    found = _layouts(readings, is_text, date_column)
+    if not found:
+        raise CovidLabError(
+            f"{name} has no table of dates and counts. It needs a column (or a header row) of "
+            "dates with their years, such as 2020-03-18, and numbers beside them."
+        )
+    if len(found) > 1 and not is_text:
+        sentence = f"{name} has tables on several sheets. Which has the counts?"
+        raise Question(sentence, "sheet", found)
+    return max(found.values(), key=_merit)
+
+
+def _merit(layout: Layout) -> tuple[bool, bool, int]:
+    """The right separator finds a header, then rows of its length, then the most columns."""
+    return layout.header_line > 0, layout.regular, len(layout.headings)
+
+
+def _layouts(
+    readings: dict[str, Rows], is_text: bool, date_column: str | None
+) -> dict[str, Layout]:
+    """By sheet or separator. A refusal is raised only if no other reading finds a table."""
     found: dict[str, Layout] = {}
     refusals: list[CovidLabError] = []
     for key, rows in readings.items():
         if is_text and key == " " and (found or refusals):
             break  # names and dates have spaces in them, so spaces are the last resort
         try:
-            if layout := _layout(rows, date_column):
-                found[key] = layout
+            layout = _layout(rows, date_column)
         except CovidLabError as refusal:
             refusals.append(refusal)
-    if not found:
-        raise (refusals or [CovidLabError(
-            f"{name} has no table of dates and counts. It needs a column (or a header row) of dates with their "
-            "years, such as 2020-03-18, and numbers beside them."
-        )])[0]  # fmt: skip
-    if not is_text and len(found) > 1:
-        raise Question(
-            f"{name} has tables on several sheets. Which has the counts?", "sheet", found
-        )
-    return max(
-        found.values(),
-        key=lambda layout: (layout.header_line > 0, layout.regular, len(layout.headings)),
-    )
+            continue
+        if layout is not None:
+            found[key] = layout
+    if refusals and not found:
+        raise refusals[0]
+    return found
 
 
 def _layout(rows: Rows, date_column: str | None) -> Layout | None:
-    stream: Any = rows()
-    with closing(stream):
-        sample = [(line, [tidy(cell) for cell in cells]) for line, cells in islice(stream, SAMPLE)]
-    sample = [(line, cells) for line, cells in sample if any(cells)]
-    grid = _padded(sample)
-    if not grid or len(grid[0]) < 2 or (found := _find_header(grid)) is None:
+    lines, sample = _sample(rows)
+    header = find_header(sample)
+    if header is None:
         return None
-    if _lacks_first_heading(sample, *found):
-        sample[found[0]][1].insert(0, "")
-        grid = _padded(sample)
-        found = _find_header(grid) or found
-    top, wide, dates = found
-    body = [cells for cells in grid[top + 1 :] if wide or any(cells[column] for column in dates)]
-    headings = _headings(sample[top][1] if top >= 0 else None, len(sample[0][1]), wide)
-    is_header_alone = top < 0 and len(dates) > 3
-    if max(dates) >= len(headings) or is_header_alone:
+    if lacks_first_heading(sample, header):
+        sample[header.row].insert(0, "")
+        header = find_header(sample) or header
+    headings = _headings(sample, header)
+    is_header_alone = not header.exists and len(header.dates) > 3
+    if is_header_alone or max(header.dates) >= len(headings):
         return None
 
-    columns = {
-        i: [cells[i] for cells in body if not is_blank(cells[i])] for i in range(len(headings))
-    }
-    other_dates: list[int] = []
-    if not wide and all(is_date(text, True) for i in dates for text in columns[i][:1]):
-        every = [i for i, texts in columns.items() if i in dates or _are_dates(texts, headings[i])]
+    body = _body(sample, header)
+    columns = [_filled_cells(body, column) for column in range(len(headings))]
+    dates = header.dates
+    other_dates = []
+    if _has_whole_dates(header, columns):
+        every = _date_columns(header, headings, columns)
         dates = [_one_date_column(headings, every, body, date_column)]
         other_dates = [i for i in every if i not in dates]
-    rest = [i for i in columns if i not in dates and i not in other_dates]
+    rest = [i for i in range(len(headings)) if i not in dates and i not in other_dates]
     labels = [i for i in rest if _are_labels(columns[i], headings[i])]
-    numeric = {headings[i]: i for i in rest if i not in labels}
-
-    labelled = [any(cells[column] for column in labels) for cells in body]
-    has_place = any(is_place(headings[column]) for column in labels)
+    full_rows = sum(len(cells) == len(headings) for cells in sample[header.row + 1 :])
     return Layout(
         rows=rows,
-        header_line=sample[top][0] if top >= 0 else 0,
+        header_line=lines[header.row] if header.exists else 0,
         headings=headings,
-        wide=wide,
+        wide=header.wide,
         dates=dates,
         labels=labels,
-        numeric=numeric,
-        title=" ".join(cell for cells in grid[: max(top, 0)] for cell in cells if cell),
-        regular=sum(len(cells) == len(headings) for _, cells in sample[top + 1 :])
-        > 0.8 * len(body),
-        merged=has_place and not wide and labelled[0] and sum(labelled) < len(labelled) / 2,
+        numeric={headings[i]: i for i in rest if i not in labels},
+        title=_title(sample, header),
+        regular=full_rows > 0.8 * len(body),
+        merged=not header.wide and _are_merged(body, labels, headings),
         other_dates=other_dates,
     )
 
 
-def _padded(sample: list[Row]) -> list[list[str]]:
-    width = max((len(cells) for _, cells in sample), default=0)
-    return [cells + [""] * (width - len(cells)) for _, cells in sample]
+def _sample(rows: Rows) -> tuple[list[int], list[list[str]]]:
+    """The first rows that have anything in them: their line numbers, and their tidied cells."""
+    lines = []
+    sample = []
+    with closing(rows()) as stream:
+        for line, raw in islice(stream, SAMPLE):
+            cells = [tidy(cell) for cell in raw]
+            if any(cells):
+                lines.append(line)
+                sample.append(cells)
+    return lines, sample
 
 
-def _lacks_first_heading(sample: list[Row], top: int, wide: bool, dates: list[int]) -> bool:
-    """Whether each row begins with a name that has no heading, as R writes them."""
-    header, body = sample[top][1], [cells for _, cells in sample[top + 1 :]]
-    are_longer = all(len(cells) == len(header) + 1 for cells in body)
-    named = max((i + 1 for i, text in enumerate(header) if text), default=0)
-    if top < 0 or not are_longer or not any(cells[named] for cells in body):
-        return False
-    if wide:  # the first date's heading then stands over a name, or the rows are numbered
-        return not is_number(body[0][dates[0]]) or body[0][0] == "1"
-    return dates[0] >= len(header) or "date" not in meanings(header[dates[0]])
-
-
-def _headings(header: list[str] | None, width: int, wide: bool) -> list[str]:
-    """A different name for each column."""
+def _headings(sample: list[list[str]], header: Header) -> list[str]:
+    """A name for each column. In a long table, each is different."""
+    if not header.exists:
+        return [f"column {number}" for number in range(1, len(sample[0]) + 1)]
     headings: list[str] = []
-    for column, text in enumerate(header or [""] * width):
-        text = text or (f"column {column + 1}" if header is None or column else "unnamed")
-        headings.append(text if text not in headings or wide else f"{text} ({column + 1})")
+    for number, text in enumerate(sample[header.row], start=1):
+        if not text:
+            text = "unnamed" if number == 1 else f"column {number}"
+        if text in headings and not header.wide:
+            text = f"{text} ({number})"
+        headings.append(text)
     return headings
 
 
-def _are_dates(texts: list[str], heading: str) -> bool:
-    """For a column whose first rows are blank, or whose dates are plain numbers."""
-    return bool(texts) and all(is_date(text, is_version(heading)) for text in texts)
+def _title(sample: list[list[str]], header: Header) -> str:
+    above = sample[: header.row] if header.exists else []
+    return " ".join(cell for cells in above for cell in cells if cell)
+
+
+def _body(sample: list[list[str]], header: Header) -> Grid:
+    """The rows under the header. In a long table, only those with something for a date."""
+    below = padded(sample)[header.row + 1 :]
+    if header.wide:
+        return below
+    return [cells for cells in below if any(cells[column] for column in header.dates)]
+
+
+def _filled_cells(body: Grid, column: int) -> list[str]:
+    return [cells[column] for cells in body if not is_blank(cells[column])]
+
+
+def _has_whole_dates(header: Header, columns: list[list[str]]) -> bool:
+    """Whether a long table has each date in one cell, and not as a year, a month and a day."""
+    if header.wide:
+        return False
+    first_cells = [columns[i][0] for i in header.dates if columns[i]]
+    return all(is_date(text, True) for text in first_cells)
+
+
+def _date_columns(header: Header, headings: list[str], columns: list[list[str]]) -> list[int]:
+    """Those that the header showed, and any whose first rows are blank or are plain numbers."""
+    found = []
+    for i, texts in enumerate(columns):
+        bare = is_version(headings[i])
+        if i in header.dates or (texts and all(is_date(text, bare) for text in texts)):
+            found.append(i)
+    return found
+
+
+def _one_date_column(
+    headings: list[str], columns: list[int], body: Grid, wanted: str | None
+) -> int:
+    """Of several columns of dates, the one that dates the counts."""
+    by_name = {plain(headings[column]): column for column in columns}
+    asked = wanted or ""
+    if plain(asked) in by_name:
+        return by_name[plain(asked)]
+    if len(columns) == 1:
+        return columns[0]
+
+    offered = [column for column in columns if not is_version(headings[column])] or columns
+    texts = {column: tuple(cells[column] for cells in body) for column in offered}
+    likely = _likeliest(texts, headings)
+    all_agree = len({texts[column] for column in likely}) == 1
+    if wanted is None and all_agree:
+        return likely[0]
+    sentence = f"Several columns have dates.{suggestion(asked, by_name)} Which dates the counts?"
+    raise Question(sentence, "date_column", [headings[column] for column in offered])
+
+
+def _likeliest(texts: dict[int, tuple[str, ...]], headings: list[str]) -> list[int]:
+    """Columns with many different dates. Each later test counts only if some column passes it."""
+    variety = {column: len(set(dates)) for column, dates in texts.items()}
+    likely = [i for i in texts if variety[i] > max(variety.values()) / 2]
+    likely = [i for i in likely if "start" not in meanings(headings[i])] or likely
+    likely = [i for i in likely if plain(headings[i]) == "date"] or likely
+    return [i for i in likely if not weeks.year_and_week(texts[i][0])] or likely
 
 
 def _are_labels(texts: list[str], heading: str) -> bool:
@@ -188,93 +261,16 @@ def _are_labels(texts: list[str], heading: str) -> bool:
         return bool(meanings(heading) & {"place", "continent"})
     if metric_of(heading) and any(re.search(r"\d", text) for text in texts):
         return False
-    is_padded = any(re.fullmatch(r"0\d+", text) for text in texts) and not meanings(heading)
-    worded = sum(not (is_number(text) or is_date(text)) for text in texts)
-    return worded > len(texts) / 2 or is_padded or holds_codes(heading)
+    has_leading_zero = any(re.fullmatch(r"0\d+", text) for text in texts)
+    if holds_codes(heading) or (has_leading_zero and not meanings(heading)):
+        return True
+    worded = [text for text in texts if not is_number(text) and not is_date(text)]
+    return len(worded) > len(texts) / 2
 
 
-def _find_header(grid: list[list[str]]) -> tuple[int, bool, list[int]] | None:
-    """The header's row (-1 for none), whether the table is wide, and its date columns."""
-    for i, cells in enumerate(grid[:60]):
-        below = grid[i + 1 : i + 6]
-        dated = [column for column, cell in enumerate(cells) if is_date(cell)]
-        if (
-            len(dated) > 1
-            and below
-            and not any(is_date(row[column]) for row in below for column in dated)
-        ):
-            if any(is_number(row[column]) for row in grid[i + 1 :] for column in dated):
-                return i, True, [c for c, cell in enumerate(cells) if is_date(cell, True)]
-        elif running := [column for column in dated if _mostly_dates(below, column)]:
-            if any(map(is_number, cells)) or not below or _mostly_dates(below[:2], running[0], 1):
-                return _header_above(grid, i), False, running
-        elif (
-            len(dated) == 0 and below and not any(map(is_number, cells))
-        ):  # dates that only their heading reveals
-            names = [plain(cell) for cell in cells]
-            if any(is_date(cell) for row in below for cell in row):
-                continue
-            if {"year", "month", "day"} <= set(names):
-                return i, False, [names.index(part) for part in ("year", "month", "day")]
-            for row in below[:2]:  # the first may give the units
-                if columns := _headed_dates(cells, row):
-                    return i, False, columns
-    return None
-
-
-def _headed_dates(header: list[str], row: list[str]) -> list[int]:
-    """A column of weeks or of dates written as plain numbers, or a year's column and a week's."""
-    row = [cell.removesuffix(".0") for cell in row]
-    years = [i for i, text in enumerate(header) if weeks.is_year_heading(text) and len(row[i]) == 4]
-    for i, heading in enumerate(header):
-        if weeks.is_week_heading(heading):
-            if len(row[i]) > 5 and weeks.year_and_week(weeks.as_week(row[i])):
-                return [i]
-            if years and weeks.year_and_week(weeks.as_week(f"{row[years[0]]}-{row[i]}")):
-                return [years[0], i]
-        if "date" in meanings(heading) and is_date(row[i], True):
-            return [i]
-    return []
-
-
-def _mostly_dates(rows: list[list[str]], column: int, share: float = 0.5) -> bool:
-    """Blanks between dates do not count against them, since they may be merged cells."""
-    dates = sum(is_date(row[column], True) for row in rows)
-    blanks = sum(not row[column] for row in rows) if dates and share < 1 else 0
-    return dates >= share * (len(rows) - blanks)
-
-
-def _header_above(grid: list[list[str]], first: int) -> int:
-    """Of the rows above the first dated one, the likeliest header: not a title, a row of units or a total."""
-
-    def merit(i: int) -> tuple[int, int, int]:
-        filled = [cell for cell in grid[i] if cell]
-        return len(filled), sum(bool(meanings(cell)) and cell[0] != "#" for cell in filled), i
-
-    wordy = [
-        i for i in range(first) if not any(is_number(cell) or is_date(cell) for cell in grid[i])
-    ]
-    needed = min(2, sum(map(bool, grid[first])) - 1)
-    return max((i for i in wordy if merit(i)[0] >= needed), key=merit, default=-1)
-
-
-def _one_date_column(
-    headings: list[str], columns: list[int], body: list[list[str]], wanted: str | None
-) -> int:
-    names = {plain(headings[column]): column for column in columns}
-    if len(columns) == 1 or plain(wanted or "?") in names:
-        return names.get(plain(wanted or "?"), columns[0])
-    likely = [column for column in columns if not is_version(headings[column])] or columns
-    values = {column: tuple(cells[column] for cells in body) for column in likely}
-    most = max(len(set(texts)) for texts in values.values())
-    likely = [column for column in likely if 2 * len(set(values[column])) > most]
-    likely = [column for column in likely if "start" not in meanings(headings[column])] or likely
-    likely = [column for column in likely if plain(headings[column]) == "date"] or likely
-    likely = [c for c in likely if not weeks.year_and_week(body[0][c])] or likely
-    if wanted is None and len({values[column] for column in likely}) == 1:
-        return likely[0]
-    sentence = (
-        f"Several columns have dates.{suggestion(wanted or '', names)} Which dates the counts?"
-    )
-    offered = [headings[column] for column in columns if not is_version(headings[column])]
-    raise Question(sentence, "date_column", offered or [headings[column] for column in columns])
+def _are_merged(body: Grid, labels: list[int], headings: list[str]) -> bool:
+    """Whether the first row names a place, and most of the rows name nothing."""
+    if not any(is_place(headings[column]) for column in labels):
+        return False
+    is_labelled = [any(cells[column] for column in labels) for cells in body]
+    return is_labelled[0] and sum(is_labelled) < len(body) / 2
