@@ -1,6 +1,6 @@
-"""Picking one region's rows out of a table."""
+"""Picking one region's rows out of a table, in two passes: one to look, and one to keep."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -9,15 +9,13 @@ from covidlab.sources import bundled
 from covidlab.sources.files.cells import Row, Rows, tidy
 from covidlab.sources.files.dates import is_date
 from covidlab.sources.files.layout import Layout
+from covidlab.sources.files.matching import Directory, Labels, Match, find_match, means_all
 from covidlab.sources.files.meanings import is_place, is_total, label_key, meanings, words
 from covidlab.sources.files.numbers import is_number
 from covidlab.sources.files.options import Options
 from covidlab.sources.files.where import picked_rows
-from covidlab.sources.names import find, place_key, plain
+from covidlab.sources.names import place_key
 from covidlab.text import listed
-
-Labels = tuple[str, ...]
-"""The text cells of a row, which say what it counts."""
 
 
 class Selection(NamedTuple):
@@ -42,66 +40,89 @@ class Survey(NamedTuple):
     dates: list[str]
 
 
-class Match(NamedTuple):
-    name: str
-    """As the file spells it."""
-    label: int
-    groups: set[Labels]
-    is_elsewhere_too: bool
-
-
 def select(layout: Layout, options: Options, wanted: list[int]) -> Selection:
     """The rows of the region, with only the `wanted` columns filled. "all" takes every row."""
-    region = options.region
     body = picked_rows(layout, options.where)
     survey = _survey(layout, body)
-    headings = [layout.headings[column] for column in layout.labels]
-    names = [sorted({labels[i] for labels in survey.groups} - {""}) for i in range(len(headings))]
-    places = _places(headings, names, is_all=plain(region or "") == "all")
-    widest_first = sorted(places, key=lambda i: len(names[i]))
-    real = {i: [name for name in names[i] if not is_total(name)] for i in widest_first}
+    directory = Directory(layout.label_headings, survey.groups)
+    places = _places(directory, means_all(options.region))
     notes = []
     if layout.merged:
         notes.append("A row that names no region was taken to belong to the region above it.")
 
-    name, heading = region, ""
-    chosen, undated = set(survey.groups), survey.undated
+    region = options.region
+    match = None if region is None else find_match(region, directory)
     if region is None:
-        name, heading = _only_region(real, headings, options)
-    elif match := _matching(region, headings, names, survey.groups):
-        name, heading, chosen = match.name, headings[match.label], match.groups
-        undated = {raw for raw in undated if label_key(raw[match.label]) in ("", label_key(name))}
-        if match.is_elsewhere_too:
-            notes.append(f"{name} was looked up under {heading!r}; it is in another column too.")
-        if not all(map(any, survey.groups)):
-            notes.append("Rows that name no region were left out.")
-    elif plain(region) == "all":
-        name = "All regions"
-    elif choices := [name for column in real.values() for name in column]:
-        sentence = f"The file has no {region!r}.{suggestion(region, choices)} Which is wanted?"
-        raise Question(sentence, "region", choices)
+        name, heading = _only_region(directory, places, options)
+    elif match is not None:
+        name, heading = match.name, directory.headings[match.label]
+        notes += _about_the_match(match, directory)
+        survey = _narrowed(survey, match)
+    elif means_all(region):
+        name, heading = "All regions", ""
     else:
+        _check_none_is_named(region, directory, places)
+        name, heading = region, ""
         notes.append(f"The file names no region, so its counts were taken to be those of {region}.")
-    raws = {raw for labels in chosen for raw in survey.groups[labels]}
-    rows = list(_gather(layout, body, raws, undated, wanted))
+    rows = list(_gather(layout, body, survey, wanted))
     return Selection(rows, name, heading, places, survey.dates, notes)
 
 
-def _places(headings: list[str], names: list[list[str]], is_all: bool) -> list[int]:
+def _survey(layout: Layout, body: Rows) -> Survey:
+    dated: dict[Labels, None] = {}  # a set that keeps its order
+    undated = set()
+    is_real_date: dict[str, bool] = {}
+    for _, cells in body():
+        raw = tuple([cells[column] for column in layout.labels])
+        if layout.wide:
+            if any(is_number(tidy(cells[column])) for column in reversed(layout.dates)):
+                dated[raw] = None
+            continue
+        text = layout.date_text(cells)
+        if text not in is_real_date:
+            is_real_date[text] = is_date(text, True)
+        if is_real_date[text]:
+            dated[raw] = None
+        else:
+            undated.add(raw)
+    dates = [text for text, is_real in is_real_date.items() if is_real]
+    return Survey(_by_spelling(dated), undated, dates)
+
+
+def _by_spelling(raws: Iterable[Labels]) -> dict[Labels, list[Labels]]:
+    """Each label takes the first of its spellings, so that "ITALY" and "Italy " are one place."""
+    groups: dict[Labels, list[Labels]] = {}
+    first_spelling: dict[tuple[int, str], str] = {}
+    for raw in raws:
+        labels = []
+        for label, cell in enumerate(raw):
+            text = " ".join(tidy(cell).replace("_", " ").split())
+            labels.append(first_spelling.setdefault((label, label_key(text)), text))
+        groups.setdefault(tuple(labels), []).append(raw)
+    return groups
+
+
+def _places(directory: Directory, is_all: bool) -> list[int]:
     """The labels that name places: by their heading, by a known name, or failing those by codes."""
+    headings = directory.headings
     known = {place_key(name) for name in bundled.populations().index}
     places = []
-    for i, heading in enumerate(headings):
-        has_known = not known.isdisjoint(map(place_key, names[i][:50]))
+    for label, heading in enumerate(headings):
+        has_known = any(place_key(name) in known for name in directory.names[label][:50])
         if is_place(heading) or (has_known and not meanings(heading)):
-            places.append(i)
-    if any(len(names[i]) > 1 for i in places):
+            places.append(label)
+
+    varied = [label for label, names in enumerate(directory.names) if len(names) > 1]
+    if set(places) & set(varied):
         return places
-    codes = [i for i, heading in enumerate(headings) if _codes_places(heading)]
-    varied = [
-        i for i, heading in enumerate(headings) if len(names[i]) > 1 and not meanings(heading)
-    ]
-    return places + (codes or (varied if is_all and len(varied) == 1 else []))
+    codes = [label for label, heading in enumerate(headings) if _codes_places(heading)]
+    if codes:
+        return places + codes
+    # "all" asks for a sum over places, so a lone label that we cannot read must name them.
+    unknown = [label for label in varied if not meanings(headings[label])]
+    if is_all and len(unknown) == 1:
+        return places + unknown
+    return places
 
 
 def _codes_places(heading: str) -> bool:
@@ -110,109 +131,83 @@ def _codes_places(heading: str) -> bool:
     return bool(is_coded_place or own & {"fips", "zip", "postcode", "iso"})
 
 
+def _regions_by_label(directory: Directory, places: list[int]) -> dict[int, list[str]]:
+    """The names of places, without any "Total". The label with the widest places comes first."""
+    regions = {}
+    for label in sorted(places, key=lambda label: len(directory.names[label])):
+        regions[label] = [name for name in directory.names[label] if not is_total(name)]
+    return regions
+
+
 def _only_region(
-    real: dict[int, list[str]], headings: list[str], options: Options
+    directory: Directory, places: list[int], options: Options
 ) -> tuple[str | None, str]:
     """Its name and the heading above that, if the file has but one or `where` has chosen."""
-    picked = {label_key(str(heading)) for heading in options.where}
-    if several := next((names for names in real.values() if len(names) > 1), None):
-        coarsest_picked = next((i for i in real if label_key(headings[i]) in picked), None)
-        if coarsest_picked is not None:
-            return " + ".join(real[coarsest_picked]), headings[coarsest_picked]
-        raise Question(
-            f"The file has {len(several)} regions: {listed(several)}. Which is wanted?",
-            "region",
-            [*several, "all"],
-            "Choose one with region=, or add them up with region='all'.",
-        )
-    named = [i for i in real if real[i]]
-    named = [i for i in named if not _codes_places(headings[i])] or named
-    return (real[named[-1]][0], headings[named[-1]]) if named else (None, "")
+    headings = directory.headings
+    regions = _regions_by_label(directory, places)
+    several = [names for names in regions.values() if len(names) > 1]
+    if several:
+        picked = {label_key(str(heading)) for heading in options.where}
+        for label, names in regions.items():
+            if label_key(headings[label]) in picked:
+                return " + ".join(names), headings[label]
+        raise _which_region(several[0])
+
+    named = [label for label, names in regions.items() if names]
+    if not named:
+        return None, ""
+    in_words = [label for label in named if not _codes_places(headings[label])]
+    narrowest = (in_words or named)[-1]
+    return regions[narrowest][0], headings[narrowest]
 
 
-def _survey(layout: Layout, body: Rows) -> Survey:
-    raws: dict[Labels, None] = {}
-    undated = set()
-    dates: dict[str, bool] = {}
-    for _, cells in body():
-        if layout.wide:
-            counted = any(is_number(tidy(cells[column])) for column in reversed(layout.dates))
-        else:
-            if (text := layout.date_text(cells)) not in dates:
-                dates[text] = is_date(text, True)
-            counted = dates[text]
-        raw = tuple([cells[column] for column in layout.labels])
-        if counted:
-            raws[raw] = None
-        elif not layout.wide:
-            undated.add(raw)
-    groups: dict[Labels, list[Labels]] = {}
-    spelling: dict[tuple[int, str], str] = {}
-    for raw in raws:  # "ITALY" and "Italy " are one place
-        keys = [(i, label_key(_spaced(cell))) for i, cell in enumerate(raw)]
-        labels = tuple(spelling.setdefault(key, _spaced(cell)) for key, cell in zip(keys, raw))
-        groups.setdefault(labels, []).append(raw)
-    return Survey(groups, undated, [text for text, real in dates.items() if real])
+def _which_region(names: list[str]) -> Question:
+    sentence = f"The file has {len(names)} regions: {listed(names)}. Which is wanted?"
+    advice = "Choose one with region=, or add them up with region='all'."
+    return Question(sentence, "region", [*names, "all"], advice)
 
 
-def _spaced(cell: str) -> str:
-    return " ".join(tidy(cell).replace("_", " ").split())
+def _check_none_is_named(region: str, directory: Directory, places: list[int]) -> None:
+    """A file that lacks the region may stand for it only if it names no other."""
+    choices = []
+    for names in _regions_by_label(directory, places).values():
+        choices += names
+    if choices:
+        sentence = f"The file has no {region!r}.{suggestion(region, choices)} Which is wanted?"
+        raise Question(sentence, "region", choices)
 
 
-def _matching(
-    region: str, headings: list[str], names: list[list[str]], groups: Iterable[Labels]
-) -> Match | None:
-    """The labels of the region's rows, found by its name or its code."""
-
-    def look_up(text: str, i: int) -> str | None:
-        exact = next((name for name in names[i] if label_key(name) == label_key(text)), None)
-        # Among codes only the very letters will do: "NL" is Newfoundland, or the Netherlands.
-        return exact or (None if "code" in meanings(headings[i]) else find(text, names[i]))
-
-    is_all = plain(region) == "all"  # which is not the age group "All"
-    columns = [i for i, heading in enumerate(headings) if is_place(heading) or not is_all]
-    hits = {i: name for i in columns if (name := look_up(region, i))}
-    if not hits:
-        if "," not in region:
-            return None
-        inner, outer = region.rsplit(",", 1)  # "Kent, Rhode Island": look for Kent among its rows
-        parent = _matching(outer, headings, names, groups)
-        inside = parent.groups if parent else set()
-        within = [sorted({labels[i] for labels in inside} - {""}) for i in range(len(headings))]
-        return _matching(inner, headings, within, inside)
-
-    def rank(i: int) -> tuple[bool, bool, bool, int]:
-        """Washington is the state before any county, and Europe its own row before its rows."""
-        own = meanings(headings[i])
-        return "group" in own, "continent" in own, not is_place(headings[i]), len(names[i])
-
-    best = min(hits, key=rank)
-    name = hits[best]
-    chosen = {labels for labels in groups if labels[best] == name}
-    for i, heading in enumerate(headings):
-        parents = sorted({labels[i] for labels in chosen} - {""})
-        shared = {labels[i] for labels in groups if labels[best] not in (name, "")}
-        is_wider = is_place(heading) and len(names[i]) < len(names[best])
-        if is_wider and len(parents) > 1 and shared & set(parents):
-            choices = [f"{name}, {parent}" for parent in parents]
-            raise Question(
-                f"There is a {name} in {listed(parents)}. Which is wanted?", "region", choices
-            )
-    is_elsewhere_too = any(labels[i] == hits[i] for i in hits for labels in set(groups) - chosen)
-    return Match(name, best, chosen, is_elsewhere_too)
+def _about_the_match(match: Match, directory: Directory) -> list[str]:
+    notes = []
+    if match.is_elsewhere_too:
+        heading = directory.headings[match.label]
+        notes.append(f"{match.name} was looked up under {heading!r}; it is in another column too.")
+    if any(not any(labels) for labels in directory.groups):
+        notes.append("Rows that name no region were left out.")
+    return notes
 
 
-def _gather(
-    layout: Layout, body: Rows, raws: set[Labels], undated: set[Labels], wanted: list[int]
-) -> Iterable[Row]:
-    """A second pass. Undated rows that may be ours come too, so that none is lost unseen."""
-    width, keep, clean = len(layout.headings), set(wanted), cache(tidy)
+def _narrowed(survey: Survey, match: Match) -> Survey:
+    """To the region's own rows, and the undated rows that name it or name nothing."""
+    groups = {labels: survey.groups[labels] for labels in match.groups}
+    may_be_ours = ("", label_key(match.name))
+    undated = {raw for raw in survey.undated if label_key(raw[match.label]) in may_be_ours}
+    return Survey(groups, undated, survey.dates)
+
+
+def _gather(layout: Layout, body: Rows, survey: Survey, wanted: list[int]) -> Iterator[Row]:
+    """The second pass. Undated rows that may be ours come too, so that none is lost unseen."""
+    ours = {raw for spellings in survey.groups.values() for raw in spellings}
+    undated = survey.undated
+    width = len(layout.headings)
+    kept = set(wanted)
+    tidied = cache(tidy)
     for line, cells in body():
-        labels = tuple([cells[column] for column in layout.labels])
-        if labels in raws or (labels in undated and not is_date(layout.date_text(cells), True)):
+        raw = tuple([cells[column] for column in layout.labels])
+        if raw in ours or (raw in undated and not is_date(layout.date_text(cells), True)):
             if any(map(tidy, cells[width:])):
                 raise CovidLabError(
                     f"Line {line} has more cells than the header. If a number or a name there "
                     "contains the separator, as 1,234 does, put it in quotation marks."
                 )
-            yield line, [clean(cell) if i in keep else "" for i, cell in enumerate(cells[:width])]
+            yield line, [tidied(cell) if i in kept else "" for i, cell in enumerate(cells[:width])]
