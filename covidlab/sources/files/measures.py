@@ -1,6 +1,7 @@
 """What a table counts, and which of those things was asked for."""
 
 import re
+from itertools import chain
 
 import pandas as pd
 
@@ -32,33 +33,40 @@ Measures = dict[str, pd.DataFrame]
 def needed_columns(layout: Layout, column: str | None) -> list[int]:
     """The columns worth keeping. A big file has dozens that are not."""
     is_small = len(layout.numeric) < 12
-    keep = [
-        i
-        for heading, i in layout.numeric.items()
-        if is_small or "derived" not in meanings(heading) or plain(heading) == plain(column or "")
-    ]
-    return [*layout.dates, *layout.other_dates, *layout.labels, *keep]
+    needed = [*layout.dates, *layout.other_dates, *layout.labels]
+    for heading, place in layout.numeric.items():
+        is_asked_for = plain(heading) == plain(column or "")
+        if is_small or is_asked_for or "derived" not in meanings(heading):
+            needed.append(place)
+    return needed
 
 
 def find_measures(found: Dated) -> Measures:
     """A measure for each column of numbers, or for each value of a column such as "variable"."""
-    table = found.table
-    measures = {
-        heading: table.assign(text=pd.Series(cells, dtype=object))
-        for heading, cells in found.texts.items()
-    }
-    values = [heading for group in count_columns(list(measures), "cases") for heading in group]
-    if not values or any(map(metric_of, values)):
+    measures = {}
+    for heading, cells in found.texts.items():
+        measures[heading] = found.table.assign(text=pd.Series(cells, dtype=object))
+    headings = list(chain(*count_columns(list(measures), "cases")))
+    if not headings or any(map(metric_of, headings)):
         return measures
-    for kinds in map(pd.Series, zip(*table["labels"])):
-        names = [name for name in kinds.unique() if name]
+
+    # No heading says what is counted, so one of the labels may.
+    for cells_of_label in zip(*found.table["labels"]):
+        labels = pd.Series(cells_of_label)
+        names = [name for name in labels.unique() if name]
         if _are_measures(names):
-            return {
-                f"{name} {heading}" if len(values) > 1 else name: measures[heading][kinds == name]
-                for name in names
-                for heading in values
-            }
+            return _by_label({heading: measures[heading] for heading in headings}, labels, names)
     return measures
+
+
+def _by_label(measures: Measures, labels: pd.Series, names: list[str]) -> Measures:
+    """Each measure, split by the name that each row has."""
+    split = {}
+    for name in names:
+        for heading, rows in measures.items():
+            title = f"{name} {heading}" if len(measures) > 1 else name
+            split[title] = rows[labels == name]
+    return split
 
 
 def _are_measures(names: list[str]) -> bool:
@@ -78,13 +86,10 @@ def choose_measures(
     measures: Measures, layout: Layout, table: pd.DataFrame, metric: str, options: Options
 ) -> list[str]:
     """The heading of the counts, or those of daily counts and their total, or none for a list."""
-    filled = [name for name, rows in measures.items() if not all(map(is_blank, rows["text"]))]
-    filled = [name for name in filled if not _numbers_the_patients(name, measures[name])]
+    filled = [name for name, rows in measures.items() if _is_filled(name, rows)]
     countable = [name for name in filled if not meanings(name) & NEVER_COUNTS]
     may_be_list = _may_be_a_list(layout, table) and not any(map(metric_of, countable))
-    rates = [name for name in filled if "derived" in meanings(name)]
-    offered = [ROWS, *(countable or rates)] if may_be_list else countable or filled
-    offered = [name for name in offered if not STANDING & set(words(name))]
+    offered = _offered(filled, countable, may_be_list)
     if options.column is not None:
         return _as_asked(options.column, filled, offered)
     if offered == [ROWS]:
@@ -94,23 +99,51 @@ def choose_measures(
         sentence = "This may be a list of patients. Should its rows be counted, or a column read?"
         raise Question(sentence, "column", offered)
 
-    is_named = any(metric_of(heading) == metric for heading in measures)
-    groups = count_columns([name for name in filled if metric_of(name) or not is_named], metric)
-    if options.kind in ("daily", "cumulative") and len(groups) > 1:
-        groups = _of_kind(groups, options.kind)
+    groups = _likeliest(measures, filled, metric, options.kind)
     if not groups:
         raise _ask(f"No column holds {metric} for this region.", offered)
-    is_tied = any(len({tuple(measures[name]["text"]) for name in group}) > 1 for group in groups)
-    if len(groups) > 2 or is_tied:
-        tied = [name for group in groups for name in group]
-        raise _ask(f"The {metric} could be in several columns.", tied)
+    if len(groups) > 2 or any(_differ(group, measures) for group in groups):
+        raise _ask(f"The {metric} could be in several columns.", list(chain(*groups)))
     headings = [group[0] for group in groups]
     if _may_count_something_else(headings[0], measures, countable):
-        rivals = [name for name in countable if "other" not in meanings(name)]
-        raise _ask(
-            f"{headings[0]!r} may count only some of the {metric}, or something else.", rivals
-        )
+        sentence = f"{headings[0]!r} may count only some of the {metric}, or something else."
+        raise _ask(sentence, [name for name in countable if "other" not in meanings(name)])
     return headings
+
+
+def _is_filled(heading: str, rows: pd.DataFrame) -> bool:
+    is_empty = all(map(is_blank, rows["text"]))
+    return not is_empty and not _numbers_the_patients(heading, rows)
+
+
+def _offered(filled: list[str], countable: list[str], may_be_list: bool) -> list[str]:
+    """The choices, should a question be needed."""
+    if may_be_list:
+        rates = [name for name in filled if "derived" in meanings(name)]
+        offered = [ROWS, *(countable or rates)]
+    else:
+        offered = countable or filled
+    return [name for name in offered if not STANDING & set(words(name))]
+
+
+def _likeliest(
+    measures: Measures, filled: list[str], metric: str, kind: str | None
+) -> list[list[str]]:
+    """The headings that may hold the counts, grouped by kind."""
+    candidates = filled
+    if any(metric_of(heading) == metric for heading in measures):
+        # Even if it is empty for this region, a column of unknown meaning cannot stand in for it.
+        candidates = [name for name in filled if metric_of(name)]
+    groups = count_columns(candidates, metric)
+    if kind in ("daily", "cumulative") and len(groups) > 1:
+        return _of_kind(groups, kind)
+    return groups
+
+
+def _differ(headings: list[str], measures: Measures) -> bool:
+    """Whether it matters which of these columns is read."""
+    contents = {tuple(measures[heading]["text"]) for heading in headings}
+    return len(contents) > 1
 
 
 def _ask(sentence: str, columns: list[str]) -> CovidLabError:
@@ -120,16 +153,20 @@ def _ask(sentence: str, columns: list[str]) -> CovidLabError:
 
 
 def _as_asked(column: str, filled: list[str], offered: list[str]) -> list[str]:
-    exact = [name for name in filled if name == column]
-    if named := exact or [name for name in filled if plain(name) == plain(column)]:
-        return named[:1]
+    if column in filled:
+        return [column]
+    for name in filled:
+        if plain(name) == plain(column):
+            return [name]
     if column == ROWS:
         return []
     raise _ask(f"There are no counts under {column!r}.{suggestion(column, filled)}", offered)
 
 
 def _of_kind(groups: list[list[str]], kind: str) -> list[list[str]]:
-    for word in ["daily", None] if kind == "daily" else ["cumulative", "total", None]:
+    """The group whose headings best suit the kind that the user gave."""
+    best_first = ["daily", None] if kind == "daily" else ["cumulative", "total", None]
+    for word in best_first:
         for group in groups:
             if kind_of(group[0]) == word:
                 return [group]
@@ -143,8 +180,9 @@ def _may_be_a_list(layout: Layout, table: pd.DataFrame) -> bool:
     rows_a_day = table["date"].value_counts()
     if layout.numeric and len(rows_a_day) > 7 and rows_a_day.nunique() == 1:
         return False  # patients do not come in equal numbers each day
-    is_personal = any(PERSONAL & set(words(heading)) for heading in layout.headings)
-    return is_personal or (not layout.numeric and table["date"].duplicated().any())
+    if any(PERSONAL & set(words(heading)) for heading in layout.headings):
+        return True
+    return not layout.numeric and not table["date"].is_unique
 
 
 def _has_serial(layout: Layout) -> bool:
@@ -154,7 +192,7 @@ def _has_serial(layout: Layout) -> bool:
 
 
 def _numbers_the_patients(heading: str, rows: pd.DataFrame) -> bool:
-    """ "Case number": 1, 2, 3 and so on, with several on a day."""
+    """As a "Case number" does: 1, 2, 3 and so on, with several on a day."""
     is_named_so = re.fullmatch(r"case( (number|num|nr|n))?", plain(heading))
     return bool(is_named_so and rows["text"].is_unique and rows["date"].duplicated().any())
 
@@ -181,24 +219,38 @@ def _amount(texts: pd.Series) -> float:
 
 
 def undated_note(found: Dated, layout: Layout, headings: list[str], metric: str) -> list[str]:
-    """How much was left out for want of a date. Many gaps within a table are merged cells."""
+    """How much was left out for want of a date."""
     if not found.undated:
         return []
-    lines = [line for line, _ in found.undated]
+    if headings:
+        _check_not_merged(found, layout)
+    amount = _undated_amount(found, layout, headings)
+    holding = f", holding {amount:,.0f} {metric}" if amount else ""
+    rows = len(found.undated)
+    first_line, _ = found.undated[0]
+    return [f"Rows with no date were left out: {rows:,}{holding}, from line {first_line}."]
+
+
+def _check_not_merged(found: Dated, layout: Layout) -> None:
+    """Refuse counts whose date was probably written once, on a row above them."""
     last_line = found.table["line"].max()
     within = []
     for line, cells in found.undated:
-        has_count = any(is_number(cells[i]) for i in layout.numeric.values())
-        if has_count and line < last_line and not layout.date_text(cells).strip("-"):
+        is_empty = not layout.date_text(cells).strip("-")
+        if is_empty and line < last_line and layout.has_count(cells):
             within.append(line)
-    if headings and len(within) > (len(found.table) / 10 if layout.labels else 0):
+    allowed = len(found.table) / 10 if layout.labels else 0
+    if len(within) > allowed:
         raise CovidLabError(
             f"Line {within[0]} has a count, but '' for its date. Give every row its own date."
         )
-    amount = float(len(lines))
-    if headings:
-        columns = [layout.numeric[name] for name in headings if name in layout.numeric]
-        texts = [cells[i] for _, cells in found.undated for i in columns[:1]]
-        amount = sum(rough_sizes([text for text in texts if is_number(text)]))
-    holding = f", holding {amount:,.0f} {metric}" if amount else ""
-    return [f"Rows with no date were left out: {len(lines):,}{holding}, from line {lines[0]}."]
+
+
+def _undated_amount(found: Dated, layout: Layout, headings: list[str]) -> float:
+    if not headings:  # each row is a patient
+        return len(found.undated)
+    columns = [layout.numeric[name] for name in headings if name in layout.numeric]
+    if not columns:
+        return 0
+    texts = [cells[columns[0]] for _, cells in found.undated]
+    return sum(rough_sizes([text for text in texts if is_number(text)]))
