@@ -1,6 +1,7 @@
 """One value for each date and each part of the region: each province, age group or the like."""
 
 from functools import cache
+from operator import itemgetter
 from typing import NamedTuple
 
 import pandas as pd
@@ -37,39 +38,55 @@ def one_per_day(counts: pd.DataFrame, labelling: Labelling, options: Options) ->
     counts = counts.dropna(subset="value")
     counts, notes = _one_version(counts, labelling.is_versioned, options.duplicates)
     if not counts["date"].duplicated().any():  # one series, whatever it is called along the way
-        return Parts(counts.set_index("date")[["value"]].sort_index(), set(counts["line"]), notes)
+        table = counts.set_index("date")[["value"]].sort_index()
+        return Parts(table, set(counts["line"]), notes)
 
+    parts = _by_part(counts, labelling, options)
+    return parts._replace(notes=notes + parts.notes)
+
+
+def _by_part(counts: pd.DataFrame, labelling: Labelling, options: Options) -> Parts:
+    """For counts with several rows on a date."""
     headings = labelling.headings
-    listed = [i for i, heading in enumerate(headings) if _is_listed(heading, options)]
-    groups = [i for i, heading in enumerate(headings) if "group" in meanings(heading)]
-    splitting = sorted({*labelling.places, *groups, *listed})
+    notes: list[str] = []
     if options.duplicates is None:
-        counts, said = _without_repeats(counts, headings)
-        notes += said
-    if options.duplicates in (None, "sum"):
-        splitting = _widened(counts, splitting, headings, options)
-
+        counts, notes = _without_repeats(counts, headings)
+    splitting = _splitting(counts, labelling, options)
     counts = counts.assign(part=_parts(counts, splitting))
     clashes = counts.duplicated(["part", "date"])
     if clashes.any():
         if options.duplicates is None:
             raise _question(counts, clashes, labelling, options)
         notes.append(f"Where a day has several values, the {options.duplicates} was taken.")
-    codes = pd.factorize(counts["part"])[0]
-    by_part = counts["value"].groupby([counts["date"], codes])
-    table = by_part.agg(options.duplicates or "first").unstack().sort_index()
 
-    names = pd.DataFrame(list(counts["labels"].groupby(codes).first()), columns=headings)
-    if not listed:  # a list is the user's word for what to add up
+    part_numbers, _ = pd.factorize(counts["part"])
+    by_day_and_part = counts["value"].groupby([counts["date"], part_numbers])
+    table = by_day_and_part.agg(options.duplicates or "first").unstack().sort_index()
+    # A list in `where` is the user's word for what to add up.
+    if not any(_is_listed(heading, options) for heading in headings):
+        labels = counts["labels"].groupby(part_numbers).first()
+        names = pd.DataFrame(list(labels), columns=headings)
         table, said = without_wholes(table, names, [headings[i] for i in splitting], options.where)
         notes += said
-    if table.shape[1] > 1:
-        notes.append(
-            f"The counts are the sum of {table.shape[1]:,} parts, such as provinces or ages."
-        )
+    width = table.shape[1]
+    if width > 1:
+        notes.append(f"The counts are the sum of {width:,} parts, such as provinces or ages.")
+
     # Parts that have given way to others must not add their people again.
     current = table.columns[table.tail(7).notna().any()]
-    return Parts(table, set(counts["line"][pd.Index(codes).isin(current)]), notes)
+    lines = counts["line"][pd.Index(part_numbers).isin(current)]
+    return Parts(table, set(lines), notes)
+
+
+def _splitting(counts: pd.DataFrame, labelling: Labelling, options: Options) -> list[int]:
+    """The labels that tell one part from another."""
+    known = set(labelling.places)
+    for label, heading in enumerate(labelling.headings):
+        if "group" in meanings(heading) or _is_listed(heading, options):
+            known.add(label)
+    if options.duplicates in (None, "sum"):
+        return _widened(counts, sorted(known), labelling.headings, options)
+    return sorted(known)
 
 
 def _is_listed(heading: str, options: Options) -> bool:
@@ -78,6 +95,8 @@ def _is_listed(heading: str, options: Options) -> bool:
 
 
 def _parts(counts: pd.DataFrame, splitting: list[int]) -> pd.Series:
+    """The part that each row belongs to: the keys of its labels."""
+
     @cache
     def part(labels: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(label_key(labels[i]) for i in splitting)
@@ -91,11 +110,16 @@ def _one_version(
     """Of several versions of a date, the latest, unless the first is asked for."""
     if not is_versioned or counts["version"].nunique() < 2:
         return counts, []
-    wanted = "min" if duplicates == "first" else "max"
-    is_wanted = counts["version"] == counts.groupby(["labels", "date"])["version"].transform(wanted)
+    versions = counts.groupby(["labels", "date"])["version"]
+    if duplicates == "first":
+        which = "first"
+        wanted = versions.transform("min")
+    else:
+        which = "latest"
+        wanted = versions.transform("max")
+    is_wanted = counts["version"] == wanted
     if is_wanted.all():
         return counts, []
-    which = "first" if duplicates == "first" else "latest"
     note = f"Dates come in several versions, and the {which} was used. as_of= picks another."
     return counts[is_wanted], [note]
 
@@ -117,7 +141,7 @@ def _without_repeats(counts: pd.DataFrame, headings: list[str]) -> tuple[pd.Data
 
 
 def is_tier(heading: str) -> bool:
-    """ "Area type", "level"."""
+    """Whether a label says how large each place is, as "area type" and "level" do."""
     own = set(words(heading))
     return bool(own & {"level", "tier"} or ("type" in own and "place" in meanings(heading)))
 
@@ -125,8 +149,9 @@ def is_tier(heading: str) -> bool:
 def _telling_apart(counts: pd.DataFrame, splitting: list[int], width: int) -> list[int]:
     """The other labels that differ between rows of the same part and date."""
     keys = counts[["date"]].assign(part=_parts(counts, splitting))
-    clashing = counts[keys.duplicated(keep=False)]
-    fewest = len(keys[keys.duplicated(keep=False)].drop_duplicates())
+    is_clashing = keys.duplicated(keep=False)
+    clashing = counts[is_clashing]
+    fewest = len(keys[is_clashing].drop_duplicates())
     found = []
     for i in range(width):
         finer = clashing[["date"]].assign(part=_parts(clashing, [*splitting, i]))
@@ -140,7 +165,7 @@ def _widened(
 ) -> list[int]:
     """A label of unknown meaning marks parts too if the user says so, or one is the others' sum."""
     for i in _telling_apart(counts, splitting, len(headings)):
-        label = counts["labels"].map(lambda labels, i=i: labels[i])
+        label = counts["labels"].map(itemgetter(i))
         sums = counts["value"].groupby([counts["date"], label]).sum().unstack()
         if options.duplicates == "sum" or has_a_whole(sums):
             splitting = [*splitting, i]
@@ -152,24 +177,32 @@ def _question(
 ) -> Question:
     """If a column tells the rows apart, adding them up or taking one blindly could be wrong."""
     second = counts[clashes].iloc[0]
-    same = counts[(counts["date"] == second.date) & counts["part"].isin([second.part])]
-    first = same.iloc[0]
+    is_same = (counts["date"] == second.date) & counts["part"].isin([second.part])
+    first = counts[is_same].iloc[0]
     sentence = (
         f"{day_text(first.date)} has two values, {first.value:,.10g} on line {first.line} and "
         f"{second.value:,.10g} on line {second.line}."
     )
-    columns = dict(zip(labelling.headings, zip(*counts["labels"])))
-    for heading, texts in labelling.numbers.items():
-        own = [texts[position] for position in counts.index]
-        if _is_a_code(own, counts):
-            columns[heading] = tuple(own)
-    for heading, cells in columns.items():
-        values = pd.Series(cells, counts.index)
-        if values[first.name] != values[second.name] and _recur(values):
+    two_rows = pd.Index([first.name, second.name])
+    for heading, values in _labels_and_codes(counts, labelling).items():
+        tells_them_apart = values.loc[two_rows].is_unique
+        if tells_them_apart and _recur(values):
             choices = [{**options.where, heading: value} for value in values.unique()]
             return Question(f"{sentence} Which {heading!r} is wanted?", "where", choices)
     sentence += " Should they be added up, or is the first or the last right?"
     return Question(sentence, "duplicates", ["sum", "first", "last"])
+
+
+def _labels_and_codes(counts: pd.DataFrame, labelling: Labelling) -> dict[str, pd.Series]:
+    """The columns that might tell rows apart, by heading."""
+    columns = {}
+    for heading, cells in zip(labelling.headings, zip(*counts["labels"])):
+        columns[heading] = pd.Series(cells, counts.index)
+    for heading, texts in labelling.numbers.items():
+        own = [texts[position] for position in counts.index]
+        if _is_a_code(own, counts):
+            columns[heading] = pd.Series(own, counts.index)
+    return columns
 
 
 def _recur(values: pd.Series) -> bool:
