@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,25 +11,37 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Question, check_optional
 from covidlab.sources import bundled
 from covidlab.sources.files import containers, measures, series
-from covidlab.sources.files.cells import Row, readings
+from covidlab.sources.files.cells import readings
 from covidlab.sources.files.dating import Dated, dated
 from covidlab.sources.files.kinds import kind_of_measure
 from covidlab.sources.files.layout import Layout, find_layout
-from covidlab.sources.files.meanings import meanings, metric_of, words
-from covidlab.sources.files.numbers import is_number, read_numbers, rough_sizes
+from covidlab.sources.files.meanings import meanings, metric_of
+from covidlab.sources.files.numbers import read_numbers
 from covidlab.sources.files.options import Options, check_text
-from covidlab.sources.files.parts import Labelling, one_per_day
+from covidlab.sources.files.parts import Labelling, Parts, one_per_day
+from covidlab.sources.files.population import find_population
 from covidlab.sources.files.regions import Selection, select
 from covidlab.sources.names import find, plain
 
 
 def read(
-    source: Any, region: str | None = None, *, column: str | None = None, kind: str | None = None,
-    dayfirst: bool | None = None, population: float | None = None, metric: str | None = None,
-    duplicates: str | None = None, decimal: str | None = None, date_column: str | None = None,
-    sheet: str | None = None, encoding: str | None = None, where: Mapping[str, Any] | None = None,
-    as_of: Any = None, weeks: str | None = None,
-) -> Cases:  # fmt: skip
+    source: object,
+    region: str | None = None,
+    *,
+    column: str | None = None,
+    kind: str | None = None,
+    dayfirst: bool | None = None,
+    population: float | None = None,
+    metric: str | None = None,
+    duplicates: str | None = None,
+    decimal: str | None = None,
+    date_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    where: Mapping[str, object] | None = None,
+    as_of: object = None,
+    weeks: str | None = None,
+) -> Cases:
     """Counts from a CSV, TSV or xlsx file of up to 500 MB, zipped or not, or from a pandas table.
 
     What is assumed is said in `notes`. What cannot be worked out raises a `Question`, which names
@@ -46,18 +58,25 @@ def read(
     if decimal is None and containers.is_table(source):
         decimal = "."
     options = Options(
-        region=region, column=column, kind=kind, dayfirst=dayfirst, metric=metric, weeks=weeks,
-        duplicates=duplicates, decimal=decimal, date_column=date_column, as_of=as_of,
+        region=region,
+        column=column,
+        kind=kind,
+        dayfirst=dayfirst,
+        metric=metric,
+        duplicates=duplicates,
+        decimal=decimal,
+        date_column=date_column,
         where={} if where is None else where,
-    )  # fmt: skip
+        as_of=as_of,
+        weeks=weeks,
+    )
     check_optional("population", population, 1)
     check_text("encoding", encoding)
     try:
         file, sheet = containers.unpacked(containers.as_file(source), sheet)
         ways, notes = readings(file, encoding)
         layout = find_layout(file.name, ways, sheet, date_column)
-        if not layout.wide and region and not column and (own := find(region, layout.numeric)):
-            options = replace(options, column=own, region=None)  # a column for each region
+        options = _with_region_as_column(layout, options)
         selection = select(layout, options, measures.needed_columns(layout, options.column))
     except OSError as error:
         raise CovidLabError(
@@ -70,17 +89,33 @@ def read(
     days = series.every_day(counted.numbers, starts_week)
     notes = [*counted.source, *notes, *selection.notes, *found.notes, *counted.notes, *days.notes]
 
-    name = selection.name or Path(file.name).stem
-    if not selection.name and options.column not in (None, measures.ROWS):
-        name = name if metric_of(options.column) else str(options.column)
+    name = _name(file.name, selection, options)
     if population is None:
-        rows = [row for row in selection.rows if row[0] in counted.lines]
-        population, said = _population(layout, rows, name, selection.heading)
+        rows = [(line, cells) for line, cells in selection.rows if line in counted.lines]
+        population, said = find_population(layout, rows, name, selection.heading)
         notes += said
-    notes = list(dict.fromkeys(notes))
+    once_each = tuple(dict.fromkeys(notes))
     return Cases(
-        days.daily, name, population, tuple(notes), counted.metric, days.before, step=days.step
+        days.daily, name, population, once_each, counted.metric, days.before, step=days.step
     )
+
+
+def _with_region_as_column(layout: Layout, options: Options) -> Options:
+    """Where each region has a column of its own, to name the region is to name its column."""
+    if layout.wide or options.column or not options.region:
+        return options
+    heading = find(options.region, layout.numeric)
+    return replace(options, column=heading, region=None) if heading else options
+
+
+def _name(file_name: str, selection: Selection, options: Options) -> str:
+    """The region's name, or else the heading of a column that may name it, or else the file's."""
+    if selection.name:
+        return selection.name
+    column = options.column
+    if column is None or column == measures.ROWS or metric_of(column):
+        return Path(file_name).stem
+    return column
 
 
 class Counted(NamedTuple):
@@ -105,23 +140,17 @@ def _counted(
     if not chosen:  # no column counts, so the rows do
         return _patients(layout, found, metric, options, notes)
 
-    other = find(chosen[0], bundled.populations().index)
-    if options.region and not selection.heading and other:
-        raise CovidLabError(
-            f"The file has no {options.region!r}, only a column for {other}. Check region=."
-        )
-    headings = [layout.headings[i] for i in layout.labels]
-    labelling = Labelling(headings, selection.places, found.texts, found.is_versioned)
+    _check_not_another_region(chosen[0], selection, options)
+    labelling = Labelling(layout.label_headings, selection.places, found.texts, found.is_versioned)
     by_kind: dict[str, pd.Series] = {}
     for heading in chosen:
-        rows = every[heading]
-        values, said = read_numbers(rows["text"].tolist(), rows["line"].tolist(), options.decimal)
-        parts = one_per_day(rows.assign(value=values), labelling, options)
-        notes += said + parts.notes
+        parts = _parts(every[heading], labelling, options)
+        notes += parts.notes
         kind = options.kind
         if kind is None:
             others = [other for other in chosen if other != heading]
-            kind, said = kind_of_measure(heading, parts.table, others, _hints(rows, selection))
+            hints = _hints(every[heading], selection)
+            kind, said = kind_of_measure(heading, parts.table, others, hints)
             notes += said
         if kind in by_kind:
             sentence = f"The {metric} could be in either of two columns. Which should be read?"
@@ -129,28 +158,54 @@ def _counted(
         by_kind[kind], said = series.added(parts.table, kind)
         notes += said
 
-    numbers = series.Numbers(by_kind[str(kind)], str(kind))
+    numbers, said = _one_series(by_kind)
+    source = []
+    if not layout.wide:
+        source.append(f"The {metric} come from {' and '.join(map(repr, chosen))}.")
+    return Counted(numbers, metric, parts.lines, source, notes + said)
+
+
+def _check_not_another_region(heading: str, selection: Selection, options: Options) -> None:
+    """A file with no labels for regions may still name one, over its counts."""
+    other = find(heading, bundled.populations().index)
+    if options.region and not selection.heading and other:
+        raise CovidLabError(
+            f"The file has no {options.region!r}, only a column for {other}. Check region=."
+        )
+
+
+def _parts(rows: pd.DataFrame, labelling: Labelling, options: Options) -> Parts:
+    """One measure's cells, as a number for each date and part."""
+    values, notes = read_numbers(rows["text"].tolist(), rows["line"].tolist(), options.decimal)
+    parts = one_per_day(rows.assign(value=values), labelling, options)
+    return parts._replace(notes=notes + parts.notes)
+
+
+def _one_series(by_kind: dict[str, pd.Series]) -> tuple[series.Numbers, list[str]]:
     if len(by_kind) == 2:
-        numbers, said = series.reconcile(by_kind["daily"], by_kind["cumulative"])
-        notes += said
-    source = f"The {metric} come from {' and '.join(map(repr, chosen))}."
-    return Counted(numbers, metric, parts.lines, [] if layout.wide else [source], notes)
+        return series.reconcile(by_kind["daily"], by_kind["cumulative"])
+    (kind,) = by_kind
+    return series.Numbers(by_kind[kind], kind), []
 
 
 def _hints(rows: pd.DataFrame, selection: Selection) -> list[str]:
     """Labels that every row shares, such as "wk inc flu hosp". "New York" is not one."""
-    shared = []
-    for i, column in enumerate(zip(*rows["labels"].unique())):
-        if len(set(map(plain, column))) == 1 and i not in selection.places:
-            shared.append(column[0])
-    return [label for label in shared if meanings(label) & {"cases", "deaths", "other", "filler"}]
+    hints = []
+    for label, texts in enumerate(zip(*rows["labels"].unique())):
+        is_shared = len(set(map(plain, texts))) == 1
+        if not is_shared or label in selection.places:
+            continue
+        if meanings(texts[0]) & {"cases", "deaths", "other", "filler"}:
+            hints.append(texts[0])
+    return hints
 
 
 def _metric(file_name: str, layout: Layout, headings: list[str], options: Options) -> str:
+    """Cases or deaths: as the user says, or by the column, the file's name or its title."""
     about = metric_of(options.column or "") or metric_of(file_name) or metric_of(layout.title)
     if options.metric is None:
-        is_settled = about and (options.column or len(headings) == 1)
-        return str(about) if is_settled else measures.only_metric(headings)
+        has_one_measure = options.column or len(headings) == 1
+        return about if about and has_one_measure else measures.only_metric(headings)
     if about not in (None, options.metric) and headings == ["counts"]:
         raise CovidLabError(
             f"By its name or title, {file_name} counts {about}. "
@@ -174,33 +229,3 @@ def _patients(
     counts = found.table["date"].value_counts().sort_index().astype(float)
     source = f"Each row was counted as one of the {metric}, on its date under {heading!r}."
     return Counted(series.Numbers(counts, "daily"), metric, set(), [source], notes)
-
-
-def _population(
-    layout: Layout, rows: list[Row], name: str, heading: str
-) -> tuple[float | None, list[str]]:
-    """From the file if it says, or else from the bundled table."""
-    parts = [i for i in layout.labels if meanings(layout.headings[i]) & {"place", "group"}]
-    for title, column in layout.numeric.items():
-        own = meanings(title)
-        is_population = "population" in own and not own & {"derived", "cases", "deaths"}
-        if is_population and (total := _people(layout, rows, parts, column)):
-            return total, []
-    is_local = set(words(heading)) & {"county", "admin", "city", "district"}
-    known = None if is_local else find(name, bundled.populations().index)
-    if known is None or (known == "Georgia" and "country" not in words(heading)):
-        return None, ["The population is unknown. SIR and SEASAR need it: pass population=."]
-    return int(bundled.populations()[known]), [
-        f"The population is covidlab's own figure for {known}."
-    ]
-
-
-def _people(layout: Layout, rows: list[Row], parts: list[int], column: int) -> int:
-    """The sum over the parts. A place's figure that is repeated for each age counts once."""
-    places = [i for i in parts if "place" in meanings(layout.headings[i])]
-    latest = {}
-    for _, cells in rows:
-        if is_number(cells[column]):
-            place = tuple(plain(cells[i]) for i in places)
-            latest[tuple(plain(cells[i]) for i in parts)] = (place, cells[column])
-    return max(round(rough_sizes([text for _, text in set(latest.values())]).sum()), 0)
