@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import platformdirs
 
@@ -21,8 +22,14 @@ SERIES = {
 }
 PLACES = "UID_ISO_FIPS_LookUp_Table.csv"
 STATES = "us-states.csv"
-HOW_TO_GET = "Run `covidlab fetch` (or `python start.py fetch`), or set COVIDLAB_DATA to a folder that holds a copy."
-LAST_DAY = pd.Timestamp("2023-03-09")  # both sources are frozen, so a file that ends sooner was cut short
+HOW_TO_GET = (
+    "Run `covidlab fetch` (or `python start.py fetch`), "
+    "or set COVIDLAB_DATA to a folder that holds a copy."
+)
+# Both sources are frozen, so a file that ends sooner was cut short.
+LAST_DAY = pd.Timestamp("2023-03-09")
+STATES_LAST_DAY = pd.Timestamp("2023-03-23")
+NOT_PROVINCES = "Princess|Repatriated|Recovered"  # ships, and other rows under Canada
 
 
 def folder() -> Path:
@@ -39,24 +46,31 @@ def totals(metric: str) -> pd.DataFrame:
     countries = _by_region(_parsed(SERIES[metric])).T
     if not (folder() / STATES).is_file():
         return countries
-    states = _parsed(STATES)[metric]
-    return countries.join(states.loc[:, ~states.columns.isin(countries.columns)], how="outer")
+    states = pd.DataFrame(_parsed(STATES)[metric])
+    is_new = ~states.columns.isin(countries.columns)
+    return countries.join(states.loc[:, is_new], how="outer")
 
 
 def populations() -> pd.Series:
     """Of each region: the sum over the very rows whose counts were summed."""
     places = _parsed(PLACES)
-    by_row = places["Population"].reindex(_parsed(SERIES["cases"]).index).fillna(0)
-    states = places.loc["US", "Population"].drop("").rename(_state_name)
-    known = pd.concat([_by_region(by_row), states])
-    return known[(known > 0) & ~known.index.duplicated()]
+    counted_rows = _parsed(SERIES["cases"]).index
+    countries = _by_region(places.reindex(counted_rows).fillna(0))
+    states = _provinces(places, "US").drop("").rename(_state_name)
+    people = pd.concat([countries, states])["Population"]
+    return people[(people > 0) & ~people.index.duplicated()]
 
 
-def _by_region(rows: pd.DataFrame | pd.Series) -> pd.DataFrame:
+def _by_region(rows: pd.DataFrame) -> pd.DataFrame:
     """From JHU's (country, province) rows: each country summed, then Canada's provinces."""
-    provinces = rows.loc["Canada"]
-    provinces = provinces[~provinces.index.str.contains("Princess|Repatriated|Recovered")]
-    return pd.concat([rows.groupby(level=0).sum().rename(usual), provinces])
+    countries = rows.groupby(level=0).sum().rename(usual)
+    canada = _provinces(rows, "Canada")
+    is_province = ~canada.index.str.contains(NOT_PROVINCES)
+    return pd.concat([countries, canada[is_province]])
+
+
+def _provinces(rows: pd.DataFrame, country: str) -> pd.DataFrame:
+    return rows.loc[[country]].droplevel(0)
 
 
 def _state_name(name: str) -> str:
@@ -64,34 +78,42 @@ def _state_name(name: str) -> str:
 
 
 def _parse_series(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(path).fillna({"Province/State": ""}).set_index(["Country/Region", "Province/State"])
+    table = pd.read_csv(path).fillna({"Province/State": ""})
+    table = table.set_index(["Country/Region", "Province/State"])
     counts = table.drop(columns=["Lat", "Long"]).astype(float)
-    counts.columns = read_dates(list(counts.columns), dayfirst=False)
-    _require(counts.notna().all(axis=None) and _is_whole(counts.columns))
+    days = read_dates(list(counts.columns), dayfirst=False)
+    counts.columns = days
+    _require(counts.notna().all(axis=None) and _is_whole(days))
     _require({"Canada", "Zimbabwe"} <= set(counts.index.get_level_values(0)))
-    return counts.sort_index().copy()  # the copy joins the columns into one block, which sums far faster
+    # The copy joins the columns into one block, which sums far faster.
+    return counts.sort_index().copy()
 
 
 def _parse_places(path: Path) -> pd.DataFrame:
     table = pd.read_csv(path).fillna({"Province_State": ""})
-    _require((table["Combined_Key"] == "Weston, Wyoming, US").any())
-    places = table[table["Admin2"].isna()].set_index(["Country_Region", "Province_State"])
+    _require((table["Combined_Key"] == "Weston, Wyoming, US").any())  # the last county
+    is_county = table["Admin2"].notna()
+    places = table[~is_county].set_index(["Country_Region", "Province_State"])
     return places.loc[~places.index.duplicated(), ["Population"]].astype(float).sort_index()
 
 
 def _parse_states(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(path).pivot(index="date", columns="state", values=["cases", "deaths"]).astype(float)
-    table = table.set_axis(read_dates(list(table.index), dayfirst=False)).sort_index()
-    _require(_is_whole(table.index) and table.index[-1] > LAST_DAY + pd.Timedelta(days=13))
+    rows = pd.read_csv(path)
+    table = rows.pivot(index="date", columns="state", values=["cases", "deaths"]).astype(float)
+    days = read_dates(list(table.index), dayfirst=False)
+    table = table.set_axis(days).sort_index()
+    _require(_is_whole(days.sort_values(), STATES_LAST_DAY))
     _require(table.iloc[-1].notna().all())
     return table.ffill().fillna(0).rename(columns=_state_name, level=1)
 
 
-def _is_whole(days: pd.DatetimeIndex) -> bool:
-    return days[-1] >= LAST_DAY and days.equals(pd.date_range(days[0], days[-1], unit=days.unit))
+def _is_whole(days: pd.DatetimeIndex, last_day: pd.Timestamp = LAST_DAY) -> bool:
+    """Whether the days reach the last one, with none missing."""
+    every_day = pd.date_range(days[0], days[-1], unit=days.unit)
+    return days[-1] >= last_day and days.equals(every_day)
 
 
-def _require(condition: bool) -> None:
+def _require(condition: bool | np.bool_) -> None:
     if not condition:
         raise ValueError("it stops short")
 
@@ -114,13 +136,18 @@ def parse(name: str, path: Path) -> pd.DataFrame:
 def _parsed(name: str) -> pd.DataFrame:
     path = folder() / name
     if not path.is_file():
-        raise CovidLabError(f"The archive is not on this computer: there is no {path}. {HOW_TO_GET}")
+        raise CovidLabError(
+            f"The archive is not on this computer: there is no {path}. {HOW_TO_GET}"
+        )
     try:
-        return _remembered(path, path.stat().st_mtime_ns, path.stat().st_size)
+        stat = path.stat()
+        return _remembered(path, stat.st_mtime_ns, stat.st_size)
     except (ValueError, OSError) as error:
-        raise CovidLabError(f"{path} cannot be read: {str(error)[:80].strip()}. {HOW_TO_GET}") from error
+        cause = str(error)[:80].strip()
+        raise CovidLabError(f"{path} cannot be read: {cause}. {HOW_TO_GET}") from error
 
 
 @lru_cache(maxsize=len(PARSERS))
 def _remembered(path: Path, *version: int) -> pd.DataFrame:
+    """The version is only a key, so that a file that has changed is read again."""
     return parse(path.name, path)

@@ -32,9 +32,9 @@ def load(region: str, metric: str = "cases", source: str = "bundled") -> Cases:
     if not isinstance(region, str):
         raise CovidLabError(f"region is {region!r}. Give a name in quotes, such as 'Italy'.")
     source, name = locate(region, source)
-    return _cases(
-        source, SOURCES[source].totals(metric), SOURCES[source].populations(), name, metric
-    )
+    table = SOURCES[source].totals(metric)
+    populations = SOURCES[source].populations()
+    return _cases(source, table, populations, name, metric)
 
 
 def locate(region: str, source: str) -> tuple[str, str]:
@@ -44,12 +44,18 @@ def locate(region: str, source: str) -> tuple[str, str]:
     if name is not None:
         return source, name
     if "," in region and counties.is_present():
-        known = regions("counties")
-        short = re.sub(r" (county|parish)\s*,", ",", region, flags=re.IGNORECASE)
-        source, name = "counties", find(region, known) or find(short, known)
+        return "counties", _county(region)
+    raise _not_found(region, source, known)
+
+
+def _county(region: str) -> str:
+    """Both "Cook, Illinois" and "Cook County, Illinois" will do."""
+    known = regions("counties")
+    short = re.sub(r" (county|parish)\s*,", ",", region, flags=re.IGNORECASE)
+    name = find(region, known) or find(short, known)
     if name is None:
-        raise _not_found(region, source, known)
-    return source, name
+        raise _not_found(region, "counties", known)
+    return name
 
 
 def _not_found(region: str, source: str, known: list[str]) -> CovidLabError:
@@ -73,17 +79,17 @@ def load_all(metric: str = "cases", source: str = "bundled") -> dict[str, Cases]
     check_choice("source", source, SOURCES)
     table = SOURCES[source].totals(metric)
     populations = SOURCES[source].populations()
-    return {
-        name: _cases(source, table, populations, name, metric) for name in sorted(table.columns)
-    }
+    names = sorted(table.columns)
+    return {name: _cases(source, table, populations, name, metric) for name in names}
 
 
 def country_of_region(name: str) -> str:
     """Canada for a province, the US for a state or county, and otherwise the region itself."""
     if name in outline_names("canada"):
         return "Canada"
-    is_american = name in outline_names("us") or name == "Georgia (US state)" or ", " in name
-    return "US" if is_american and name != "Georgia" else name
+    is_state = name == "Georgia (US state)" or (name in outline_names("us") and name != "Georgia")
+    is_county = ", " in name
+    return "US" if is_state or is_county else name
 
 
 def _cases(

@@ -42,7 +42,8 @@ def country_named(name: object) -> str:
 
 def people(country: str) -> pd.Series:
     """How many are in each age band."""
-    return _people().loc[country_named(country)].copy()
+    by_country = _people().T
+    return by_country[country_named(country)].copy()
 
 
 def published_contacts(country: str) -> np.ndarray:

@@ -35,9 +35,10 @@ def populations() -> pd.Series:
 
 def names() -> list[str]:
     """Without reading the counts, which takes seconds."""
+    path = archive.folder() / SERIES["deaths"]
     try:
-        columns = ["Admin2", "Province_State", "Combined_Key"]
-        return _names(pd.read_csv(archive.folder() / SERIES["deaths"], usecols=columns)).tolist()
+        file = pd.read_csv(path, usecols=["Admin2", "Province_State", "Combined_Key"])
+        return _names(file).tolist()
     except (ValueError, OSError, AttributeError, TypeError) as error:
         raise CovidLabError(f"The US counties cannot be read. {HOW_TO_GET}") from error
 
@@ -63,16 +64,19 @@ def parse(folder: Path) -> dict[str, pd.DataFrame]:
 
 def _names(file: pd.DataFrame) -> pd.Series:
     """For each row that is part of a state. Whole territories and ships are left out."""
-    parts = file["Combined_Key"].str.split(",")
-    county = file["Admin2"].fillna(parts.str[0].where(parts.str.len() > 2))
-    return (county.str.strip() + ", " + file["Province_State"]).dropna().drop_duplicates()
+    key = file["Combined_Key"]  # "County, State, US", or only "Territory, US"
+    first_part = key.str.split(",").str[0]
+    county = file["Admin2"].fillna(first_part.where(key.str.count(",") >= 2))
+    full_names = county.str.strip() + ", " + file["Province_State"]
+    return full_names.dropna().drop_duplicates()
 
 
 def _counts(file: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
     headings = [heading for heading in file.columns if is_date(heading)]
     days = read_dates(headings, dayfirst=False)
     table = pd.DataFrame(file[headings].to_numpy(float).T, days, names.to_numpy())
-    if table.isna().any(axis=None) or len(days) != (days[-1] - days[0]).days + 1:
+    has_every_day = len(days) == (days[-1] - days[0]).days + 1
+    if table.isna().any(axis=None) or not has_every_day:
         raise ValueError("it stops short")
     return table
 
@@ -83,7 +87,8 @@ def _tables() -> dict[str, pd.DataFrame]:
     folder = archive.folder()
     try:
         stats = [(folder / name).stat() for name in SERIES.values()]
-        return _remembered(folder, *((stat.st_mtime_ns, stat.st_size) for stat in stats))
+        versions = [(stat.st_mtime_ns, stat.st_size) for stat in stats]
+        return _remembered(folder, *versions)
     except (ValueError, OSError) as error:
         cause = str(error)[:80].strip()
         raise CovidLabError(f"The US counties cannot be read: {cause}. {HOW_TO_GET}") from error
@@ -91,4 +96,5 @@ def _tables() -> dict[str, pd.DataFrame]:
 
 @lru_cache(maxsize=1)
 def _remembered(folder: Path, *versions: tuple[int, int]) -> dict[str, pd.DataFrame]:
+    """The versions are only a key, so that files that have changed are read again."""
     return parse(folder)

@@ -5,11 +5,17 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-# Each line is one place. The first name is the one that covidlab uses.
+# Each entry is one place. The first name is the one that covidlab uses.
 SAME_PLACE = [
     ("US", "USA", "U.S.", "U.S.A.", "United States", "United States of America"),
-    ("United Kingdom", "UK", "U.K.", "Great Britain", "Britain",
-     "United Kingdom of Great Britain and Northern Ireland"),
+    (
+        "United Kingdom",
+        "UK",
+        "U.K.",
+        "Great Britain",
+        "Britain",
+        "United Kingdom of Great Britain and Northern Ireland",
+    ),
     ("South Korea", "Korea, South", "Korea", "Republic of Korea"),
     ("North Korea", "Korea, North"),
     ("Russia", "Russian Federation"),
@@ -17,7 +23,13 @@ SAME_PLACE = [
     ("Burma", "Myanmar"),
     ("Taiwan", "Taiwan*"),
     ("Cote d'Ivoire", "Ivory Coast"),
-    ("Congo (Kinshasa)", "DRC", "DR Congo", "Democratic Republic of the Congo", "Democratic Republic of Congo"),
+    (
+        "Congo (Kinshasa)",
+        "DRC",
+        "DR Congo",
+        "Democratic Republic of the Congo",
+        "Democratic Republic of Congo",
+    ),
     ("Congo (Brazzaville)", "Republic of the Congo"),
     ("Turkey", "Türkiye"),
     ("Netherlands", "Holland", "Netherlands (Kingdom of the)"),
@@ -39,13 +51,15 @@ SAME_PLACE = [
     ("Prince Edward Island", "PEI"),
     ("Northwest Territories", "NWT"),
     ("Georgia (US state)", "Georgia, US", "Georgia (US)", "Georgia state"),
-]  # fmt: skip
+]
 
 
 def plain(text: str) -> str:
     """Lower-case words with no accents or punctuation: "Côte d’Ivoire" gives "cote d ivoire"."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", letters.casefold().replace("&", " and ")))
+    with_accents_apart = unicodedata.normalize("NFKD", text)
+    letters = "".join(each for each in with_accents_apart if not unicodedata.combining(each))
+    letters = letters.casefold().replace("&", " and ")
+    return " ".join(re.findall(r"[^\W_]+", letters))
 
 
 _USUAL = {plain(name): names[0] for names in SAME_PLACE for name in names}
@@ -59,10 +73,14 @@ def usual(name: str) -> str:
 @lru_cache(maxsize=8192)
 def place_key(name: str) -> str:
     """The same text for every spelling of one place."""
-    return plain(usual(plain(name).removeprefix("the ")))
+    name = plain(name).removeprefix("the ")
+    return plain(usual(name))
 
 
 def find(name: str, known: Iterable[str]) -> str | None:
     """The known name that means the same place."""
     key = place_key(name)
-    return next((candidate for candidate in known if place_key(candidate) == key), None)
+    for candidate in known:
+        if place_key(candidate) == key:
+            return candidate
+    return None

@@ -27,25 +27,32 @@ def rings_of(area: str) -> dict[str, Rings]:
     return _every_map()[area]
 
 
-def inset(name: str, ring: list) -> np.ndarray:
+def inset(name: str, ring: list[list[float]]) -> np.ndarray:
     """A ring's place on the map. Alaska, shrunk, and Hawaii go to the empty corner of the US."""
     points = np.array(ring, float)
-    if np.ptp(points[:, 0]) > 300 or name in ("Russia", "Fiji"):  # it crosses the date line
-        points[:, 0] %= 360
+    longitudes = points[:, 0]  # a view, so that changing it moves the points
+    crosses_date_line = np.ptp(longitudes) > 300 or name in ("Russia", "Fiji")
+    if crosses_date_line:
+        longitudes %= 360
     if name == "Alaska":
-        points[:, 0] -= 360 * (points[:, 0] > 0)
-        return (points - [-152, 62]) * [0.24, 0.4] + [-118.5, 28]
-    return points + [49, 5] if name == "Hawaii" else points
+        longitudes[longitudes > 0] -= 360
+        from_its_middle = points - [-152, 62]
+        return from_its_middle * [0.24, 0.4] + [-118.5, 28]
+    if name == "Hawaii":
+        return points + [49, 5]
+    return points
 
 
 @cache
 def county_rings(layer: str = "counties") -> dict[str, list[np.ndarray]]:
     """The US "counties" or "states" by FIPS code, already projected, with y running down."""
     shapes = json.loads((DATA / "counties.json").read_text(encoding="utf-8"))[layer]
-    return {
-        code: [np.reshape(steps, (-1, 2)).cumsum(axis=0) for steps in rings]
-        for code, rings in shapes.items()
-    }
+    return {code: [_from_steps(steps) for steps in rings] for code, rings in shapes.items()}
+
+
+def _from_steps(steps: list[int]) -> np.ndarray:
+    """A ring's points, from the x and the y of each step along it."""
+    return np.reshape(steps, (-1, 2)).cumsum(axis=0)
 
 
 def outline_names(area: str) -> list[str]:
