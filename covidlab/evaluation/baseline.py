@@ -1,41 +1,56 @@
 """The forecast hubs' baseline, against which relative WIS is measured."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_choice
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 
 
 @dataclass(frozen=True)
-class HubBaseline(Method):
-    """The last total of `step` days, plus one draw a step from all past changes and their negatives."""
+class HubBaseline(Method["HubBaselineFit"]):
+    """The last total of `step` days, then a random walk.
 
-    step: int = 7
+    Each step of the walk is drawn from all the past changes and their negatives.
+    """
+
+    step: int = WEEK
 
     @property
     def label(self) -> str:
         return "Hub baseline"
 
     def _check(self) -> None:
-        check_choice("step", self.step, [1, 7])
+        check_choice("step", self.step, [1, WEEK])
 
     def _fit(self, cases: Cases) -> "HubBaselineFit":
         self._need_days(cases, 2 * self.step)
-        cases = cases.tail(len(cases) // self.step * self.step)
-        totals = cases.daily.to_numpy().reshape(-1, self.step).sum(axis=1)
+        whole_steps = len(cases) // self.step
+        cases = cases.tail(whole_steps * self.step)
+        totals = _totals(cases, self.step)
         fitted = np.repeat(totals[:-1] / self.step, self.step)
         return HubBaselineFit(self, cases, {"last": totals[-1]}, dated(fitted, cases), ())
 
 
-class HubBaselineFit(Fit):
+def _totals(cases: Cases, step: int) -> np.ndarray:
+    return cases.daily.to_numpy().reshape(-1, step).sum(axis=1)
+
+
+class HubBaselineFit(Fit[HubBaseline]):
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
-        step, last = self.method.step, self.params["last"]
-        changes = np.diff(self.cases.daily.to_numpy().reshape(-1, step).sum(axis=1))
+        step = self.method.step
+        last = self.params["last"]
+        changes = np.diff(_totals(self.cases, step))
         # Evenly spaced quantiles, shuffled: the same spread as random draws, with less luck in it.
-        deck = np.quantile(np.concatenate([changes, -changes]), (np.arange(PATHS) + 0.5) / PATHS)
-        walk = np.cumsum([rng.permutation(deck) for _ in range(-(-horizon // step))], axis=0)
+        levels = (np.arange(PATHS) + 0.5) / PATHS
+        deck = np.quantile(np.concatenate([changes, -changes]), levels)
+        draws = [rng.permutation(deck) for _ in range(math.ceil(horizon / step))]
+        walk = np.cumsum(draws, axis=0)
         totals = last + walk - np.median(walk, axis=1, keepdims=True)
-        return np.full(horizon, last / step), np.repeat(totals / step, step, axis=0)[:horizon]
+
+        line = np.full(horizon, last / step)
+        paths = np.repeat(totals / step, step, axis=0)[:horizon]
+        return line, paths

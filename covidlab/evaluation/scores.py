@@ -1,69 +1,97 @@
 """Scores for a forecast. Lower is better, except for coverage."""
 
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from covidlab.errors import CovidLabError
-from covidlab.evaluation.steps import check_steps
+from covidlab.evaluation.steps import Dated, check_steps
 
-HUB_LEVELS = (0.01, 0.025, *(round(0.05 * i, 2) for i in range(1, 20)), 0.975, 0.99)
-
-
-def _paired(forecast: Any, truth: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Two arrays for the same days. Dated truth may be longer than a dated forecast: its days are picked out."""
-    dated = all(isinstance(getattr(side, "index", None), pd.DatetimeIndex) for side in (forecast, truth))
-    if dated:
-        check_steps(forecast, truth)
-        if not forecast.index.isin(truth.index).all():
-            raise CovidLabError("Some forecast days have no reported count. Shorten the horizon.")
-        truth = truth.loc[forecast.index]
-    forecast, truth = np.atleast_1d(np.asarray(forecast, float)), np.atleast_1d(np.asarray(truth, float))
-    if len(forecast) != len(truth) or not len(truth):
-        raise CovidLabError(f"There are {len(forecast)} forecasts for {len(truth)} counts. Give one for each.")
-    return forecast, truth
+_TWENTIETHS = [twentieth / 20 for twentieth in range(1, 20)]
+HUB_LEVELS = (0.01, 0.025, *_TWENTIETHS, 0.975, 0.99)
 
 
-def mae(forecast: Any, truth: Any) -> float:
+def mae(forecast: ArrayLike, truth: ArrayLike) -> float:
     """Mean absolute error, in cases."""
     forecast, truth = _paired(forecast, truth)
     return float(np.abs(forecast - truth).mean())
 
 
-def nrmse(forecast: Any, truth: Any) -> float:
+def nrmse(forecast: ArrayLike, truth: ArrayLike) -> float:
     """Root mean square error over the mean count. NaN unless that mean is above zero."""
     forecast, truth = _paired(forecast, truth)
-    return float(np.sqrt(np.mean((forecast - truth) ** 2)) / truth.mean()) if truth.mean() > 0 else np.nan
+    rmse = np.sqrt(np.mean((forecast - truth) ** 2))
+    mean_count = truth.mean()
+    return float(rmse / mean_count) if mean_count > 0 else np.nan
 
 
-def mape(forecast: Any, truth: Any) -> float:
+def mape(forecast: ArrayLike, truth: ArrayLike) -> float:
     """Mean of |error| / |truth|, as a share. NaN if any count is zero."""
     forecast, truth = _paired(forecast, truth)
-    return float(np.abs((forecast - truth) / truth).mean()) if truth.all() else np.nan
+    if (truth == 0).any():
+        return np.nan
+    shares = np.abs((forecast - truth) / truth)
+    return float(shares.mean())
 
 
-def smape(forecast: Any, truth: Any) -> float:
-    """Mean of 2|error| / (|forecast| + |truth|), from 0 to 2. Forecasting a zero exactly scores 0."""
+def smape(forecast: ArrayLike, truth: ArrayLike) -> float:
+    """Mean of 2|error| / (|forecast| + |truth|), from 0 to 2. Two zeros score 0."""
     forecast, truth = _paired(forecast, truth)
     size = np.abs(forecast) + np.abs(truth)
-    return float((2 * np.abs(forecast - truth) / np.where(size > 0, size, 1)).mean())
+    shares = 2 * np.abs(forecast - truth) / np.where(size > 0, size, 1)
+    return float(shares.mean())
 
 
-def wis(quantiles: Any, truth: Any, levels: Any = None) -> float:
-    """Weighted interval score, in cases: twice the mean pinball loss. `quantiles` is days by levels.
+def wis(quantiles: ArrayLike, truth: ArrayLike, levels: ArrayLike | None = None) -> float:
+    """Weighted interval score, in cases: twice the mean pinball loss.
 
-    The levels default to a DataFrame's columns, or else to the forecast hubs' 23.
+    `quantiles` is days by levels. The levels default to a DataFrame's columns, or else to the
+    forecast hubs' 23.
     """
-    levels = np.asarray(getattr(quantiles, "columns", HUB_LEVELS) if levels is None else levels, float)
-    quantiles, truth = _paired(quantiles if np.ndim(quantiles) == 2 else [quantiles], truth)
+    if levels is None:
+        levels = quantiles.columns if isinstance(quantiles, pd.DataFrame) else HUB_LEVELS
+    levels = np.asarray(levels, float)
+    if np.ndim(quantiles) != 2:  # they are of a single day
+        quantiles = np.expand_dims(quantiles, axis=0)
+    quantiles, truth = _paired(quantiles, truth)
     if quantiles.shape[1] != len(levels):
-        raise CovidLabError(f"There are {quantiles.shape[1]} quantiles for {len(levels)} levels. Pass levels=.")
+        raise CovidLabError(
+            f"There are {quantiles.shape[1]} quantiles for {len(levels)} levels. Pass levels=."
+        )
     miss = truth[:, None] - quantiles
-    return float(2 * np.maximum(levels * miss, (levels - 1) * miss).mean())
+    pinball = np.maximum(levels * miss, (levels - 1) * miss)
+    return float(2 * pinball.mean())
 
 
-def coverage(low: Any, high: Any, truth: Any) -> float:
+def coverage(low: ArrayLike, high: ArrayLike, truth: ArrayLike) -> float:
     """The share of counts that fell inside their interval."""
-    (low, counts), (high, _) = _paired(low, truth), _paired(high, truth)
-    return float(((low <= counts) & (counts <= high)).mean())
+    low, counts = _paired(low, truth)
+    high, _ = _paired(high, truth)
+    is_inside = (low <= counts) & (counts <= high)
+    return float(is_inside.mean())
+
+
+def _paired(forecast: ArrayLike, truth: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """Two arrays for the same days. Where both are dated, the truth may have other days too."""
+    if _is_dated(forecast) and _is_dated(truth):
+        truth = _on_its_days(forecast, truth)
+    forecast = np.atleast_1d(np.asarray(forecast, float))
+    truth = np.atleast_1d(np.asarray(truth, float))
+    if len(forecast) != len(truth) or len(truth) == 0:
+        raise CovidLabError(
+            f"There are {len(forecast)} forecasts for {len(truth)} counts. Give one for each."
+        )
+    return forecast, truth
+
+
+def _is_dated(values: object) -> TypeGuard[Dated]:
+    return isinstance(getattr(values, "index", None), pd.DatetimeIndex)
+
+
+def _on_its_days(forecast: Dated, truth: Dated) -> Dated:
+    check_steps(forecast, truth)
+    if not forecast.index.isin(truth.index).all():
+        raise CovidLabError("Some forecast days have no reported count. Shorten the horizon.")
+    return truth.loc[forecast.index]

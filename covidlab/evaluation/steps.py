@@ -3,15 +3,16 @@
 Cases and Forecasts mark their Series with a `kind`. Other Series are judged by their dates.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError
 
+Dated = pd.Series | pd.DataFrame
 
-def check_steps(forecast: Any, truth: Any) -> None:
+
+def check_steps(forecast: Dated, truth: Dated) -> None:
     """Refuse to set weekly totals against single days."""
     if forecast.attrs.get("kind") == "cumulative" or forecast.empty or truth.empty:
         return
@@ -28,23 +29,28 @@ def check_steps(forecast: Any, truth: Any) -> None:
         )
 
 
-def _steps(values: Any) -> set[int]:
+def _steps(values: Dated) -> set[int]:
     """The gaps between the dates, in days."""
     return set(np.diff(values.index.to_numpy()) // np.timedelta64(1, "D"))
 
 
-def _is_weekly(values: Any) -> bool:
+def _is_weekly(values: Dated) -> bool:
     kind = values.attrs.get("kind")
-    if kind == "weekly" or isinstance(values.index.freq, pd.offsets.Week):
+    frequency = getattr(values.index, "freq", None)
+    if kind == "weekly" or isinstance(frequency, pd.offsets.Week):
         return True
     if kind is not None:
         return False
-    blanks = np.isnan(np.asarray(values, float)).ravel()[:7].tolist()
-    begins_as_rolling_sum = blanks == [True] * 6 + [False]
-    return begins_as_rolling_sum or _steps(values) == {7}
+    return _begins_as_rolling_sum(values) or _steps(values) == {WEEK}
 
 
-def _holds_single_days(truth: Any, weekly: Any) -> bool:
+def _begins_as_rolling_sum(values: Dated) -> bool:
+    """With six blanks, and then its first number."""
+    is_blank = np.isnan(np.asarray(values, float)).ravel()
+    return bool(len(is_blank) >= WEEK and is_blank[: WEEK - 1].all() and not is_blank[WEEK - 1])
+
+
+def _holds_single_days(truth: Dated, weekly: Dated) -> bool:
     if _is_weekly(truth):
         return False
     is_from_daily = truth.attrs.get("kind") == "daily"
@@ -54,5 +60,6 @@ def _holds_single_days(truth: Any, weekly: Any) -> bool:
     if not (is_from_daily or has_every_day):
         return False
     # They may have been added up since. Are they nearer the forecast, or a seventh of it?
-    counts = np.asarray(truth[~truth.index.duplicated()].reindex(weekly.index), float)
-    return bool(np.median(weekly) > np.sqrt(7) * np.median(counts) > 0)
+    on_the_same_days = truth[~truth.index.duplicated()].reindex(weekly.index)
+    usual_count = np.median(np.asarray(on_the_same_days, float))
+    return bool(np.median(weekly) > np.sqrt(WEEK) * usual_count > 0)
