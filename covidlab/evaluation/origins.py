@@ -1,45 +1,74 @@
 """The days from which a backtest forecasts."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases
-from covidlab.errors import CovidLabError, as_day, check_optional
+from covidlab.cases import WEEK, Cases
+from covidlab.errors import CovidLabError, as_day, check_number
 from covidlab.text import day_text
 
-WEEK = 7
 LEAST_PAST = 6 * WEEK  # days before the first origin, unless the origins are given
 
 
-def origins_in(cases: Cases, origins: Any, horizon: int, scores_weeks: bool) -> list[pd.Timestamp]:
-    """The dates that `backtest`'s argument `origins` stands for, oldest first."""
-    origins = origins(cases) if callable(origins) else origins
-    if origins is None or isinstance(origins, int | np.integer):
-        check_optional("origins", origins, 1, whole=True)
-        days = _every_week(cases, None if origins is None else int(origins), horizon)
-    else:
-        is_single = isinstance(origins, str) or not isinstance(origins, Iterable)
-        days = [as_day("An origin", day) for day in ([origins] if is_single else origins)]
-    if cases.is_shared:  # a day inside a week holds part of a total that is not yet reported
-        days = [day - pd.Timedelta(days=(day - cases.last).days % WEEK) for day in days]
-    days = sorted(set(days))
+class Origins(NamedTuple):
+    days: list[pd.Timestamp]
+    """Oldest first."""
+    by_week: bool
+    """Whether reports were weekly at all of them, and the horizon holds a week to score."""
 
+
+def find_origins(cases: Cases, origins: object, horizon: int, scores_weeks: bool) -> Origins:
+    """What `backtest`'s argument `origins` stands for."""
+    days = _days(cases, origins, horizon)
+    if cases.is_shared:  # a day inside a week holds part of a total that is not yet reported
+        days = [_last_week_end(cases, day) for day in days]
+    days = sorted(set(days))
     if not days:
         raise CovidLabError(
             f"{cases.name} has no origin with {horizon} days after it. Give origins=, or more days."
         )
-    needs_a_week = scores_weeks or (horizon >= WEEK and is_weekly_at(cases, days))
-    latest = cases.last - pd.Timedelta(days=WEEK if needs_a_week else 1)
+    by_week = horizon >= WEEK and is_weekly_at(cases, days)
+    _check_room(cases, days, days_after=WEEK if scores_weeks or by_week else 1)
+    return Origins(days, by_week)
+
+
+def origins_in(
+    cases: Cases, origins: object, horizon: int, scores_weeks: bool
+) -> list[pd.Timestamp]:
+    """The dates alone, oldest first."""
+    return find_origins(cases, origins, horizon, scores_weeks).days
+
+
+def _days(cases: Cases, origins: object, horizon: int) -> list[pd.Timestamp]:
+    if callable(origins):
+        origins = origins(cases)
+    if origins is None:
+        return _every_week(cases, None, horizon)
+    if isinstance(origins, int | np.integer):
+        check_number("origins", origins, 1, whole=True)
+        return _every_week(cases, int(origins), horizon)
+    if isinstance(origins, str) or not isinstance(origins, Iterable):
+        return [as_day("An origin", origins)]
+    return [as_day("An origin", day) for day in origins]
+
+
+def _last_week_end(cases: Cases, day: pd.Timestamp) -> pd.Timestamp:
+    """The last day of the latest whole week, on or before `day`."""
+    days_into_week = (day - cases.last).days % WEEK
+    return day - pd.Timedelta(days=days_into_week)
+
+
+def _check_room(cases: Cases, days: list[pd.Timestamp], days_after: int) -> None:
+    latest = cases.last - pd.Timedelta(days=days_after)
     if days[0] < cases.first or days[-1] > latest:
         raise CovidLabError(
             f"Origins for {cases.name} must lie from {day_text(cases.first)} to "
             f"{day_text(latest)}, so that there are counts to see and counts to score. "
             "Leave the others out."
         )
-    return days
 
 
 def is_weekly_at(cases: Cases, days: list[pd.Timestamp]) -> bool:
@@ -55,7 +84,8 @@ def _every_week(cases: Cases, count: int | None, horizon: int) -> list[pd.Timest
     scorable = cases.daily.iloc[:-horizon]
     if not cases.is_shared and len(scorable) and is_weekly_at(cases, [scorable.index[-1]]):
         reports = scorable.index[scorable != 0]
-        scorable = scorable[: reports[-1]] if len(reports) else scorable
+        if len(reports):
+            scorable = scorable[: reports[-1]]
     if count is None:
         scorable = scorable.iloc[LEAST_PAST - 1 :]
     newest_first = list(scorable.index[::-WEEK])
