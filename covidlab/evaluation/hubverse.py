@@ -12,22 +12,45 @@ from covidlab.forecast import Forecast
 from covidlab.text import spreadsheet_safe
 
 SATURDAY = 5
+TARGETS = {"daily": "day inc", "weekly": "wk inc", "cumulative": "cum"}
 
 
 def hubverse_csv(forecast: Forecast) -> str:
-    """The text of a CSV file: 23 quantiles for each date. `horizon` counts days, or weeks for weekly totals."""
-    target = {"daily": "day inc", "weekly": "wk inc", "cumulative": "cum"}[forecast.kind]
-    quantiles = forecast.quantiles(HUB_LEVELS).stack()
-    dates, levels = (quantiles.index.get_level_values(level) for level in (0, 1))
+    """The text of a CSV file: 23 quantiles for each date.
+
+    `horizon` counts days, or weeks for weekly totals.
+    """
+    dates = pd.DatetimeIndex(forecast.point.index)
+    step = WEEK if forecast.kind == "weekly" else 1
+    horizons = (dates - forecast.origin).days.to_numpy() // step
+    return _csv(
+        reference=forecast.origin,
+        target=_target(forecast.kind, forecast.metric),
+        location=forecast.name,
+        horizons=pd.Series(horizons, dates),
+        quantiles=forecast.quantiles(HUB_LEVELS).to_numpy().round(2),
+    )
+
+
+def _target(kind: str, metric: str) -> str:
+    """The hubs' name for what is forecast, such as "wk inc case"."""
+    return f"{TARGETS[kind]} {metric.removesuffix('s')}"
+
+
+def _csv(
+    reference: pd.Timestamp, target: str, location: str, horizons: pd.Series, quantiles: np.ndarray
+) -> str:
+    """A row for each date and level. `horizons` is by date, and `quantiles` is dates by levels."""
+    each_row = horizons.repeat(len(HUB_LEVELS))
     columns = {
-        "reference_date": forecast.origin.date(),
-        "target": spreadsheet_safe(f"{target} {forecast.metric.removesuffix('s')}"),
-        "horizon": (dates - forecast.origin).days // (7 if forecast.kind == "weekly" else 1),
-        "location": spreadsheet_safe(forecast.name),
-        "target_end_date": dates.date,
+        "reference_date": reference.date(),
+        "target": spreadsheet_safe(target),
+        "horizon": each_row.to_numpy(),
+        "location": spreadsheet_safe(location),
+        "target_end_date": pd.DatetimeIndex(each_row.index).date,
         "output_type": "quantile",
-        "output_type_id": levels,
-        "value": quantiles.to_numpy().round(2),
+        "output_type_id": np.tile(HUB_LEVELS, len(horizons)),
+        "value": quantiles.ravel(),
     }
     return pd.DataFrame(columns).to_csv(index=False, lineterminator="\n")
 
@@ -52,26 +75,29 @@ def hub_submission(
         raise CovidLabError("Give a daily forecast, and the counts that end on its origin.")
     rest_of_week = 0 if seen.is_shared else days_to_saturday(forecast.origin)
     reference = forecast.origin + pd.Timedelta(days=rest_of_week)
-    begun = seen.daily.tail(-rest_of_week % WEEK).clip(lower=0).to_numpy()
+    days_begun = (WEEK - rest_of_week) % WEEK
+    totals = _weekly_totals(seen.daily.tail(days_begun), forecast)
+
+    first_horizon = 0 if days_begun else 1
+    horizons = first_horizon + np.arange(len(totals))
+    week_ends = reference + pd.to_timedelta(WEEK * horizons, unit="D")
+    text = _csv(
+        reference=reference,
+        target=_target("weekly", forecast.metric),
+        location=location or forecast.name,
+        horizons=pd.Series(horizons, week_ends),
+        quantiles=np.quantile(totals, HUB_LEVELS, axis=1).T.round().astype("int64"),
+    )
+    model_id = re.sub(r"[^A-Za-z0-9]+", "_", model)
+    return f"{reference.date()}-covidlab-{model_id}.csv", text
+
+
+def _weekly_totals(begun: pd.Series, forecast: Forecast) -> np.ndarray:
+    """Whole weeks by futures. Each future starts with the days of the week that had `begun`."""
     paths = forecast.paths.to_numpy()
-    days = np.vstack([np.tile(begun[:, None], paths.shape[1]), paths])
+    reported = begun.clip(lower=0).to_numpy()
+    days = np.vstack([np.tile(reported[:, None], paths.shape[1]), paths])
     weeks = len(days) // WEEK
     if weeks == 0:
         raise CovidLabError("The forecast does not reach the end of a week. Lengthen the horizon.")
-    totals = days[: weeks * WEEK].reshape(weeks, WEEK, -1).sum(axis=1)
-    horizons = np.arange(weeks) + (0 if rest_of_week else 1)
-
-    each_row = horizons.repeat(len(HUB_LEVELS))
-    columns = {
-        "reference_date": reference.date(),
-        "target": spreadsheet_safe(f"wk inc {forecast.metric.removesuffix('s')}"),
-        "horizon": each_row,
-        "location": spreadsheet_safe(location or forecast.name),
-        "target_end_date": (reference + pd.to_timedelta(WEEK * each_row, unit="D")).date,
-        "output_type": "quantile",
-        "output_type_id": np.tile(HUB_LEVELS, weeks),
-        "value": np.quantile(totals, HUB_LEVELS, axis=1).T.ravel().round().astype("int64"),
-    }
-    model_id = re.sub(r"[^A-Za-z0-9]+", "_", model)
-    name = f"{reference.date()}-covidlab-{model_id}.csv"
-    return name, pd.DataFrame(columns).to_csv(index=False, lineterminator="\n")
+    return days[: weeks * WEEK].reshape(weeks, WEEK, -1).sum(axis=1)

@@ -21,15 +21,17 @@ def fair_means(losses: pd.DataFrame) -> pd.Series:
     answers = np.isfinite(table).sum(axis=0)
     complete = answers == len(table)
     rivals = complete if complete.any() else answers > 0
-    return pd.Series(_placed(table, rivals, reference=int(answers.argmax())), losses.columns)
+    most_willing = int(answers.argmax())
+    return pd.Series(_placed(table, rivals, reference=most_willing), losses.columns)
 
 
 def relative_skill(losses: pd.DataFrame, baseline: pd.Series) -> pd.Series:
-    """The geometric mean of a method's ratios to all the methods, over the same for the baseline."""
+    """The geometric mean of a method's ratios to all the methods, over the baseline's own."""
     table = np.column_stack([losses, baseline])
     rivals = np.isfinite(table).any(axis=0)
     means = _placed(table, rivals, reference=table.shape[1] - 1)
-    return pd.Series(means[:-1] / (means[-1] or np.nan), losses.columns)
+    of_baseline = means[-1] or np.nan  # nothing can be measured against a perfect record
+    return pd.Series(means[:-1] / of_baseline, losses.columns)
 
 
 def _placed(losses: np.ndarray, rivals: np.ndarray, reference: int) -> np.ndarray:
@@ -39,19 +41,27 @@ def _placed(losses: np.ndarray, rivals: np.ndarray, reference: int) -> np.ndarra
         return losses.mean(axis=0)
     if not answered.any():
         return np.full(losses.shape[1], np.nan)
-    shared = answered.T @ answered
+    shared = answered.T @ answered  # how many forecasts each pair has in common
     with np.errstate(all="ignore"):
         means = np.nan_to_num(losses).T @ answered / shared  # row's mean where column answered too
-        own = np.diag(means)
-        # By how much a pair's ratio on their shared forecasts exceeds that of their plain means.
-        excess = np.log(means / means.T) - np.log(own[:, None] / own)
-    to_reference = np.nan_to_num(excess[:, reference], posinf=0, neginf=0)
-    # A pair with no ratio of its own is compared by way of the reference.
-    excess = np.where(np.isfinite(excess), excess, to_reference[:, None] - to_reference)
-    correction = excess[:, rivals].mean(axis=1)
-    placed = own * np.exp(correction - correction[reference])
+    correction = _excess(means, reference)[:, rivals].mean(axis=1)
+    placed = np.diag(means) * np.exp(correction - correction[reference])
+    return _without_leapfrogs(placed, means, shared)
 
-    # Third parties must not lift a method above one that did as well and also faced the rest.
+
+def _excess(means: np.ndarray, reference: int) -> np.ndarray:
+    """By how much each pair's log ratio on its shared forecasts exceeds that of its plain means."""
+    plain = np.diag(means)
+    with np.errstate(all="ignore"):
+        excess = np.log(means / means.T) - np.log(plain[:, None] / plain)
+    # A pair with no ratio of its own is compared by way of the reference.
+    to_reference = np.nan_to_num(excess[:, reference], posinf=0, neginf=0)
+    return np.where(np.isfinite(excess), excess, to_reference[:, None] - to_reference)
+
+
+def _without_leapfrogs(placed: np.ndarray, means: np.ndarray, shared: np.ndarray) -> np.ndarray:
+    """Third parties must not lift a method above one that did as well and also faced the rest."""
+    placed = placed.copy()
     answers = np.diag(shared)
     for method in np.argsort(-answers):
         faced_more = (shared[method] == answers[method]) & (answers > answers[method])
@@ -75,10 +85,8 @@ class Gap(NamedTuple):
 
 def gap(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> Gap:
     """The ratio of two methods' losses where both answered, by a bootstrap over whole `units`."""
-    from scipy.special import stdtrit
-
     both = np.isfinite(ours) & np.isfinite(theirs)
-    unit = np.unique(units[both], return_inverse=True)[1]
+    _, unit = np.unique(units[both], return_inverse=True)
     tiny = 1e-9  # so that two perfect records tie
     our_sums = np.bincount(unit, ours[both]) + tiny
     their_sums = np.bincount(unit, theirs[both]) + tiny
@@ -88,10 +96,17 @@ def gap(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> Gap:
     ratio = float(our_sums.sum() / their_sums.sum())
     if count < FEWEST_UNITS:
         return Gap(ratio, np.nan, np.nan)
+    reach = _reach(our_sums, their_sums)
+    return Gap(ratio, float(ratio / reach), float(ratio * reach))
 
+
+def _reach(our_sums: np.ndarray, their_sums: np.ndarray) -> float:
+    """The factor by which luck may move the ratio, 19 times in 20. The sums are by unit."""
+    from scipy.special import stdtrit
+
+    count = len(our_sums)
     picks = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
     resampled = np.log(our_sums[picks].sum(axis=1) / their_sums[picks].sum(axis=1))
     # A bootstrap of few units is too sure of itself. Student's t widens it to match.
     spread = resampled.std() * np.sqrt(count / (count - 1))
-    reach = np.exp(min(stdtrit(count - 1, 0.975) * spread, 50))
-    return Gap(ratio, float(ratio / reach), float(ratio * reach))
+    return np.exp(min(stdtrit(count - 1, 0.975) * spread, 50))

@@ -1,10 +1,9 @@
 """Summing up a backtest, so that refusing the hard weeks does not pay and luck is called luck."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.evaluation import pairwise
 
@@ -27,27 +26,37 @@ def league(
     MAPE is of the days whose count is not zero.
     """
     results = _checked(results, centre)
-    groups: list[Any] = [by] if np.ndim(by) == 0 else list(by)
-    for name in groups or [""]:
-        check_choice("by", name, results.columns)
-    if results["kind"].nunique() > 1 and "kind" not in groups:
-        groups.insert(0, "kind")  # daily and weekly errors cannot be averaged together
-
+    groups = _groups(results, by)
     losses = _losses(results, centre)
-    keys = [results[name] for name in groups]
-    in_order = len(groups) > 1
-    table = _own_scores(losses, keys, in_order).join(_counts(results, groups))
+    table = _own_scores(losses, results, groups).join(_counts(results, groups))
     if not _is_a_contest(results, groups):
         return table
 
     table["within chance"] = None
-    others = [results[name] for name in groups if name != "method"]
-    for _, rows in results.groupby(others or np.zeros(len(results))):
-        firsts = rows.drop_duplicates("method").set_index(groups, drop=False)
-        fair = _contest(rows, losses.loc[rows.index]).loc[firsts["method"]]
-        for name in fair:
-            table.loc[firsts.index, name] = fair[name].to_numpy()
+    for rows in _contests(results, groups):
+        entries = rows.drop_duplicates("method").set_index(groups, drop=False)
+        fair = _contest(rows, losses.loc[rows.index]).loc[entries["method"]]
+        for score in fair.columns:
+            table.loc[entries.index, score] = fair[score].to_numpy()
     return table
+
+
+def _groups(results: pd.DataFrame, by: str | list[str]) -> list[str]:
+    """The columns whose values name the rows of the league."""
+    groups = np.atleast_1d(np.asarray(by, object)).tolist()
+    for name in groups or [""]:  # an empty list is refused too
+        check_choice("by", name, results.columns)
+    if results["kind"].nunique() > 1 and "kind" not in groups:
+        return ["kind", *groups]  # daily and weekly errors cannot be averaged together
+    return groups
+
+
+def _contests(results: pd.DataFrame, groups: list[str]) -> list[pd.DataFrame]:
+    """The sets of rows that differ in nothing but their method."""
+    others = [results[name] for name in groups if name != "method"]
+    if not others:
+        return [results]
+    return [rows for _, rows in results.groupby(others)]
 
 
 def head_to_head(results: pd.DataFrame, score: str = "WIS", centre: str = "point") -> pd.DataFrame:
@@ -62,7 +71,7 @@ def head_to_head(results: pd.DataFrame, score: str = "WIS", centre: str = "point
     losses = _by_method(results, _losses(results, centre)[score])
     units = _units(losses.index, _longest_horizon(results))
     rows = {}
-    for method in losses:
+    for method in losses.columns:
         for rival in losses.columns.drop(method):
             gap = pairwise.gap(losses[method].to_numpy(), losses[rival].to_numpy(), units)
             rows[method, rival] = (*gap, gap.is_within_chance)
@@ -83,7 +92,8 @@ def _checked(results: pd.DataFrame, centre: str) -> pd.DataFrame:
 
 def _losses(results: pd.DataFrame, centre: str) -> pd.DataFrame:
     """Each row's part in each score. A row with no forecast has none."""
-    guess, truth = results[centre], results["truth"]
+    guess = results[centre]
+    truth = results["truth"]
     miss = (guess - truth).abs()
     size = guess.abs() + truth.abs()
     losses = {
@@ -101,9 +111,10 @@ def _losses(results: pd.DataFrame, centre: str) -> pd.DataFrame:
     return pd.DataFrame(losses).astype(float).where(guess.notna(), axis=0)
 
 
-def _own_scores(losses: pd.DataFrame, keys: list[pd.Series], in_order: bool) -> pd.DataFrame:
+def _own_scores(losses: pd.DataFrame, results: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
     """Each group's scores on the forecasts that it made."""
-    means = losses.groupby(keys, sort=in_order).mean()
+    keys = [results[name] for name in groups]
+    means = losses.groupby(keys, sort=len(groups) > 1).mean()
     means["NRMSE"] = np.sqrt(means["squared miss"]) / means["truth"].where(means["truth"] > 0)
     baseline = means["baseline WIS"].where(means["baseline WIS"] > 0)
     means["relative WIS"] = means["WIS beside baseline"] / baseline
@@ -111,9 +122,11 @@ def _own_scores(losses: pd.DataFrame, keys: list[pd.Series], in_order: bool) -> 
 
 
 def _counts(results: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
+    """How many fits each group holds, and how many of them failed or were doubted."""
     fits = results.drop_duplicates(list({*groups, "region", "method", "origin"}))
-    doubts = fits["doubts"].astype("string").fillna("") if "doubts" in fits else ""
-    counts = pd.DataFrame({"fits": 1, "failed": fits["point"].isna(), "doubted": doubts != ""})
+    counts = pd.DataFrame({"fits": 1, "failed": fits["point"].isna(), "doubted": False})
+    if "doubts" in fits:  # a table saved by the first release has none
+        counts["doubted"] = fits["doubts"].astype("string").fillna("") != ""
     return counts.groupby([fits[name] for name in groups]).sum().astype(int)
 
 
@@ -133,42 +146,56 @@ def _is_a_contest(results: pd.DataFrame, groups: list[str]) -> bool:
 def _by_method(results: pd.DataFrame, values: pd.Series | pd.DataFrame) -> pd.DataFrame:
     """A row for each target, and a column for each method."""
     keys = [results[name] for name in (*TARGET, "method")]
-    return values.groupby(keys, sort=False).mean().unstack("method")
+    means = values.groupby(keys, sort=False).mean()
+    return pd.DataFrame(means.unstack("method"))
 
 
 def _contest(results: pd.DataFrame, losses: pd.DataFrame) -> pd.DataFrame:
     """The scores that a refusal could flatter, made fair, and whose gap from the best is luck."""
-    wide = _by_method(results, losses)
+    side_by_side = _by_method(results, losses)
+
+    def by_method(loss: str) -> pd.DataFrame:
+        return pd.DataFrame(side_by_side[loss])
+
     names = ["MAE", "MAPE", "sMAPE", "squared miss", "WIS"]
-    table = pd.DataFrame({name: pairwise.fair_means(wide[name]) for name in names})
-    mean_count = wide["truth"][wide["truth"].count().idxmax()].mean()
-    table["NRMSE"] = np.sqrt(table.pop("squared miss")) / (mean_count if mean_count > 0 else np.nan)
+    table = pd.DataFrame({name: pairwise.fair_means(by_method(name)) for name in names})
+    table["NRMSE"] = np.sqrt(table.pop("squared miss")) / _mean_count(by_method("truth"))
     table["sMAPE"] = table["sMAPE"].clip(upper=2)  # the most that it can be
-    wis = wide["WIS"]
-    table["relative WIS"] = pairwise.relative_skill(wis, wide["baseline WIS"].mean(axis=1))
+    wis = by_method("WIS")
+    table["relative WIS"] = pairwise.relative_skill(wis, by_method("baseline WIS").mean(axis=1))
 
     table["within chance"] = None
     answered = table["WIS"].dropna()
     units = _units(wis.index, _longest_horizon(results))
     for method in answered.index:
-        gap = pairwise.gap(wis[method].to_numpy(), wis[answered.idxmin()].to_numpy(), units)
+        best = answered.idxmin()
+        gap = pairwise.gap(wis[method].to_numpy(), wis[best].to_numpy(), units)
         table.loc[method, "within chance"] = gap.is_within_chance
     return table
 
 
+def _mean_count(truths: pd.DataFrame) -> float:
+    """Of the targets that the most willing method faced. NaN unless it is above zero."""
+    most_willing = truths.count().idxmax()
+    mean = truths[most_willing].mean()
+    return mean if mean > 0 else np.nan
+
+
 def _longest_horizon(results: pd.DataFrame) -> int:
     """In days."""
-    return int((pd.to_datetime(results["date"]) - pd.to_datetime(results["origin"])).dt.days.max())
+    ahead = pd.to_datetime(results["date"]) - pd.to_datetime(results["origin"])
+    return int(ahead.dt.days.max())
 
 
-def _units(targets: pd.MultiIndex, horizon: int) -> np.ndarray:
+def _units(targets: pd.Index, horizon: int) -> np.ndarray:
     """A number for each target's region or period: the things that get their luck separately.
 
     Origins less than a horizon apart are marked against the same days, so they are one period.
     """
-    regions = pd.factorize(targets.get_level_values("region"))[0]
+    regions, distinct_regions = pd.factorize(targets.get_level_values("region"))
     origins = pd.to_datetime(targets.get_level_values("origin"))
-    periods = pd.factorize((origins - origins.min()).days // max(horizon, 7))[0]
-    if regions.max() + 1 >= min(ENOUGH_REGIONS, periods.max() + 1):
+    days_in = (origins - origins.min()).days
+    periods, distinct_periods = pd.factorize(days_in // max(horizon, WEEK))
+    if len(distinct_regions) >= min(ENOUGH_REGIONS, len(distinct_periods)):
         return regions
     return periods
