@@ -35,23 +35,26 @@ class Rerun:
     def markdown(self) -> Iterator[str]:
         """A heading, a note or a table at a time."""
         for part in self.parts:
-            started = time.monotonic()
-            module = import_module(f"{__name__}.{part}")
-            title = str(module.__doc__).splitlines()[0]
-            yield f"## {title}"
-            settings = self._settings.get(part, {})
-            exhibits: list[Exhibit] = []
-            for exhibit in module.exhibits(**settings):
-                exhibits.append(exhibit)
-                if isinstance(exhibit, Note):
-                    yield exhibit.text
-                elif isinstance(exhibit, Table):
-                    yield _markdown(exhibit)
-            self.finished.append(Section(part, title, exhibits))
-            verdicts = verdict_table(exhibits)
-            if verdicts.rows:
-                yield _markdown(verdicts, align="---")
-            yield f"({time.monotonic() - started:.0f} s)"
+            yield from self._run(part)
+
+    def _run(self, part: str) -> Iterator[str]:
+        started = time.monotonic()
+        module = import_module(f"{__name__}.{part}")
+        title = str(module.__doc__).splitlines()[0]
+        yield f"## {title}"
+        settings = self._settings.get(part, {})
+        exhibits: list[Exhibit] = []
+        for exhibit in module.exhibits(**settings):
+            exhibits.append(exhibit)
+            if isinstance(exhibit, Note):
+                yield exhibit.text
+            elif isinstance(exhibit, Table):
+                yield _markdown(exhibit)
+        self.finished.append(Section(part, title, exhibits))
+        verdicts = verdict_table(exhibits)
+        if len(verdicts.rows):
+            yield _markdown(verdicts, align="---")
+        yield f"({time.monotonic() - started:.0f} s)"
 
     def html(self) -> str:
         """The finished parts, with their pictures, as one web page."""
@@ -67,6 +70,6 @@ def report(parts: Sequence[str] = (), step: int = STEP) -> Iterator[str]:
 
 def _markdown(table: Table, align: str = "--:") -> str:
     headings, *rows = table.cells()
-    rule = ["---", *[align] * (len(headings) - 1)]
+    rule = ["---"] + [align for _ in headings[1:]]
     lines = [f"| {' | '.join(line)} |" for line in (headings, rule, *rows)]
     return "\n".join([table.title, "", *lines])

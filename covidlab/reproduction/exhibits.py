@@ -1,11 +1,19 @@
 """What a part of the report is made of: notes, tables, pictures and verdicts."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from covidlab.methods.base import Fit
 from covidlab.text import value_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Panels = list["Axes"]
+TableRows = pd.DataFrame | Mapping[Any, Mapping[Any, object]]
+"""A DataFrame, or {row: {column: value}}. A row may be named by a text or a date."""
 
 
 class Note(NamedTuple):
@@ -15,10 +23,8 @@ class Note(NamedTuple):
 
 
 class Table(NamedTuple):
-    """`rows` is a DataFrame, or {row: {column: value}}."""
-
     title: str
-    rows: Any
+    rows: TableRows
 
     def cells(self) -> list[list[str]]:
         """The headings, then each row, as text."""
@@ -36,7 +42,7 @@ class Picture(NamedTuple):
 
     title: str
     alt: str
-    draw: Callable[[list[Any]], None]
+    draw: Callable[[Panels], None]
     panels: int = 1
     columns: int | None = None
     height: int = 300
@@ -54,7 +60,7 @@ class Verdict(NamedTuple):
 
 Exhibit = Note | Table | Picture | Verdict
 
-Fits = dict[str, dict[str, Any]]
+Fits = dict[str, dict[str, Fit]]
 """By region, then by method."""
 
 
@@ -66,7 +72,7 @@ class Section(NamedTuple):
     exhibits: list[Exhibit]
 
 
-def only_tables(exhibits: Iterable[Exhibit]) -> Iterator[tuple[str, Any]]:
+def only_tables(exhibits: Iterable[Exhibit]) -> Iterator[tuple[str, TableRows]]:
     """The title and the rows of each table."""
     for exhibit in exhibits:
         if isinstance(exhibit, Table):
@@ -83,8 +89,9 @@ def verdict_table(exhibits: Iterable[Exhibit]) -> Table:
     return Table("Verdicts", rows)
 
 
-def one_legend(panels: list[Any]) -> None:
+def one_legend(panels: Panels) -> None:
     """Keep the first panel's labels only, so that one legend serves the whole picture."""
     for ax in panels[1:]:
-        for artist in ax.get_legend_handles_labels()[0]:
+        artists, _ = ax.get_legend_handles_labels()
+        for artist in artists:
             artist.set_label(None)

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from covidlab import ARIMA, BayesianSIR, Cases, Growth, load
+from covidlab.cases import WEEK
 from covidlab.evaluation.scores import mape
+from covidlab.methods.base import Fit
 from covidlab.reproduction import STEP
 from covidlab.reproduction import li_figures as figures
-from covidlab.reproduction.exhibits import Exhibit, Note, Table, only_tables
+from covidlab.reproduction.exhibits import Exhibit, Note, Table, TableRows, only_tables
 from covidlab.reproduction.li_rolling import (
     DAILY,
     FITTED,
@@ -23,10 +24,27 @@ from covidlab.reproduction.li_rolling import (
 from covidlab.reproduction.verdicts import LOOSE, in_each, near, whether
 
 COUNTRIES = (
-    "US", "Brazil", "India", "Russia", "South Africa", "Peru", "Mexico", "Colombia", "Chile",
-    "Spain", "Iran", "Argentina", "United Kingdom", "Saudi Arabia", "Bangladesh", "Pakistan",
-    "France", "Italy", "Turkey", "Germany",
-)  # fmt: skip
+    "US",
+    "Brazil",
+    "India",
+    "Russia",
+    "South Africa",
+    "Peru",
+    "Mexico",
+    "Colombia",
+    "Chile",
+    "Spain",
+    "Iran",
+    "Argentina",
+    "United Kingdom",
+    "Saudi Arabia",
+    "Bangladesh",
+    "Pakistan",
+    "France",
+    "Italy",
+    "Turkey",
+    "Germany",
+)
 MILLIONS = {  # US cases by the end of 2020 and of 2021
     "Generalized Richards": (13.1, 13.4),
     "Bayesian SIR": (106.1, 187.3),
@@ -44,7 +62,8 @@ DAYS_TO_END_OF_2021 = 496
 
 def from_100th_case(name: str) -> Cases:
     cases = load(name, source="archive").between(None, "2020-08-22")
-    return cases.between((cases.cumulative >= 100).idxmax())
+    first_day = (cases.cumulative >= 100).idxmax()
+    return cases.between(first_day)
 
 
 def exhibits(step: int = STEP) -> Iterator[Exhibit]:
@@ -56,13 +75,13 @@ def exhibits(step: int = STEP) -> Iterator[Exhibit]:
     yield Table(title, _fast_gap(regions))
 
 
-def tables(step: int = STEP) -> Iterator[tuple[str, Any]]:
+def tables(step: int = STEP) -> Iterator[tuple[str, TableRows]]:
     return only_tables(exhibits(step))
 
 
 def direction(point: pd.Series) -> str:
     """Which way a forecast goes, from its first week to its last."""
-    change = point.iloc[-7:].sum() / point.iloc[:7].sum() - 1
+    change = point.iloc[-WEEK:].sum() / point.iloc[:WEEK].sum() - 1
     if abs(change) <= 0.1:
         return "flat"
     return "up" if change > 0 else "down"
@@ -70,15 +89,23 @@ def direction(point: pd.Series) -> str:
 
 def _united_states(seen: Cases) -> Iterator[Exhibit]:
     us = load("US", source="archive")
-    fits = [method.fit(seen) for method in (Growth(), BayesianSIR(), ARIMA(seasonal=False))]
+    fits: list[Fit] = [Growth().fit(seen), BayesianSIR().fit(seen), ARIMA(seasonal=False).fit(seen)]
     yield figures.month_ahead(fits, us)
+    yield _directions(fits)
+    yield from _ends_of_years(fits, us)
+
+
+def _directions(fits: list[Fit]) -> Exhibit:
     ours = [direction(fit.forecast(30).point) for fit in fits]
     same = [found == printed for found, printed in zip(ours, DIRECTIONS)]
     claim = "The next month in the US: generalized Richards, SIR, ARIMA"
     rule = "the same direction; flat is within 10% from the first week to the last"
     verdict = in_each(claim, ", ".join(DIRECTIONS), rule, same)
-    yield verdict._replace(ours=", ".join(ours))
-    rows: dict[str, dict[str, Any]] = {}
+    return verdict._replace(ours=", ".join(ours))
+
+
+def _ends_of_years(fits: list[Fit], us: Cases) -> Iterator[Exhibit]:
+    rows: dict[str, dict[str, float | str]] = {}
     for fit in fits:
         label = fit.method.label
         totals = fit.forecast(DAYS_TO_END_OF_2021).cumulative()
@@ -86,7 +113,7 @@ def _united_states(seen: Cases) -> Iterator[Exhibit]:
         rows[label] = {}
         medians = []
         for year, printed in zip((2020, 2021), MILLIONS[label]):
-            low, median, high = millions.loc[f"{year}-12-31"]
+            low, median, high = millions.loc[f"{year}-12-31"].to_numpy()
             rows[label][f"{year}, paper"] = printed
             rows[label][f"{year}, ours"] = f"{median:.1f} ({low:.1f} to {high:.1f})"
             medians.append(median)
@@ -99,8 +126,9 @@ def _united_states(seen: Cases) -> Iterator[Exhibit]:
 
 def _contest(regions: list[Cases], step: int) -> Iterator[Exhibit]:
     scores, left_out = rolling_origin(regions, step)
-    spacing = "The origins are a day apart, as in the paper"
-    if step > 1:
+    if step == 1:
+        spacing = "The origins are a day apart, as in the paper"
+    else:
         spacing = f"The origins are {step} days apart; the paper uses every day, as --step 1 does"
     yield Note(
         f"The rolling origin forecasts 3 days ahead in {len(regions)} countries. {spacing}. That "
@@ -118,7 +146,11 @@ def _contest(regions: list[Cases], step: int) -> Iterator[Exhibit]:
     for way, table in means.items():
         yield Table(f"Rolling origin, 3 days ahead, {way}", standings(table))
     yield Table("By country: mean sMAPE of the totals, %", _countries(means))
-    yield from _verdicts(scores, means)
+    yield from _winners(means[FITTED])
+    yield _leading_bayesians(means[OBSERVED])
+    yield _errors_fall(scores)
+    yield from _about_arima(means[OBSERVED], "observed")
+    yield from _about_arima(means[FITTED], "fitted")
     yield figures.over_time(scores, step)
     yield figures.dot_plot(means[OBSERVED], means[FITTED]["ARIMA"])
 
@@ -134,43 +166,49 @@ def _countries(means: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(columns).sort_values("its sMAPE")
 
 
-def _verdicts(scores: pd.DataFrame, means: dict[str, pd.DataFrame]) -> Iterator[Exhibit]:
-    """The paper's claims, on totals. Those about ARIMA are judged both ways."""
-    wins = standings(means[FITTED])["countries won"].sort_values(ascending=False, kind="stable")
+def _winners(means: pd.DataFrame) -> Iterator[Exhibit]:
+    wins = standings(means)["countries won"].sort_values(ascending=False, kind="stable")
     leaders = ", ".join(f"{name} {count}" for name, count in wins.iloc[:2].items())
     paper = "Generalized Richards 7, Generalized Logistic 4"
     rule = "two or more models win countries, with ARIMA from its fitted total"
     yield whether("No model wins everywhere", paper, leaders, rule, wins.iloc[0] < wins.sum())
 
-    winners = means[FITTED].idxmin(axis=1)
+    winners = means.idxmin(axis=1)
     same = [winners.get(country) == model for country, model in NAMED_WINNERS.items()]
     paper = "Richards in the US, the UK and Peru; SIR in South Africa"
     yield in_each("The winners of four countries", paper, "the same winner, in each", same)
 
-    bayesian = means[OBSERVED].drop(columns="ARIMA").mean().sort_values()
-    best = list(bayesian.index[:2])
+
+def _leading_bayesians(means: pd.DataFrame) -> Exhibit:
+    best_first = means.drop(columns="ARIMA").mean().sort_values()
+    ours = list(best_first.index[:2])
     theirs = ["Generalized Richards", "Generalized Logistic"]
     rule = "the two lowest mean sMAPEs of totals"
     claim = "The leading Bayesian models"
-    yield whether(claim, ", ".join(theirs), ", ".join(best), rule, set(best) == set(theirs))
+    return whether(claim, ", ".join(theirs), ", ".join(ours), rule, set(ours) == set(theirs))
 
-    months = scores.groupby(scores["origin"].dt.to_period("M"))[OBSERVED].mean()
-    ours = f"{months['2020-03']:.1f}% in March, {months['2020-08']:.1f}% in August"
+
+def _errors_fall(scores: pd.DataFrame) -> Exhibit:
+    by_month = scores.groupby(scores["origin"].dt.to_period("M"))[OBSERVED].mean()
+    march, august = by_month["2020-03"], by_month["2020-08"]
+    ours = f"{march:.1f}% in March, {august:.1f}% in August"
     rule = "the mean sMAPE of totals is lower in August"
-    falls = months["2020-08"] < months["2020-03"]
-    yield whether("Errors fall as the counts build up", "yes (Figure 3)", ours, rule, falls)
+    claim = "Errors fall as the counts build up"
+    return whether(claim, "yes (Figure 3)", ours, rule, august < march)
 
-    for way, start in [(OBSERVED, "observed"), (FITTED, "fitted")]:
-        table = means[way]
-        rank = standings(table).loc["ARIMA", "rank"]
-        ours = f"rank {rank} of {len(METHODS)}, {table['ARIMA'].mean():.2f}%"
-        rule = "the highest mean sMAPE of totals"
-        claim = f"ARIMA is last, from the {start} total"
-        yield whether(claim, "last", ours, rule, rank == len(METHODS))
-        below_average = table["ARIMA"] > table.mean(axis=1)
-        rule = "its sMAPE is above the mean of the eight, in each country"
-        claim = f"ARIMA is below average, from the {start} total"
-        yield in_each(claim, "20 of 20", rule, below_average)
+
+def _about_arima(means: pd.DataFrame, start: str) -> Iterator[Exhibit]:
+    """`start` says which total its forecasts were added to."""
+    rank = standings(means)["rank"]["ARIMA"]
+    ours = f"rank {rank} of {len(METHODS)}, {means['ARIMA'].mean():.2f}%"
+    rule = "the highest mean sMAPE of totals"
+    claim = f"ARIMA is last, from the {start} total"
+    yield whether(claim, "last", ours, rule, rank == len(METHODS))
+
+    below_average = means["ARIMA"] > means.mean(axis=1)
+    rule = "its sMAPE is above the mean of the eight, in each country"
+    claim = f"ARIMA is below average, from the {start} total"
+    yield in_each(claim, "20 of 20", rule, below_average)
 
 
 def _fast_gap(regions: list[Cases]) -> dict[str, dict[str, float]]:
@@ -188,7 +226,7 @@ def _fast_gap(regions: list[Cases]) -> dict[str, dict[str, float]]:
     return rows
 
 
-def _next_week(method: Any, cases: Cases) -> dict[str, float]:
-    total = method.fit(cases).forecast(7).weekly()
+def _next_week(method: Growth | BayesianSIR, cases: Cases) -> dict[str, float]:
+    total = method.fit(cases).forecast(WEEK).weekly()
     low, median, high = total.quantiles([0.025, 0.5, 0.975]).iloc[0]
     return {"median": median, "95% width": high - low}

@@ -2,12 +2,12 @@
 
 import math
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from covidlab import Cases
-from covidlab.reproduction.exhibits import Picture, one_legend
+from covidlab.methods.base import Fit
+from covidlab.reproduction.exhibits import Panels, Picture, one_legend
 from covidlab.reproduction.li_rolling import FITTED, OBSERVED
 from covidlab.ui import plots, style
 
@@ -26,13 +26,13 @@ LOOKS = {  # colour, dashes and marker
 SMOOTHING = 21  # days
 
 
-def month_ahead(fits: list[Any], us: Cases) -> Picture:
+def month_ahead(fits: list[Fit], us: Cases) -> Picture:
     title = "Figure 1: a month of US cases, as forecast on 22 August 2020"
     alt = "US daily cases, with the forecasts of generalized Richards, Bayesian SIR and ARIMA."
     return Picture(title, alt, partial(_draw_month, fits, us), 3, height=340)
 
 
-def _draw_month(fits: list[Any], us: Cases, panels: list[Any]) -> None:
+def _draw_month(fits: list[Fit], us: Cases, panels: Panels) -> None:
     for ax, fit in zip(panels, fits):
         plots.outlook(ax, fit, 30, us)
         ax.set_title(fit.method.label)
@@ -44,10 +44,11 @@ def over_time(scores: pd.DataFrame, step: int) -> Picture:
     alt = "Twenty panels, one for each country, of each model's error over time on a log scale."
     countries = scores["country"].nunique()
     rows = math.ceil(countries / 4)
-    return Picture(title, alt, partial(_draw_over_time, scores, step), countries, 4, 190 * rows)
+    draw = partial(_draw_over_time, scores, step)
+    return Picture(title, alt, draw, panels=countries, columns=4, height=190 * rows)
 
 
-def _draw_over_time(scores: pd.DataFrame, step: int, panels: list[Any]) -> None:
+def _draw_over_time(scores: pd.DataFrame, step: int, panels: Panels) -> None:
     origins_smoothed = max(round(SMOOTHING / step), 1)
     for ax, (country, rows) in zip(panels, scores.groupby("country", sort=False)):
         lines = rows.pivot(index="origin", columns="method", values=OBSERVED)
@@ -56,7 +57,7 @@ def _draw_over_time(scores: pd.DataFrame, step: int, panels: list[Any]) -> None:
         for name, (color, dashes, _) in LOOKS.items():
             ax.plot(lines[name], color=color, linestyle=dashes, linewidth=1.1, label=name)
         ax.set(yscale="log", ylim=(0.01, 200))
-        ax.text(1, 1, country, transform=ax.transAxes, ha="right", va="top", weight="bold")
+        ax.text(1, 1, str(country), transform=ax.transAxes, ha="right", va="top", weight="bold")
         ax.set_yticks([0.01, 1, 100], ["0.01", "1", "100"])
         ax.minorticks_off()
     one_legend(panels)
@@ -69,9 +70,10 @@ def dot_plot(means: pd.DataFrame, their_arima: pd.Series) -> Picture:
     return Picture(title, alt, partial(_draw_dots, table), height=620)
 
 
-def _draw_dots(table: pd.DataFrame, panels: list[Any]) -> None:
+def _draw_dots(table: pd.DataFrame, panels: Panels) -> None:
     (ax,) = panels
-    table = table.loc[table.min(axis=1).sort_values().index]
+    easiest_first = table.min(axis=1).sort_values().index
+    table = table.loc[easiest_first]
     places = range(len(table))
     for name, (color, _, marker) in LOOKS.items():
         ax.plot(table[name], places, color=color, marker=marker, linestyle="none", label=name)

@@ -1,18 +1,17 @@
 """Li et al.'s rolling origin, with ARIMA's totals added up in two ways."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
 from covidlab import ARIMA, BayesianSIR, Cases, CovidLabError, Growth
 from covidlab.evaluation.scores import smape
-from covidlab.methods.base import Fit
+from covidlab.methods.base import Fit, Method
 from covidlab.methods.growth_curves import CURVES
 from covidlab.progress import progress
 
 CURVE_FITS = [Growth(curve, fast=True) for curve in CURVES if curve != "generalized-growth"]
-METHODS = [*CURVE_FITS, BayesianSIR(fast=True), ARIMA(seasonal=False)]
+METHODS: list[Method] = [*CURVE_FITS, BayesianSIR(fast=True), ARIMA(seasonal=False)]
 FIRST_DAYS = 7
 HORIZON = 3
 
@@ -23,7 +22,8 @@ FITTED = "totals, ARIMA from its fitted total"
 
 def origins(cases: Cases, step: int) -> pd.DatetimeIndex:
     """From the seventh day, for as long as three days are left to score."""
-    return cases.daily.index[FIRST_DAYS - 1 : -HORIZON : step]
+    days = pd.DatetimeIndex(cases.daily.index)
+    return days[FIRST_DAYS - 1 : -HORIZON : step]
 
 
 def fitted_total(fit: Fit) -> float:
@@ -35,7 +35,7 @@ def fitted_total(fit: Fit) -> float:
     return float(fit.cases.cumulative.iloc[0] + counts.iloc[1:].sum())
 
 
-def scores_from(origin: pd.Timestamp, cases: Cases) -> list[dict[str, Any]]:
+def scores_from(origin: pd.Timestamp, cases: Cases) -> list[dict[str, object]]:
     """Each method's sMAPE, in %, on the three days after the origin."""
     seen = cases.between(None, origin)
     observed_total = seen.cumulative.iloc[-1]
@@ -46,10 +46,14 @@ def scores_from(origin: pd.Timestamp, cases: Cases) -> list[dict[str, Any]]:
         point = fit.forecast(HORIZON).point
         added = point.cumsum().to_numpy()
         their_start = fitted_total(fit) if isinstance(method, ARIMA) else observed_total
-        row = {"country": cases.name, "origin": origin, "method": method.label}
-        row[DAILY] = 100 * smape(point, cases.daily)
-        row[OBSERVED] = 100 * smape(observed_total + added, true_totals)
-        row[FITTED] = 100 * smape(their_start + added, true_totals)
+        row = {
+            "country": cases.name,
+            "origin": origin,
+            "method": method.label,
+            DAILY: 100 * smape(point, cases.daily),
+            OBSERVED: 100 * smape(observed_total + added, true_totals),
+            FITTED: 100 * smape(their_start + added, true_totals),
+        }
         rows.append(row)
     return rows
 

@@ -35,7 +35,7 @@ tbody th { font-weight: normal; text-align: left }
 
 def page(sections: Sequence[Section], unfinished: Sequence[str] = ()) -> str:
     """The whole report. `unfinished` names the parts that were asked for and are missing."""
-    links = [f'<li><a href="#{escape(s.name)}">{escape(s.title)}</a></li>' for s in sections]
+    links = [_link(section) for section in sections]
     lines = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -52,11 +52,15 @@ def page(sections: Sequence[Section], unfinished: Sequence[str] = ()) -> str:
     return "\n".join(lines)
 
 
+def _link(section: Section) -> str:
+    return f'<li><a href="#{escape(section.name)}">{escape(section.title)}</a></li>'
+
+
 def _section(section: Section) -> str:
     """The verdicts come first, and then the evidence."""
     lines = [f'<section id="{escape(section.name)}"><h2>{escape(section.title)}</h2>']
     verdicts = verdict_table(section.exhibits)
-    if verdicts.rows:
+    if len(verdicts.rows):
         lines.append(_table(verdicts, "table verdicts"))
     for exhibit in section.exhibits:
         if isinstance(exhibit, Note):

@@ -1,6 +1,6 @@
 """The rules that turn numbers into verdicts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
 
 from covidlab.reproduction.exhibits import Verdict
 from covidlab.text import value_text
@@ -26,7 +26,7 @@ def in_each(claim: str, paper: str, rule: str, results: Iterable[bool]) -> Verdi
     return Verdict(claim, paper, f"{sum(passes)} of {len(passes)}", rule, outcome)
 
 
-def near(claim: str, paper: Sequence[float], ours: Sequence[float], share: float) -> Verdict:
+def near(claim: str, paper: Collection[float], ours: Collection[float], share: float) -> Verdict:
     """Each of our numbers should be within this share of the paper's."""
     pairs = zip(ours, paper, strict=True)
     results = [abs(found - printed) <= share * abs(printed) for found, printed in pairs]
