@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from covidlab import CovidLabError, load
 from covidlab.epidemiology import ages
-from covidlab.reproduction.exhibits import Exhibit, Note, Picture, Table
+from covidlab.reproduction.exhibits import Exhibit, Note, Panels, Picture, Table
 from covidlab.reproduction.verdicts import whether
 
 COLUMNS = ["age_group", "gender", "outcome", "cases"]
@@ -41,7 +40,8 @@ def read_ontario(path: Path) -> pd.DataFrame:
 
 def people_of_ontario() -> pd.Series:
     """Canada's share of each age, of the province's population."""
-    canada = ages.people("Canada").rename({"0-9": "0-19", "10-19": "0-19"}).groupby(level=0).sum()
+    by_decade = ages.people("Canada")
+    canada = by_decade.rename({"0-9": "0-19", "10-19": "0-19"}).groupby(level=0).sum()
     return canada / canada.sum() * load("Ontario").population
 
 
@@ -74,25 +74,25 @@ def _verdicts(
 ) -> Iterator[Exhibit]:
     for meaning, values in (("for each head", rates), ("as a share of cases", shares)):
         claim = f"The age with the highest infection rate, {meaning}"
-        yield whether(claim, "20-29", values.idxmax(), "the same age", values.idxmax() == "20-29")
+        highest = str(values.idxmax())
+        yield whether(claim, "20-29", highest, "the same age", highest == "20-29")
 
-    ratio = by_sex.loc["80+", "men"] / by_sex.loc["80+", "women"]
+    ratio = by_sex["men"]["80+"] / by_sex["women"]["80+"]
     claim = "Men over women, among cases aged 80 or more"
     yield whether(claim, "2", f"{ratio:.2f}", "within 25%", abs(ratio / 2 - 1) <= 0.25)
 
     old = recovered.loc[["70-79", "80+"]]
-    ours = "; ".join(
-        f"{row.men:.0f}% of men, {row.women:.0f}% of women" for row in old.itertuples()
-    )
+    pairs = zip(old["men"], old["women"])
+    ours = "; ".join(f"{men:.0f}% of men, {women:.0f}% of women" for men, women in pairs)
     holds = bool((old["men"] > old["women"]).all())
     yield whether("Who recovers more often from 70 up", "men", ours, "in both bands", holds)
 
-    lowest = recovered.drop(old.index).min(axis=None)
+    lowest = recovered.drop(old.index).to_numpy().min()
     claim = "Recovered, under 70"
     yield whether(claim, "over 80%", f"{lowest:.0f}% or more", "in each age and sex", lowest > 80)
 
 
-def _draw(shares: pd.Series, rates: pd.Series, recovered: pd.DataFrame, panels: list[Any]) -> None:
+def _draw(shares: pd.Series, rates: pd.Series, recovered: pd.DataFrame, panels: Panels) -> None:
     places = np.arange(len(shares))
     panels[0].bar(places, shares)
     panels[1].bar(places, rates)

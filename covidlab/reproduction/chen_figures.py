@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from covidlab import Cases, load
+from covidlab.methods.base import Fit
 from covidlab.reproduction.chen_bands import paper_band
-from covidlab.reproduction.exhibits import Exhibit, Fits, Note, Picture, one_legend
+from covidlab.reproduction.exhibits import Exhibit, Fits, Note, Panels, Picture, one_legend
 from covidlab.ui import plots, style
 
 PROVINCES = {"Quebec": 6, "Alberta": 7, "Ontario": 8, "British Columbia": 9}  # figure numbers
@@ -17,7 +17,7 @@ LAST_DAY = "2020-08-16"  # of the paper's counts
 
 def pictures(
     regions: dict[str, Cases], fits: Fits, methods: list[str], horizon: int
-) -> Iterator[Exhibit]:  # fmt: skip
+) -> Iterator[Exhibit]:
     def picture(number: int, name: str) -> Picture:
         shown = {label: fits[name][label] for label in methods}
         alt = f"Total cases in {name}, with the fit, forecast and band of {', '.join(methods)}."
@@ -31,25 +31,33 @@ def pictures(
     )
     for name, number in PROVINCES.items():
         yield picture(number, name)
-    four = sum(regions[name].cumulative for name in PROVINCES)
-    totals = {"Canada": load("Canada", source="archive").cumulative, "the four provinces": four}
-    totals |= {name: regions[name].cumulative for name in ("New York", "Texas")}
-    table = pd.DataFrame(totals).dropna().loc[:LAST_DAY]
     alt = "Total cases to 16 August 2020. New York and Texas each end far above Canada."
-    yield Picture("Figure 10: Canada, New York and Texas", alt, partial(_draw_countries, table))
+    draw = partial(_draw_countries, _canada_and_two_states(regions))
+    yield Picture("Figure 10: Canada, New York and Texas", alt, draw)
     yield picture(11, "Texas")
     yield picture(11, "New York")
 
 
-def fitted_totals(fit: Any) -> pd.Series:
+def _canada_and_two_states(regions: dict[str, Cases]) -> pd.DataFrame:
+    totals = {
+        "Canada": load("Canada", source="archive").cumulative,
+        "the four provinces": sum(regions[name].cumulative for name in PROVINCES),
+        "New York": regions["New York"].cumulative,
+        "Texas": regions["Texas"].cumulative,
+    }
+    return pd.DataFrame(totals).dropna().loc[:LAST_DAY]
+
+
+def fitted_totals(fit: Fit) -> pd.Series:
     """The running total of the fitted counts. The first lags stand as reported."""
     counts = fit.fitted.combine_first(fit.cases.daily)
     return fit.cases.before + counts.cumsum()
 
 
-def _draw_totals(cases: Cases, fits: dict[str, Any], horizon: int, panels: list[Any]) -> None:
+def _draw_totals(cases: Cases, fits: dict[str, Fit], horizon: int, panels: Panels) -> None:
     """A column for each method: the whole period above, and the forecast enlarged below."""
-    upper, lower = panels[: len(fits)], panels[len(fits) :]
+    upper = panels[: len(fits)]
+    lower = panels[len(fits) :]
     for whole, enlarged, (label, fit) in zip(upper, lower, fits.items()):
         point = fit.forecast(horizon).cumulative().point
         band = paper_band(fit, horizon)
@@ -70,7 +78,7 @@ def _draw_totals(cases: Cases, fits: dict[str, Any], horizon: int, panels: list[
     one_legend(panels)
 
 
-def _draw_countries(totals: pd.DataFrame, panels: list[Any]) -> None:
+def _draw_countries(totals: pd.DataFrame, panels: Panels) -> None:
     (ax,) = panels
     for name, line in totals.items():
         ax.plot(line, label=name)

@@ -1,25 +1,69 @@
 """The European benchmark: weekly totals in 32 countries, from 53 Saturdays"""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
 from covidlab import Ensemble, HoltWinters, SeasonalNaive, backtest, league, load
-from covidlab.reproduction.exhibits import Exhibit, Note, Table, only_tables
+from covidlab.reproduction.exhibits import Exhibit, Note, Table, TableRows, only_tables
 
 COUNTRIES = (
-    "Austria", "Belgium", "Bulgaria", "Croatia", "Cyprus", "Czechia", "Denmark", "Estonia",
-    "Finland", "France", "Germany", "Greece", "Hungary", "Ireland", "Italy", "Latvia", "Lithuania",
-    "Luxembourg", "Malta", "Netherlands", "Poland", "Portugal", "Romania", "Slovakia", "Slovenia",
-    "Spain", "Sweden", "Iceland", "Liechtenstein", "Norway", "Switzerland", "United Kingdom",
-)  # fmt: skip
+    "Austria",
+    "Belgium",
+    "Bulgaria",
+    "Croatia",
+    "Cyprus",
+    "Czechia",
+    "Denmark",
+    "Estonia",
+    "Finland",
+    "France",
+    "Germany",
+    "Greece",
+    "Hungary",
+    "Ireland",
+    "Italy",
+    "Latvia",
+    "Lithuania",
+    "Luxembourg",
+    "Malta",
+    "Netherlands",
+    "Poland",
+    "Portugal",
+    "Romania",
+    "Slovakia",
+    "Slovenia",
+    "Spain",
+    "Sweden",
+    "Iceland",
+    "Liechtenstein",
+    "Norway",
+    "Switzerland",
+    "United Kingdom",
+)
 ORIGINS = pd.date_range("2021-03-06", "2022-03-05", freq="7D")
 ELSEWHERE = (
-    "US", "Canada", "Mexico", "Brazil", "Argentina", "Chile", "Colombia", "South Africa", "Kenya",
-    "Morocco", "Israel", "Turkey", "Russia", "India", "Japan", "South Korea", "Indonesia",
-    "Philippines", "Malaysia", "Australia",
-)  # fmt: skip
+    "US",
+    "Canada",
+    "Mexico",
+    "Brazil",
+    "Argentina",
+    "Chile",
+    "Colombia",
+    "South Africa",
+    "Kenya",
+    "Morocco",
+    "Israel",
+    "Turkey",
+    "Russia",
+    "India",
+    "Japan",
+    "South Korea",
+    "Indonesia",
+    "Philippines",
+    "Malaysia",
+    "Australia",
+)
 HUB = {
     "relative WIS, week 1": 0.62,
     "relative WIS, week 2": 0.74,
@@ -30,17 +74,19 @@ HUB = {
 Rows = dict[str, dict[str, float]]
 
 
-def medians(methods: Any, countries: tuple[str, ...], origins: pd.DatetimeIndex) -> Rows:
+def medians(methods: object, countries: tuple[str, ...], origins: pd.DatetimeIndex) -> Rows:
     """Over the countries, at one and two weeks ahead."""
     regions = [load(name, source="archive") for name in countries]
     results = backtest(methods, regions, origins, 14, on="weekly", n_jobs=-1)
     scores = league(results, ["method", "ahead", "region"])
     rows: Rows = {}
     for column in ("relative WIS", "95% coverage"):
-        for (method, week), values in scores[column].groupby(["method", "ahead"], sort=False):
-            rows.setdefault(method, {})[f"{column}, week {week}"] = values.median()
+        by_week = scores[column].groupby(["method", "ahead"], sort=False).median()
+        for (method, week), median in zip(by_week.index, by_week):
+            rows.setdefault(method, {})[f"{column}, week {week}"] = median
     for method, row in rows.items():
-        row["failed"] = int(scores["failed"].xs(method).xs(1).sum())
+        first_weeks = scores["failed"].xs(method).xs(1)  # a fit that fails does so for both weeks
+        row["failed"] = int(first_weeks.sum())
     return rows
 
 
@@ -60,5 +106,5 @@ def exhibits() -> Iterator[Exhibit]:
     yield Table("The ensemble in other places and years", others)
 
 
-def tables() -> Iterator[tuple[str, Any]]:
+def tables() -> Iterator[tuple[str, TableRows]]:
     return only_tables(exhibits())

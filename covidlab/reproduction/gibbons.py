@@ -2,15 +2,23 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from covidlab import ARIMA, Cases, HoltWinters, NeuralNet, Recurrence, SeasonalNaive, load
 from covidlab.evaluation.scores import coverage, mae
+from covidlab.methods.base import Method
 from covidlab.methods.recurrence import yardstick
 from covidlab.reproduction import gibbons_figures as figures
-from covidlab.reproduction.exhibits import Exhibit, Fits, Note, Picture, Table, only_tables
+from covidlab.reproduction.exhibits import (
+    Exhibit,
+    Fits,
+    Note,
+    Picture,
+    Table,
+    TableRows,
+    only_tables,
+)
 from covidlab.reproduction.verdicts import LOOSE, TIGHT, beside, in_each, near
 from covidlab.sources import archive
 
@@ -34,7 +42,7 @@ MAP_DAY = "2021-02-02"
 ORIGIN = "2021-02-16"
 HORIZON = 14
 EVERY_DAY = 46  # a window that holds the longest of his three periods
-METHODS = {
+METHODS: dict[str, Method] = {
     "recurrence": Recurrence(q=6),
     "periodic": Recurrence(q=6, periodic=True),
     "HW additive": HoltWinters(window=EVERY_DAY, mend=False),
@@ -64,7 +72,7 @@ def exhibits() -> Iterator[Exhibit]:
     yield from figures.fits(regions, fits, HORIZON)
 
 
-def tables() -> Iterator[tuple[str, Any]]:
+def tables() -> Iterator[tuple[str, TableRows]]:
     return only_tables(exhibits())
 
 
@@ -123,17 +131,18 @@ def _recurrence(fits: Fits) -> Iterator[Exhibit]:
 
 
 def _next_days(regions: dict[str, Cases], fits: Fits) -> Iterator[Exhibit]:
-    rows: dict[str, dict[str, Any]] = {}
+    rows: dict[str, dict[str, float | str]] = {}
     close = []
     for name, cases in regions.items():
         rows[name] = {}
         for label, fit in fits[name].items():
             error = mae(fit.forecast(HORIZON).point, cases.daily)
-            rows[name][label] = error
             if label in PAPER_AHEAD:
                 his = PAPER_AHEAD[label][name]
                 rows[name][label] = beside(error, his)
                 close.append(abs(error - his) <= LOOSE * his)
+            else:
+                rows[name][label] = error
     yield Table("Mean absolute error on the next 14 days, ours (his)", rows)
     rule = f"each within {LOOSE:.0%}"
     yield in_each("Errors on the next 14 days", "5 methods in 3 countries", rule, close)

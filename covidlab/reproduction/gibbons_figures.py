@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from covidlab import Cases
+from covidlab.methods.base import Fit
 from covidlab.methods.recurrence_roots import limit_size
-from covidlab.reproduction.exhibits import Exhibit, Fits, Picture, Table, one_legend
+from covidlab.reproduction.exhibits import Exhibit, Fits, Panels, Picture, Table, one_legend
 from covidlab.sources.catalogue import load_all
 from covidlab.text import day_text
 from covidlab.ui import maps, plots, style
@@ -25,7 +25,7 @@ NAMES = {
 }
 
 
-def draw_world(totals: pd.Series, panels: list[Any]) -> None:
+def draw_world(totals: pd.Series, panels: Panels) -> None:
     daily, total = panels
     plots.reported(daily, totals.diff().iloc[1:], None)
     daily.set_ylabel("new cases a day")
@@ -35,8 +35,8 @@ def draw_world(totals: pd.Series, panels: list[Any]) -> None:
 
 def fortnight_rates(last: pd.Timestamp) -> pd.Series:
     """Each region's cases per 100,000 people in the 14 days up to `last`."""
-    rates = maps.per_100k(load_all(source="archive"))
-    return rates.loc[last] - rates.loc[last - pd.Timedelta(days=14)]
+    by_day = maps.per_100k(load_all(source="archive")).T
+    return by_day[last] - by_day[last - pd.Timedelta(days=14)]
 
 
 def fortnight_maps(last: pd.Timestamp) -> Iterator[Exhibit]:
@@ -52,11 +52,11 @@ def fortnight_maps(last: pd.Timestamp) -> Iterator[Exhibit]:
     yield Table("The five highest on the map, and his three countries", rows)
 
 
-def _draw_map(rates: pd.Series, panels: list[Any]) -> None:
+def _draw_map(rates: pd.Series, panels: Panels) -> None:
     maps.draw(panels[0], "world", rates, STEPS)
 
 
-def _draw_europe(rates: pd.Series, panels: list[Any]) -> None:
+def _draw_europe(rates: pd.Series, panels: Panels) -> None:
     _draw_map(rates, panels)
     panels[0].set(xlim=(-46, 75), ylim=(34, 72))  # in the panel's own proportions
 
@@ -73,21 +73,25 @@ def fits(regions: dict[str, Cases], fitted: Fits, horizon: int) -> Iterator[Exhi
         yield Picture(title, alt, partial(_draw_outlooks, each, horizon), 3)
 
 
-def _draw_limits(bases: list[Any], panels: list[Any]) -> None:
+def _limiting_curve(fit: Fit) -> np.ndarray:
+    """C rⁿ, which the recurrence comes ever closer to."""
+    q = int(fit.params["q"])
+    first_counts = fit.cases.daily.iloc[: q + 1].tolist()
+    C = limit_size(fit.params["a"], fit.params["b"], first_counts)
+    return C * fit.params["r"] ** np.arange(len(fit.cases))
+
+
+def _draw_limits(bases: list[Fit], panels: Panels) -> None:
     for ax, fit in zip(panels, bases):
-        counts = fit.cases.daily
-        a, b, q, r = (fit.params[name] for name in ("a", "b", "q", "r"))
-        size = limit_size(a, b, counts.iloc[: q + 1].tolist())
-        limit = size * r ** np.arange(len(counts))
-        average = counts.rolling(3, center=True, min_periods=1).mean()
+        average = fit.cases.daily.rolling(3, center=True, min_periods=1).mean()
         plots.reported(ax, fit.cases)
-        ax.plot(counts.index, limit, color=style.BLUE, linestyle="-", label="C rⁿ")
+        ax.plot(average.index, _limiting_curve(fit), color=style.BLUE, linestyle="-", label="C rⁿ")
         ax.plot(average, color=style.GREEN, linestyle="--", linewidth=1.3, label="3-day mean")
         ax.set_title(fit.cases.name)
     one_legend(panels)
 
 
-def _draw_outlooks(each: list[tuple[Any, Cases]], horizon: int, panels: list[Any]) -> None:
+def _draw_outlooks(each: list[tuple[Fit, Cases]], horizon: int, panels: Panels) -> None:
     for ax, (fit, cases) in zip(panels, each):
         plots.outlook(ax, fit, horizon, cases)
         top = 1.5 * fit.cases.daily.max()  # leaves room for a doubt

@@ -2,12 +2,20 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from covidlab import SIR, Cases, HoltWinters, SeasonalNaive, backtest, league, load
-from covidlab.reproduction.exhibits import Exhibit, Note, Picture, Table, only_tables
+from covidlab.cases import WEEK
+from covidlab.reproduction.exhibits import (
+    Exhibit,
+    Note,
+    Panels,
+    Picture,
+    Table,
+    TableRows,
+    only_tables,
+)
 from covidlab.reproduction.verdicts import in_each, near, numbers, whether
 from covidlab.text import day_text
 from covidlab.ui import plots
@@ -31,10 +39,11 @@ def exhibits() -> Iterator[Exhibit]:
     us = load("US", source="archive")
     yield from _sir()
     yield from _holt_winters(us)
+    yield from _her_forecasts(us)
     yield from _starting_level(us)
 
 
-def tables() -> Iterator[tuple[str, Any]]:
+def tables() -> Iterator[tuple[str, TableRows]]:
     return only_tables(exhibits())
 
 
@@ -67,17 +76,20 @@ def _sir() -> Iterator[Exhibit]:
     yield Table("Table 2.1", rows)
     close = [gap <= 0.001 for gap in gaps]
     yield in_each("Table 2.1, as the change in I", "20 entries", "each within 0.1%", close)
+
     first = rows["R₀ 2, 15 days"]
     claim = "Its first entry, as new cases"
     yield near(claim, [first["paper, day 1"]], [first["our new cases"]], 0.05)
+
     rule = "new cases at least 3 times the reported, for each entry"
     too_high = [ratio >= 3 for ratio in ratios]
     yield in_each("SIR is far too high", "3 times or more", rule, too_high)
+
     alt = "Two SIR outbreaks in the US: S falls, I rises and falls, and R rises."
     yield Picture("Figures 2.1 and 2.2: SIR from 7 November 2020", alt, _draw_outbreaks, 2)
 
 
-def _draw_outbreaks(panels: list[Any]) -> None:
+def _draw_outbreaks(panels: Panels) -> None:
     for ax, (R0, days) in zip(panels, [(2, 5), (1.5, 15)]):
         plots.compartments(ax, _outbreak(R0, days, 20 * days))
         ax.set_title(f"R₀ = {R0}, infectious for {days} days")
@@ -86,7 +98,7 @@ def _draw_outbreaks(panels: list[Any]) -> None:
 def _holt_winters(us: Cases) -> Iterator[Exhibit]:
     methods = {"her settings": HER_METHOD, "seasonal naive": SeasonalNaive()}
     every_day = pd.date_range("2020-05-01", "2021-03-01")
-    results = backtest(methods, us, every_day, 7, n_jobs=-1)
+    results = backtest(methods, us, every_day, WEEK, n_jobs=-1)
     scores = league(results, ["origin", "method"])["NRMSE"].unstack()
     rows = scores.loc[ORIGINS].set_axis(FIRST_DAYS).to_dict("index")
     rows["median, 1 May 2020 to 1 Mar 2021"] = scores.median().to_dict()
@@ -97,16 +109,18 @@ def _holt_winters(us: Cases) -> Iterator[Exhibit]:
     paper = "under 0.15 in some cases"
     yield whether("Holt-Winters' NRMSE", paper, numbers(hers), rule, hers.min() < 0.15)
 
-    for number, origin in enumerate(ORIGINS):
-        day = day_text(FIRST_DAYS[number])
-        title = f"Figure 3.{number + 1}: the US from {day}, with her settings"
+
+def _her_forecasts(us: Cases) -> Iterator[Exhibit]:
+    for number, (origin, first_day) in enumerate(zip(ORIGINS, FIRST_DAYS), start=1):
+        day = day_text(first_day)
+        title = f"Figure 3.{number}: the US from {day}, with her settings"
         alt = f"Six weeks of US cases, the forecast from {day}, and each day's error in percent."
         yield Picture(title, alt, partial(_draw_forecast, us, origin), 2)
 
 
-def _draw_forecast(us: Cases, origin: pd.Timestamp, panels: list[Any]) -> None:
+def _draw_forecast(us: Cases, origin: pd.Timestamp, panels: Panels) -> None:
     fit = HER_METHOD.fit(us.between(None, origin))
-    forecast = plots.outlook(panels[0], fit, 7, us)
+    forecast = plots.outlook(panels[0], fit, WEEK, us)
     plots.daily_errors(panels[1], forecast, us)
 
 
@@ -132,7 +146,7 @@ def _starting_level(us: Cases) -> Iterator[Exhibit]:
     for origin, day in zip(ORIGINS, FIRST_DAYS):
         counts = us.between(None, origin).tail(WINDOW).daily
         for label, alpha in ALPHAS.items():
-            row = {}
+            row: dict[str, float | str] = {}
             for name, start in _starts(counts).items():
                 row[name] = smoothed(counts, alpha, start).iloc[-1]
             row["weight left on the start"] = f"{(1 - alpha) ** (WINDOW - 1):.0%}"
@@ -144,7 +158,7 @@ def _starting_level(us: Cases) -> Iterator[Exhibit]:
     yield Picture("How long the starting level lasts", alt, partial(_draw_starts, seen), 2)
 
 
-def _draw_starts(seen: Cases, panels: list[Any]) -> None:
+def _draw_starts(seen: Cases, panels: Panels) -> None:
     for ax, (label, alpha) in zip(panels, ALPHAS.items()):
         plots.reported(ax, seen)
         for name, start in _starts(seen.daily).items():

@@ -8,10 +8,20 @@ from typing import Any
 import pandas as pd
 
 from covidlab import SEASAR, Cases, Naive, NeuralNet, load
+from covidlab.cases import WEEK
 from covidlab.evaluation.scores import mae
+from covidlab.methods.seasar import SEASARFit
 from covidlab.methods.seasar_model import TABLE_1
 from covidlab.reproduction import yi_simulation
-from covidlab.reproduction.exhibits import Exhibit, Note, Picture, Table, only_tables
+from covidlab.reproduction.exhibits import (
+    Exhibit,
+    Note,
+    Panels,
+    Picture,
+    Table,
+    TableRows,
+    only_tables,
+)
 from covidlab.reproduction.verdicts import LOOSE, TIGHT, beside, near, whether
 from covidlab.ui import plots, style
 
@@ -25,7 +35,10 @@ PAPER_TOTAL_APE = [36.96, 170.26, 181.78, 53.50, 44.57, 32.46, 25.17, 22.71, 102
 PAPER_MAE = {name: sum(errors) / len(errors) for name, errors in PAPER_APE.items()}
 PAPER_R0 = 1.06
 METHOD = SEASAR(symptomatic=2000, onsets=3822, recovered=224, dead=36, repeats=20, mend=False)
-FIRST, ORIGIN, LAST = "2020-04-02", "2020-04-30", "2020-05-10"
+FIRST = "2020-04-02"
+ORIGIN = "2020-04-30"
+LAST = "2020-05-10"
+HORIZON = 10  # days
 MENDED = "first reports, mended"
 RATIOS = [("r1", 0.2), ("r1", 5), ("r1", 25), ("r2", 0.2), ("r2", 5), ("r3", 0.5), ("r3", 4)]
 
@@ -59,11 +72,12 @@ def exhibits() -> Iterator[Exhibit]:
     yield Table("Mean absolute error, 1 to 10 May", errors)
     yield from _verdicts(fits[MENDED], errors[MENDED])
     yield from _day_by_day(quebec, fits[MENDED], points[MENDED])
+    yield from _pictures(quebec, fits[MENDED], points[MENDED])
     yield from _sensitivity(quebec)
     yield from yi_simulation.exhibits(METHOD, quebec.between(None, ORIGIN))
 
 
-def tables() -> Iterator[tuple[str, Any]]:
+def tables() -> Iterator[tuple[str, TableRows]]:
     return only_tables(exhibits())
 
 
@@ -73,39 +87,39 @@ def mended(reported: Cases) -> Cases:
     return cases.corrected("2020-05-03", reported.daily["2020-05-03"] - 1317)
 
 
-def _forecasts(fit: Any) -> dict[str, pd.Series]:
+def _forecasts(fit: SEASARFit) -> dict[str, pd.Series]:
     return {
-        "SEASAR": fit.forecast(10).point,
-        "SIR": fit.rival("SIR", 10),
-        "SEIR": fit.rival("SEIR", 10),
-        "network": NeuralNet().fit(fit.cases).forecast(10).point,
-        "naive": Naive().fit(fit.cases).forecast(10).point,
+        "SEASAR": fit.forecast(HORIZON).point,
+        "SIR": fit.rival("SIR", HORIZON),
+        "SEIR": fit.rival("SEIR", HORIZON),
+        "network": NeuralNet().fit(fit.cases).forecast(HORIZON).point,
+        "naive": Naive().fit(fit.cases).forecast(HORIZON).point,
     }
 
 
-def _verdicts(fit: Any, errors: dict[str, float]) -> Iterator[Exhibit]:
+def _verdicts(fit: SEASARFit, errors: dict[str, float]) -> Iterator[Exhibit]:
     yield near("R₀ in Quebec", [PAPER_R0], [fit.params["R0"]], TIGHT)
     yield near("Table 1: θ, μ, α, β, γ, F, B, J", TABLE_1, fit.rates, LOOSE)
     yield near("SEASAR's error, 1 to 10 May", [PAPER_MAE["SEASAR"]], [errors["SEASAR"]], LOOSE)
-    theirs = sorted(PAPER_MAE, key=PAPER_MAE.__getitem__)
-    ours = sorted(PAPER_MAE, key=errors.__getitem__)
+    theirs = sorted(PAPER_MAE, key=lambda name: PAPER_MAE[name])
+    ours = sorted(PAPER_MAE, key=lambda name: errors[name])
     rule = "the lowest mean absolute error of the four"
     claim = "SEASAR forecasts best"
     yield whether(claim, ", ".join(theirs), ", ".join(ours), rule, ours[0] == "SEASAR")
 
 
-def _curve_totals(fit: Any) -> pd.Series:
+def _curve_totals(fit: SEASARFit) -> pd.Series:
     """The totals of the fitted curve and its forecast, from the total on the first day."""
-    curve = pd.concat([fit.fitted, fit.forecast(10).point])
+    curve = pd.concat([fit.fitted, fit.forecast(HORIZON).point])
     return fit.cases.cumulative.iloc[0] + curve.cumsum() - curve.iloc[0]
 
 
-def _day_by_day(quebec: Cases, fit: Any, points: dict[str, pd.Series]) -> Iterator[Exhibit]:
+def _day_by_day(quebec: Cases, fit: SEASARFit, points: dict[str, pd.Series]) -> Iterator[Exhibit]:
     total_errors = (_curve_totals(fit) - quebec.cumulative).abs()
     rows = {}
     for ahead, day in enumerate(points["SEASAR"].index):
         count = quebec.daily[day]
-        row: dict[str, Any] = {"reported": count}
+        row: dict[str, float | str] = {"reported": count}
         for name, printed in PAPER_APE.items():
             error = abs(points[name][day] - count)
             row[name] = beside(round(error), round(printed[ahead]))
@@ -115,6 +129,8 @@ def _day_by_day(quebec: Cases, fit: Any, points: dict[str, pd.Series]) -> Iterat
         rows[day] = row
     yield Table("Tables 2 and 3: the absolute error (APE) day by day, ours (the paper's)", rows)
 
+
+def _pictures(quebec: Cases, fit: SEASARFit, points: dict[str, pd.Series]) -> Iterator[Exhibit]:
     alt = "Quebec's daily and total cases, with SEASAR's curve for April and its forecast for May."
     yield Picture("Figure 2: SEASAR in Quebec", alt, partial(_draw_fit, quebec, fit), 2)
     title = "Figure 3: the four forecasts. The totals here count from 1 May"
@@ -123,27 +139,27 @@ def _day_by_day(quebec: Cases, fit: Any, points: dict[str, pd.Series]) -> Iterat
     yield Picture(title, alt, partial(_draw_rivals, quebec, rivals), 3, height=320)
 
 
-def _draw_fit(quebec: Cases, fit: Any, panels: list[Any]) -> None:
+def _draw_fit(quebec: Cases, fit: SEASARFit, panels: Panels) -> None:
     daily, total = panels
-    plots.outlook(daily, fit, 10, quebec)
+    plots.outlook(daily, fit, HORIZON, quebec)
     totals = _curve_totals(fit)
     plots.reported(total, fit.cases.cumulative, None)
-    plots.withheld(total, quebec.cumulative.iloc[-10:], None)
+    plots.withheld(total, quebec.cumulative.iloc[-HORIZON:], None)
     plots.fitted(total, totals[:ORIGIN], None)
     total.plot(totals[ORIGIN:], color=style.RED, linestyle="--")
     total.set_ylabel("cases so far")
 
 
-def _draw_rivals(quebec: Cases, points: dict[str, pd.Series], panels: list[Any]) -> None:
+def _draw_rivals(quebec: Cases, points: dict[str, pd.Series], panels: Panels) -> None:
     daily, total, weekly = panels
-    truth = quebec.daily.iloc[-10:]
+    truth = quebec.daily.iloc[-HORIZON:]
     plots.withheld(daily, truth)
     plots.withheld(total, truth.cumsum(), None)
     for place, (name, point) in enumerate(points.items()):
         (line,) = daily.plot(point, label=name)
         total.plot(point.cumsum())
-        plots.bars(weekly, [place], [point.iloc[:7].sum()], color=line.get_color())
-    weekly.axhline(truth.iloc[:7].sum(), color=style.BLACK, linestyle=":")
+        plots.bars(weekly, [place], [point.iloc[:WEEK].sum()], color=line.get_color())
+    weekly.axhline(truth.iloc[:WEEK].sum(), color=style.BLACK, linestyle=":")
     weekly.set_xticks(range(len(points)), list(points), fontsize=8)
     daily.set_ylabel("new cases a day")
     total.set_ylabel("cases since 1 May")
@@ -166,6 +182,6 @@ def _sensitivity(quebec: Cases) -> Iterator[Exhibit]:
     for label, method in methods.items():
         fit = method.fit(quebec.between(None, ORIGIN))
         row = {name: fit.params[name] for name in ("theta", "mu", "alpha", "F", "R0")}
-        row["error, 1 to 10 May"] = mae(fit.forecast(10).point, quebec.daily)
+        row["error, 1 to 10 May"] = mae(fit.forecast(HORIZON).point, quebec.daily)
         rows[label] = row
     yield Table("Sensitivity to the starting state, one ratio at a time", rows)

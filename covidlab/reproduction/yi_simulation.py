@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from covidlab import SEASAR, Cases
 from covidlab.methods.seasar_model import Rates
 from covidlab.numerics.eakf import Model, iterate
 from covidlab.progress import progress
-from covidlab.reproduction.exhibits import Exhibit, Note, Picture, Table
+from covidlab.reproduction.exhibits import Exhibit, Note, Panels, Picture, Table
 from covidlab.reproduction.verdicts import LOOSE, beside, in_each, near
 from covidlab.ui import plots, style
 
@@ -65,9 +64,14 @@ def estimate(model: Model, counts: np.ndarray, method: SEASAR, rng: Generator) -
     observations = list(counts[:, :, None])  # each data set's members share its count
     variances = [VARIANCE] * days
     passes = iterate(
-        model, observations, variances, rng,
-        members=method.members, iterations=method.iterations, repeats=data_sets,
-    )  # fmt: skip
+        model,
+        observations,
+        variances,
+        rng,
+        members=method.members,
+        iterations=method.iterations,
+        repeats=data_sets,
+    )
     return passes[-1]
 
 
@@ -85,7 +89,7 @@ def exhibits(method: SEASAR, april: Cases) -> Iterator[Exhibit]:
         "Our prior for β was also chosen with Table 4 in view. "
         "The forecasts use 300 members, and the totals count from the first simulated day."
     )
-    model = method.problem(april)[0]
+    model, _, _ = method.problem(april)
     rng = np.random.default_rng(method.seed)
     counts = simulated(model, DATA_SETS, rng)
     estimates = {}
@@ -97,7 +101,9 @@ def exhibits(method: SEASAR, april: Cases) -> Iterator[Exhibit]:
     yield from _forecast_errors(model, counts, estimates)
     title = "One simulated data set, and the relative bias with 300 members and 29 days"
     alt = "Simulated counts round their true curve, and each rate's bias beside the paper's."
-    draw = partial(_draw, model.run(TRUTH, DAYS), counts[:, 0], relative_bias(estimates[300, 29]))
+    curve = model.run(TRUTH, DAYS)
+    bias = relative_bias(estimates[300, 29])
+    draw = partial(_draw, curve, counts[:, 0], bias)
     yield Picture(title, alt, draw, 2)
 
 
@@ -132,6 +138,7 @@ def _spread(estimates: Estimates) -> Iterator[Exhibit]:
         rows[f"{members} members"] = dict(zip(SYMBOLS, cells))
     title = "Table 4, simulated counts, 29 days: standard deviation, ours (the paper's)"
     yield Table(title, rows)
+
     falls_in_paper = np.less(PAPER_SPREAD[500], PAPER_SPREAD[100])
     falls_here = spreads[500] <= 0.9 * spreads[100]
     paper = "for " + ", ".join(np.array(SYMBOLS)[falls_in_paper])
@@ -164,7 +171,7 @@ def _forecast_errors(model: Model, counts: np.ndarray, estimates: Estimates) -> 
     yield near("Simulated: TAPE of the totals", paper_totals, our_totals, LOOSE)
 
 
-def _draw(curve: np.ndarray, counts: np.ndarray, bias: np.ndarray, panels: list[Any]) -> None:
+def _draw(curve: np.ndarray, counts: np.ndarray, bias: np.ndarray, panels: Panels) -> None:
     left, right = panels
     days = np.arange(1, DAYS + 1)
     plots.reported(left, pd.Series(counts, days), "simulated counts")
