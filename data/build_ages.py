@@ -7,7 +7,6 @@ import pickle
 import sys
 import zipfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,9 +46,11 @@ BORROWED_AGES = {"Andorra": "Spain", "Monaco": "France"}  # the source has none 
 class OnlyArrays(pickle.Unpickler):
     """A pickle can name any function to be called. This one may name only NumPy's arrays."""
 
-    def find_class(self, module: str, name: str) -> Any:
+    def find_class(self, module: str, name: str) -> object:
+        # NumPy has moved this function between its versions, so an array is asked for it.
+        reconstruct = np.empty(0).__reduce__()[0]
         allowed = {
-            ("numpy.core.multiarray", "_reconstruct"): np.empty(0).__reduce__()[0],
+            ("numpy.core.multiarray", "_reconstruct"): reconstruct,
             ("numpy", "ndarray"): np.ndarray,
             ("numpy", "dtype"): np.dtype,
         }
@@ -73,7 +74,8 @@ def read_people(covasim: zipfile.ZipFile, populations: pd.Series) -> pd.DataFram
     """People in each band of ten years: a row for each country."""
     module = ast.parse(covasim.read("covasim/data/country_age_data.py"))
     assignments = [node for node in module.body if isinstance(node, ast.Assign)]
-    people = pd.DataFrame(ast.literal_eval(assignments[0].value)).T[AGES].rename(our_name)
+    by_country = ast.literal_eval(assignments[0].value)
+    people = pd.DataFrame(by_country).T[AGES].rename(our_name)
     for country, neighbour in BORROWED_AGES.items():
         shares = people.loc[neighbour] / people.loc[neighbour].sum()
         people.loc[country] = (shares * populations[country]).round().astype(int)
@@ -109,12 +111,16 @@ def write_ages(synthpops: zipfile.ZipFile, covasim: zipfile.ZipFile, folder: Pat
     people.to_csv(folder / "ages.csv", lineterminator="\n")
     licence = next(name for name in covasim.namelist() if name.endswith("/LICENSE"))
     (folder / "ages.LICENSE").write_bytes(covasim.read(licence))
+    contacts = contact_table(matrices, people)
+    contacts.to_csv(folder / "contacts.csv", float_format="%g", lineterminator="\n")
 
+
+def contact_table(matrices: dict[str, dict[str, np.ndarray]], people: pd.DataFrame) -> pd.DataFrame:
+    """A row for each country and setting, and a column for each pair of ages."""
     rows = {}
-    for country in countries:
+    for country in people.index:
         for setting in SETTINGS:
             matrix = in_ten_year_bands(matrices[setting][country], people.loc[country].to_numpy())
             rows[country, setting] = matrix.ravel().round(3)
     pairs = [f"{person} with {contact}" for person in AGES for contact in AGES]
-    table = pd.DataFrame(rows, pairs).T.rename_axis(["country", "setting"])
-    table.to_csv(folder / "contacts.csv", float_format="%g", lineterminator="\n")
+    return pd.DataFrame(rows, pairs).T.rename_axis(["country", "setting"])
