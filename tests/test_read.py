@@ -20,7 +20,14 @@ def read(text, *arguments, **options):
 
 
 def table(header="date,new cases", row="{day:%Y-%m-%d},{count}", counts=COUNTS):
-    return "\n".join([header, *(row.format(day=day, count=count) for day, count in zip(DAYS, counts))]) + "\n"
+    rows = [row.format(day=day, count=count) for day, count in zip(DAYS, counts)]
+    return "\n".join([header, *rows]) + "\n"
+
+
+def wide_table_with_a_total():
+    days = ",".join(DAYS.strftime("%m/%d/%y"))
+    counts = ",".join(map(str, COUNTS))
+    return f"place,{days},Total\nTown,{counts},5\n"
 
 
 def assert_clean(cases):
@@ -47,14 +54,16 @@ def test_real_files(file, region, day, new, total):
 
 def test_real_quirks():
     weekly = cl.read(shared("formats/who-weekly.csv"), "Ireland")
-    assert (weekly.daily["2021-01-04":"2021-01-10"].sum(), weekly.cumulative["2021-01-10"]) == (42_352, 136_962)
+    assert weekly.daily["2021-01-04":"2021-01-10"].sum() == 42_352
+    assert weekly.cumulative["2021-01-10"] == 136_962
     assert any("weekly" in note for note in weekly.notes)
     assert cl.read(shared("formats/ireland-counties.csv"), "dublin").population == 1_347_359
     assert cl.read(shared("formats/who-daily.csv"), "Ivory Coast").name == "Côte d’Ivoire"
     assert cl.read(shared("formats/ecdc.csv"), "USA").name == "United States of America"
+    counties = shared("formats/jhu-us-counties.csv")
     with pytest.raises(cl.CovidLabError, match="region='Kent, "):
-        cl.read(shared("formats/jhu-us-counties.csv"), "Kent")
-    assert cl.read(shared("formats/jhu-us-counties.csv"), "Kent, Delaware").cumulative.iloc[-1] > 0
+        cl.read(counties, "Kent")
+    assert cl.read(counties, "Kent, Delaware").cumulative.iloc[-1] > 0
 
 
 @pytest.mark.parametrize(
@@ -68,16 +77,28 @@ def test_real_quirks():
 def test_the_archives_files_read_as_they_load(file, region, metric, archive):
     cases = cl.read(shared(f"archive/{file}"), region)
     assert cases.metric == metric
-    assert cases.cumulative.tolist() == cl.load(region, metric, "archive").cumulative[cases.first :].tolist()
+    loaded = cl.load(region, metric, "archive")
+    assert cases.cumulative.tolist() == loaded.cumulative[cases.first :].tolist()
 
 
 @pytest.mark.parametrize(
     "spelling",
     [
-        "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%m-%y", "%Y/%m/%d 00:00:00+00", "%Y-%m-%dT23:30:00Z", "%Y%m%d",
-        "%d %B %Y", '"%b %d, %Y"', "%d-%b-%y", '"%A, %B %d, %Y"', "%m/%d/%Y 12:00:00 AM", "%y-%m-%d",
+        "%d/%m/%Y",
+        "%m/%d/%y",
+        "%d.%m.%Y",
+        "%d-%m-%y",
+        "%Y/%m/%d 00:00:00+00",
+        "%Y-%m-%dT23:30:00Z",
+        "%Y%m%d",
+        "%d %B %Y",
+        '"%b %d, %Y"',
+        "%d-%b-%y",
+        '"%A, %B %d, %Y"',
+        "%m/%d/%Y 12:00:00 AM",
+        "%y-%m-%d",
     ],
-)  # fmt: skip
+)
 def test_date_spellings(spelling):
     assert_clean(read(table(row=f"{{day:{spelling}}},{{count}}")))
 
@@ -95,25 +116,30 @@ def test_date_spellings(spelling):
     ],
 )
 def test_dates_that_a_spreadsheet_rewrote(spell):
-    assert_clean(read("date,new cases\n" + "".join(f"{spell(day)},{count}\n" for day, count in zip(DAYS, COUNTS))))
+    rows = [f"{spell(day)},{count}\n" for day, count in zip(DAYS, COUNTS)]
+    assert_clean(read("date,new cases\n" + "".join(rows)))
 
 
 @pytest.mark.parametrize(
-    "thousands, decimal", [(",", ""), (".", ""), (".", ",00"), (" ", ",0"), ("'", ".0"), ("\u202f", "")]
+    "thousands, decimal",
+    [(",", ""), (".", ""), (".", ",00"), (" ", ",0"), ("'", ".0"), ("\u202f", "")],
 )
 def test_number_spellings(thousands, decimal):
     counts = [f"{count:,}".replace(",", thousands) + decimal for count in COUNTS]
     assert_clean(read(table("Datum;Neue Fälle", "{day:%d.%m.%Y};{count}", counts)))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_encodings(encoding):
     text = table("country\tdate\tnew_cases", "Côte d’Ivoire\t{day:%Y-%m-%d}\t{count}")
     assert_clean(read(text.encode(encoding), "cote d'ivoire"))
 
 
 def test_cyrillic():
-    assert read(table("дата;область;нові випадки", "{day:%d.%m.%Y};Київ;{count}").encode("cp1251")).name == "Київ"
+    text = table("дата;область;нові випадки", "{day:%d.%m.%Y};Київ;{count}")
+    assert read(text.encode("cp1251")).name == "Київ"
 
 
 @pytest.mark.parametrize(
@@ -131,11 +157,17 @@ def test_cyrillic():
         table("year,month,day,cases", "{day.year},{day.month},{day.day},{count}"),
         table("Day name,Date,Cases", "{day:%A},{day:%Y-%m-%d},{count}"),
         table("date cases", "{day:%Y-%m-%d}   {count}"),
-        table("id,date,updated,cases,cases per million,deaths", "7,{day:%Y-%m-%d},2021-01-01,{count},0.5,1"),
+        table(
+            "id,date,updated,cases,cases per million,deaths",
+            "7,{day:%Y-%m-%d},2021-01-01,{count},0.5,1",
+        ),
         table("date,variable,value", "{day:%Y-%m-%d},deaths,3\n{day:%Y-%m-%d},confirmed,{count}"),
-        table("date,sex,cases", "{day:%Y-%m-%d},female,5\n{day:%Y-%m-%d},male,2\n{day:%Y-%m-%d},total,{count}"),
+        table(
+            "date,sex,cases",
+            "{day:%Y-%m-%d},female,5\n{day:%Y-%m-%d},male,2\n{day:%Y-%m-%d},total,{count}",
+        ),
         table("date,cases,comment", '{day:%Y-%m-%d},{count},"two\nlines"'),
-        "place," + ",".join(DAYS.strftime("%m/%d/%y")) + ",Total\nTown," + ",".join(map(str, COUNTS)) + ",5\n",
+        wide_table_with_a_total(),
     ],
 )
 def test_files_as_people_save_them(text):
@@ -147,14 +179,22 @@ def test_any_order(rows):
     assert_clean(read("\n".join(["date,new cases", *rows])))
 
 
-@given(
-    st.binary(max_size=200) | st.text('0123456789-/.,;\n"datecs ', max_size=120).map(lambda t: (table() + t).encode())
-)
+SCRIBBLES = st.text('0123456789-/.,;\n"datecs ', max_size=120)
+SCRIBBLED_TABLES = SCRIBBLES.map(lambda scribble: (table() + scribble).encode())
+
+
+@given(st.binary(max_size=200) | SCRIBBLED_TABLES)
 def test_rubbish_is_read_or_refused(content):
     try:
         assert np.isfinite(read(content).daily).all()
     except cl.CovidLabError as refusal:
         assert len(str(refusal)) > 30
+
+
+def saved(book):
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
 
 
 def test_a_workbook_and_an_upload():
@@ -163,13 +203,12 @@ def test_a_workbook_and_an_upload():
     sheet = book.create_sheet("Counts")
     for row in [["Cases by day"], [], ["Date", "Cases"], *zip(DAYS.to_pydatetime(), COUNTS)]:
         sheet.append(row)
-    book.save(file := io.BytesIO())
-    assert_clean(cl.read(({"name": "town.xlsx", "content": memoryview(file.getvalue())},)))
+    upload = {"name": "town.xlsx", "content": memoryview(saved(book))}
+    assert_clean(cl.read((upload,)))
     book.create_sheet("More").append([datetime.date(2020, 1, 1), 1.234])
-    book.save(file := io.BytesIO())
     with pytest.raises(cl.CovidLabError, match="sheet="):
-        read(file.getvalue())
-    assert read(file.getvalue(), sheet="More").daily.tolist() == [1.234]
+        read(saved(book))
+    assert read(saved(book), sheet="More").daily.tolist() == [1.234]
 
 
 def test_rows_of_no_region_add_neither_counts_nor_people():
@@ -196,10 +235,13 @@ def test_a_column_for_each_region():
 
 
 def test_totals_with_a_gap_and_earlier_cases():
-    cases = read("date,confirmed\n2020-03-13,5000\n2020-03-14,5010\n2020-03-17,5040\n2020-03-18,5045\n")
+    rows = "2020-03-13,5000\n2020-03-14,5010\n2020-03-17,5040\n2020-03-18,5045\n"
+    cases = read("date,confirmed\n" + rows)
     assert (cases.daily.tolist(), cases.cumulative.iloc[-1]) == ([10, 10, 10, 10, 5], 5045)
     said = " ".join(cases.notes)
-    assert "running total" in said and "missing day (2 in all)" in said and "already 5,000" in said
+    assert "running total" in said
+    assert "missing day (2 in all)" in said
+    assert "already 5,000" in said
 
 
 @pytest.mark.parametrize(
@@ -217,12 +259,16 @@ def test_weekly_rows(text, first):
 
 @pytest.mark.parametrize("whole", ["", "All"])
 def test_a_whole_is_not_added_to_its_parts(whole):
-    rows = [f"X,{part},2020-03-1{day},{n * 10**day}" for day in (0, 1) for part, n in [("a", 1), ("b", 2), (whole, 3)]]
-    assert read("\n".join(["country,province,date,new cases", *rows]), "X").daily.tolist() == [3, 30]
+    rows = ["country,province,date,new cases"]
+    for day, size in [("2020-03-10", 1), ("2020-03-11", 10)]:
+        rows += [f"X,a,{day},{size}", f"X,b,{day},{2 * size}", f"X,{whole},{day},{3 * size}"]
+    assert read("\n".join(rows), "X").daily.tolist() == [3, 30]
 
 
 EARLY = "date,new cases\n01/04/2020,5\n02/04/2020,7\n"
 TWICE = "date,new cases\n2020-04-01,5\n2020-04-02,7\n2020-04-02,9\n"
+TWO_TESTS = "date,new pcr,new antigen\n2020-04-01,5,1\n2020-04-02,7,2\n"
+TWO_DATES = "tested,reported,new\n2020-04-01,2020-04-03,5\n2020-04-02,2020-04-05,7\n"
 
 
 @pytest.mark.parametrize(
@@ -231,12 +277,12 @@ TWICE = "date,new cases\n2020-04-01,5\n2020-04-02,7\n2020-04-02,9\n"
         (EARLY, "dayfirst", True, [5, 7]),
         (TWICE, "duplicates", "sum", [5, 16]),
         (TWICE, "duplicates", "last", [5, 9]),
-        ("date,new pcr,new antigen\n2020-04-01,5,1\n2020-04-02,7,2\n", "column", "NEW PCR", [5, 7]),
+        (TWO_TESTS, "column", "NEW PCR", [5, 7]),
         ("date,state,new\n2020-04-01,A,5\n2020-04-01,B,1\n", "region", "b", [1]),
         ("date,state,new\n2020-04-01,A,5\n2020-04-01,B,1\n", "region", "all", [6]),
         ("date;new\n2020-04-01;1.234\n2020-04-02;5678\n", "decimal", ",", [1234, 5678]),
         ("date,cases\n2020-04-01,5\n2020-04-02,5\n", "kind", "daily", [5, 5]),
-        ("tested,reported,new\n2020-04-01,2020-04-03,5\n2020-04-02,2020-04-05,7\n", "date_column", "tested", [5, 7]),
+        (TWO_DATES, "date_column", "tested", [5, 7]),
     ],
 )
 def test_an_ambiguity_names_the_argument_that_settles_it(text, argument, value, expected):
@@ -271,8 +317,9 @@ def test_a_region_that_is_not_there():
         read(table("country,date,cases", "Italy,{day:%Y-%m-%d},{count}"), "Itly")
     with pytest.raises(cl.CovidLabError, match="only a column for Spain"):
         read(table("date,Spain"), "Italy")
-    with pytest.raises(cl.CovidLabError, match="no 'Newfoundland'"):  # NL is also the Netherlands
-        read(table("country,code,date,cases", "Netherlands,NL,{day:%Y-%m-%d},{count}"), "Newfoundland")
+    dutch = table("country,code,date,cases", "Netherlands,NL,{day:%Y-%m-%d},{count}")
+    with pytest.raises(cl.CovidLabError, match="no 'Newfoundland'"):  # whose code is NL too
+        read(dutch, "Newfoundland")
 
 
 def test_a_missing_or_huge_file(tmp_path):

@@ -17,9 +17,8 @@ from covidlab.sources.files import containers
 
 DAYS = pd.date_range("2021-03-01", periods=56)
 RNG = np.random.default_rng(0)
-PARTS = pd.DataFrame(
-    RNG.poisson([40, 70, 25, 110], (56, 4)), DAYS, ["Ash", "Birch", "Cedar", "Elm"]
-)
+NAMES = ["Ash", "Birch", "Cedar", "Elm"]
+PARTS = pd.DataFrame(RNG.poisson([40, 70, 25, 110], (56, 4)), DAYS, NAMES)
 TRUE = PARTS.sum(axis=1)
 
 
@@ -41,11 +40,16 @@ def question(table, *arguments, **options):
 
 def assert_true(cases, truth=TRUE):
     """A first running total may be taken for earlier cases, which costs the first day."""
-    assert len(cases) >= len(truth) - 1 and cases.daily.tolist() == truth[cases.first :].tolist()
+    assert len(cases) >= len(truth) - 1
+    assert cases.daily.tolist() == truth[cases.first :].tolist()
     assert cases.cumulative.iloc[-1] == truth.sum()
 
 
-UPPER, LOWER = PARTS["Ash"] + PARTS["Birch"], PARTS["Cedar"] + PARTS["Elm"]
+UPPER = PARTS["Ash"] + PARTS["Birch"]
+LOWER = PARTS["Cedar"] + PARTS["Elm"]
+UNSPLIT = PARTS[["Ash", "Birch"]].assign(Yew=LOWER)
+MERGED = PARTS[["Ash", "Birch"]].assign(Elm=LOWER)
+RENAMED = PARTS.rename(columns={"Elm": "Oak"})
 WITH_WHOLES = {
     "a nation with no telling name": PARTS.assign(Vland=TRUE),
     "the world and a continent": PARTS.assign(World=TRUE, Europe=UPPER),
@@ -54,15 +58,10 @@ WITH_WHOLES = {
     "a whole that gives way to parts": pd.concat([TRUE[:20].to_frame("Vland"), PARTS[20:]]),
     "and overlaps them": pd.concat([TRUE[:25].to_frame("Vland"), PARTS[15:]], axis=1, sort=True),
     "parts that give way to a whole": pd.concat([PARTS[:20], TRUE[20:].to_frame("Vland")]),
-    "a renamed part": pd.concat([PARTS[:30], PARTS[30:].rename(columns={"Elm": "Oak"})]),
-    "a part renamed twice": pd.concat(
-        [PARTS[["Ash", "Birch"]].assign(Yew=LOWER)[:30], PARTS[30:32]]
-        + [PARTS[32:].rename(columns={"Elm": "Oak"})]
-    ),
-    "a part that splits": pd.concat([PARTS[["Ash", "Birch"]].assign(Yew=LOWER)[:30], PARTS[30:]]),
-    "a part merged into another": pd.concat(
-        [PARTS[:30], PARTS[["Ash", "Birch"]].assign(Elm=LOWER)[30:]]
-    ),
+    "a renamed part": pd.concat([PARTS[:30], RENAMED[30:]]),
+    "a part renamed twice": pd.concat([UNSPLIT[:30], PARTS[30:32], RENAMED[32:]]),
+    "a part that splits": pd.concat([UNSPLIT[:30], PARTS[30:]]),
+    "a part merged into another": pd.concat([PARTS[:30], MERGED[30:]]),
 }
 
 
@@ -104,10 +103,9 @@ def test_a_council_listed_under_both_tiers():
 
 def test_a_continent_that_the_countries_do_not_add_up_to_is_asked_about():
     countries = PARTS.set_axis(["France", "Spain", "Japan", "Peru"], axis=1)
-    asked = question(long(countries.assign(Europe=UPPER + 500), "location"), "all")
-    assert_true(
-        read(long(countries.assign(Europe=UPPER + 500), "location"), "all", where=asked.choices[0])
-    )
+    table = long(countries.assign(Europe=UPPER + 500), "location")
+    asked = question(table, "all")
+    assert_true(read(table, "all", where=asked.choices[0]))
 
 
 def test_a_nation_a_little_above_its_provinces_is_not_added_to_them():
@@ -163,7 +161,8 @@ def test_where_picks_by_any_column_and_adds_up_a_list():
 def test_rows_that_a_column_tells_apart_are_never_blindly_added(names):
     table = long(PARTS.set_axis(names, axis=1), "cl90")
     asked = question(table)
-    assert asked.argument == "where" and "duplicates" not in str(asked)
+    assert asked.argument == "where"
+    assert "duplicates" not in str(asked)
     for choice, part in zip(asked.choices, PARTS, strict=True):
         assert_true(read(table, where=choice), PARTS[part])
 
@@ -171,7 +170,8 @@ def test_rows_that_a_column_tells_apart_are_never_blindly_added(names):
 def test_a_question_is_a_value():
     asked = pickle.loads(pickle.dumps(question(long(PARTS))))
     assert (asked.argument, asked.choices) == ("region", [*PARTS, "all"])
-    assert "=" not in asked.sentence and str(asked).startswith(asked.sentence)
+    assert "=" not in asked.sentence
+    assert str(asked).startswith(asked.sentence)
 
 
 SATURDAYS = pd.date_range("2024-08-03", periods=8, freq="7D")
@@ -182,7 +182,8 @@ def test_a_short_rising_weekly_series_is_asked_about_unless_it_is_marked():
     table = pd.DataFrame({"week ending": SATURDAYS, "admissions": RISING})
     assert question(table).choices == ["daily", "cumulative"]
     for cases in (read(table, kind="daily"), read(table.assign(target="wk inc flu hosp"))):
-        assert cases.weekly.to_dict() == dict(zip(SATURDAYS, RISING)) and cases.step == 7
+        assert cases.weekly.to_dict() == dict(zip(SATURDAYS, RISING))
+        assert cases.step == 7
 
 
 @pytest.mark.parametrize(
@@ -195,7 +196,8 @@ def test_a_trailing_week_on_every_day(heading, times, kind):
     if kind:
         assert kind in question(table).choices
     cases = read(table, kind=kind)
-    assert cases.step == 7 and np.allclose(cases.weekly, sums[::-7][::-1], atol=0.05)
+    assert cases.step == 7
+    assert np.allclose(cases.weekly, sums[::-7][::-1], atol=0.05)
 
 
 def test_a_weekly_total_that_starts_again_with_the_season():
@@ -211,9 +213,8 @@ def test_people_who_are_ill_at_present_are_not_offered_as_new_cases():
 
 
 def test_the_only_known_word_may_count_something_else():
-    table = pd.DataFrame(
-        {"date": DAYS, "pos": TRUE.to_numpy(), "esms_cas": 3000 + 12 * np.arange(56)}
-    )
+    care_homes = 3000 + 12 * np.arange(56)
+    table = pd.DataFrame({"date": DAYS, "pos": TRUE.to_numpy(), "esms_cas": care_homes})
     assert question(table).choices == ["pos", "esms_cas"]
     assert_true(read(table.rename(columns={"pos": "flu cases", "esms_cas": "visits"})))
 
@@ -221,9 +222,8 @@ def test_the_only_known_word_may_count_something_else():
 def test_nothing_is_dropped_without_a_note():
     wide = "place,5/14/2021,5/15/2021,17-May,May 18,later?\nVland,700,760,850,990,1000\n"
     cases = read(wide)
-    assert (cases.last.day, cases.cumulative.iloc[-1]) == (18, 990) and "'later?'" in " ".join(
-        cases.notes
-    )
+    assert (cases.last.day, cases.cumulative.iloc[-1]) == (18, 990)
+    assert "'later?'" in " ".join(cases.notes)
     undated = pd.DataFrame({"region": ["Ash", "Ash", "Elm"], "new cases": [7, 5, 100]})
     cases = read(pd.concat([long(PARTS), undated]), "Ash")
     assert_true(cases, PARTS["Ash"])
@@ -241,11 +241,11 @@ def test_a_header_with_no_name_for_the_rows(first_column):
     rows = [f"{day.date()},{count}" for day, count in TRUE.items()]
     if first_column == "date":
         assert_true(read("\n".join(["new cases", *rows])))
-        assert_true(read(",\n".join(["new cases,deaths", *(f"{row},0" for row in rows), ""])))
+        with_deaths = [f"{row},0" for row in rows]
+        assert_true(read(",\n".join(["new cases,deaths", *with_deaths, ""])))
     else:
-        assert_true(
-            read("\n".join(["date,new cases", *(f"{i},{row}" for i, row in enumerate(rows, 1))]))
-        )
+        numbered = [f"{number},{row}" for number, row in enumerate(rows, 1)]
+        assert_true(read("\n".join(["date,new cases", *numbered])))
 
 
 @pytest.mark.parametrize(
@@ -262,7 +262,8 @@ def test_a_header_with_no_name_for_the_rows(first_column):
     ],
 )
 def test_numbered_weeks(header, cells, weeks, end):
-    text = "\n".join([f"{header},new cases", *(f"{cells.format(n)},{10 * n}" for n in (6, 7, 8))])
+    rows = [f"{cells.format(week)},{10 * week}" for week in (6, 7, 8)]
+    text = "\n".join([f"{header},new cases", *rows])
     if weeks:
         assert question(text).argument == "weeks"
     assert read(text, weeks=weeks).weekly[end] == 70
@@ -282,7 +283,8 @@ PATIENTS = pd.DataFrame({"onset": DAYS[:10].repeat([2, 0, 1, 3, 3, 1, 0, 0, 4, 2
     "more", [{}, {"ID": range(16), "Age": range(20, 36)}, {"Case number": range(1, 17)}]
 )
 def test_a_list_of_patients(more):
-    table = pd.concat([PATIENTS, pd.DataFrame({"sex": ["M"]})[: 0 if more else 1]]).assign(**more)
+    undated = pd.DataFrame({"sex": ["M"]})
+    table = PATIENTS.assign(**more) if more else pd.concat([PATIENTS, undated])
     assert read(table).daily.tolist() == [2, 0, 1, 3, 3, 1, 0, 0, 4, 2]
 
 
@@ -310,9 +312,8 @@ def test_a_smooth_made_up_curve_is_read_as_it_stands(counts):
 
 def test_a_trailing_sum_on_the_way_up_is_not_taken_for_a_running_total():
     counts = pd.Series(np.random.default_rng(0).poisson(np.linspace(100, 500, 56)), DAYS)
-    assert (
-        "7-day sum" in question(long(counts.rolling(7).sum().to_frame("A"), value="cases")).choices
-    )
+    sums = long(counts.rolling(7).sum().to_frame("A"), value="cases")
+    assert "7-day sum" in question(sums).choices
     assert_true(read(long(counts.cumsum().to_frame("A"), value="cases")), counts)
 
 
@@ -349,7 +350,8 @@ CONTENT = long(PARTS).to_csv(index=False).encode()
 
 
 def zipped(**files):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as folder:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as folder:
         for name, inside in files.items():
             folder.writestr(name.replace("_", "."), inside)
     return content.getvalue()
@@ -374,10 +376,8 @@ def test_pandas_tables():
     assert_true(cl.read(TRUE.tz_localize("Asia/Tokyo").rename("deaths")))
     assert_true(cl.read(PARTS, "Elm"), PARTS["Elm"])
     assert_true(cl.read(long(PARTS, value="value").set_index(["region", "date"]), "all"))
-    assert (
-        cl.read(TRUE.resample("W").sum().to_period("W")).weekly.tolist()
-        == TRUE.resample("W").sum().tolist()
-    )
+    weeks = TRUE.resample("W").sum()
+    assert cl.read(weeks.to_period("W")).weekly.tolist() == weeks.tolist()
     assert cl.read(pd.Series([1.234, 0.5], DAYS[:2]), kind="daily").daily.tolist() == [1.234, 0.5]
 
 
@@ -389,12 +389,56 @@ def by_day(counts, dress):
         return counts.rolling(7).sum().dropna(), "7-day sum"
     weeks = counts.rolling(7).sum()[6::7]
     if dress == "lumps":
-        return weeks.reindex(
-            pd.date_range(counts.index[0], periods=len(counts) + 3), fill_value=0
-        ), "daily"
-    return {"weeks": (weeks, "daily"), "weekly totals": (weeks.cumsum(), "cumulative")}.get(
-        dress, (counts, "daily")
-    )
+        with_three_more = pd.date_range(counts.index[0], periods=len(counts) + 3)
+        return weeks.reindex(with_three_more, fill_value=0), "daily"
+    if dress == "weeks":
+        return weeks, "daily"
+    if dress == "weekly totals":
+        return weeks.cumsum(), "cumulative"
+    return counts, "daily"
+
+
+MARKED_HEADINGS = {"daily": "new cases", "cumulative": "cum_cases", "7-day sum": "cases_7d"}
+
+
+def random_parts(seed, names):
+    """Some weeks of counts that rise and fall together."""
+    rng = np.random.default_rng(seed)
+    days = pd.date_range("2021-03-01", periods=7 * rng.integers(9, 16))
+    wave = np.exp(np.sin(np.arange(len(days)) / rng.uniform(8, 40) + rng.uniform(0, 6)))
+    expected = np.outer(wave, rng.uniform(10, 200, 4))
+    return pd.DataFrame(rng.poisson(expected), days, names)
+
+
+def spelled(days, spelling, may_be_numbered):
+    if spelling != "numbered":
+        return days.strftime(spelling)
+    if may_be_numbered:
+        return [Week.fromdate(day.date(), "iso").isoformat() for day in days]
+    return days.strftime("%Y-%m-%d")
+
+
+def laid_out(table, layout, label, heading, seed):
+    if layout == "wide":
+        return table.T.rename_axis(label).reset_index()
+    rows = long(table, label, heading)
+    if layout == "versions":
+        outdated = rows.assign(as_of="2022-01-13", **{heading: 1})
+        return pd.concat([rows.assign(as_of="2022-02-13"), outdated])
+    if layout == "shuffled":
+        return rows.sample(frac=1, random_state=seed)
+    return rows
+
+
+def packed(rows, packing):
+    if packing == "frame":
+        return rows
+    content = rows.to_csv(index=False, sep=";" if packing == "semicolon" else ",").encode()
+    if packing == "gzip":
+        return gzip.compress(content)
+    if packing == "zip":
+        return zipped(a_csv=content)
+    return content
 
 
 @settings(max_examples=80)
@@ -413,11 +457,8 @@ def by_day(counts, dress):
 def test_a_known_series_comes_back_or_a_question_leads_to_it(
     seed, dress, label, codes, whole, middle, marked, spelling, layout, packing
 ):
-    rng = np.random.default_rng(seed)
-    days = pd.date_range("2021-03-01", periods=7 * rng.integers(9, 16))
-    wave = np.exp(np.sin(np.arange(len(days)) / rng.uniform(8, 40) + rng.uniform(0, 6)))
-    names = ["01", "06", "48", "2A"] if codes else list(PARTS)
-    parts = pd.DataFrame(rng.poisson(np.outer(wave, rng.uniform(10, 200, 4))), days, names)
+    names = ["01", "06", "48", "2A"] if codes else NAMES
+    parts = random_parts(seed, names)
     truth = parts.sum(axis=1)
     if middle:
         parts["Oakshire"] = parts[names[:2]].sum(axis=1)
@@ -426,31 +467,9 @@ def test_a_known_series_comes_back_or_a_question_leads_to_it(
     table = parts.apply(lambda counts: by_day(counts, dress)[0]).astype(int)
     kind = by_day(truth, dress)[1]
 
-    heading = (
-        {"daily": "new cases", "cumulative": "cum_cases", "7-day sum": "cases_7d"}[kind]
-        if marked
-        else "cases"
-    )
-    is_numbered = spelling == "numbered" and "week" in dress and layout != "wide"
-    if is_numbered:
-        table.index = [Week.fromdate(day.date(), "iso").isoformat() for day in table.index]
-    else:
-        table.index = table.index.strftime("%Y-%m-%d" if spelling == "numbered" else spelling)
-    rows = (
-        table.T.rename_axis(label).reset_index()
-        if layout == "wide"
-        else long(table, label, heading)
-    )
-    if layout == "versions":
-        rows = pd.concat(
-            [rows.assign(as_of="2022-02-13"), rows.assign(as_of="2022-01-13", **{heading: 1})]
-        )
-    if layout == "shuffled":
-        rows = rows.sample(frac=1, random_state=seed)
-    content = rows.to_csv(index=False, sep=";" if packing == "semicolon" else ",").encode()
-    source = {"gzip": gzip.compress(content), "zip": zipped(a_csv=content), "frame": rows}.get(
-        packing, content
-    )
+    heading = MARKED_HEADINGS[kind] if marked else "cases"
+    table.index = spelled(table.index, spelling, "week" in dress and layout != "wide")
+    source = packed(laid_out(table, layout, label, heading, seed), packing)
 
     arguments = {} if label == "age group" else {"region": "all"}
     answers = {"kind": kind, "dayfirst": True, "column": heading}
@@ -462,8 +481,10 @@ def test_a_known_series_comes_back_or_a_question_leads_to_it(
             # The first choice of rows leaves out what may be a sum, and the last keeps every row.
             has_sums = middle or whole is not None
             answer = answers.get(asked.argument, asked.choices[0 if has_sums else -1])
-            assert answer in asked.choices and asked.argument != "duplicates"
+            assert answer in asked.choices
+            assert asked.argument != "duplicates"
             arguments[asked.argument] = answer
     weeks = cases.weekly.tail(7)
-    assert cases.last == days[-1] and np.allclose(weeks, truth.rolling(7).sum()[weeks.index])
+    assert cases.last == truth.index[-1]
+    assert np.allclose(weeks, truth.rolling(7).sum()[weeks.index])
     assert cases.step == (1 if dress in ("days", "totals") else 7)
