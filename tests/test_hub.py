@@ -53,7 +53,8 @@ def test_a_hub_takes_the_file(tmp_path, origin, horizons):
     (folder / name).write_bytes(content)
 
     table = connect_hub(tmp_path).to_table().to_pandas()
-    assert len(table) == 23 * len(horizons) and table.notna().all(axis=None)
+    assert len(table) == 23 * len(horizons)
+    assert table.notna().all(axis=None)
     assert table["horizon"].unique().tolist() == horizons
     for column, allowed in TASKS.items():
         assert set(table[column].astype(str)) <= set(map(str, allowed)), column
@@ -61,9 +62,10 @@ def test_a_hub_takes_the_file(tmp_path, origin, horizons):
     assert (weeks.dt.days == 7 * table["horizon"]).all()
     assert table.groupby("horizon")["value"].is_monotonic_increasing.all()
 
-    futures = answer.fits["holt-winters"].forecast(7 * len(horizons) - 3 * (0 in horizons)).paths
-    begun = italy.daily["2020-05-31":origin].sum()
+    days_begun = 3 if 0 in horizons else 0
+    futures = answer.fits["holt-winters"].forecast(7 * len(horizons) - days_begun).paths
     weeks = futures.resample("W-SAT").sum()
-    weeks.iloc[0] += begun if 0 in horizons else 0
+    if days_begun:
+        weeks.iloc[0] += italy.daily["2020-05-31":origin].sum()
     medians = table[table["output_type_id"] == 0.5]
     assert medians["value"].tolist() == weeks.median(axis=1).round().tolist()

@@ -70,11 +70,12 @@ def test_each_group_is_a_contest_of_its_own(results):
 
 def test_two_runs_of_the_same_targets_are_two_contests(results):
     runs = pd.concat([results.assign(run=number) for number in (1, 2)])
-    pd.testing.assert_frame_equal(cl.league(runs, ["run", "method"]).loc[2], cl.league(results).sort_index())
+    second_run = cl.league(runs, ["run", "method"]).loc[2]
+    pd.testing.assert_frame_equal(second_run, cl.league(results).sort_index())
 
 
 def test_methods_tried_in_different_places_keep_their_own_scores():
-    parts = [cl.backtest(*pair, 2) for pair in [("naive", ITALY), ("ensemble", cl.load("US"))]]
+    parts = [cl.backtest("naive", ITALY, 2), cl.backtest("ensemble", cl.load("US"), 2)]
     apart = pd.concat(map(cl.league, parts))
     assert np.allclose(cl.league(pd.concat(parts))[["MAE", "WIS"]], apart[["MAE", "WIS"]])
 
@@ -104,10 +105,12 @@ def test_the_league_says_which_gaps_may_be_luck():
 
 @pytest.mark.parametrize("units", [4, 30])
 def test_equal_methods_are_told_apart_about_one_time_in_twenty(units):
-    rng, unit = np.random.default_rng(0), np.repeat(np.arange(units), 5)
+    rng = np.random.default_rng(0)
+    unit = np.repeat(np.arange(units), 5)
     gaps = []
     for _ in range(300):
-        ours, theirs = rng.gamma(4, size=(2, units))[:, unit] * rng.gamma(4, size=(2, len(unit)))
+        luck_of_unit = rng.gamma(4, size=(2, units))
+        ours, theirs = luck_of_unit[:, unit] * rng.gamma(4, size=(2, len(unit)))
         gaps.append(pairwise.gap(ours, theirs, unit))
     assert 0.9 <= np.mean([gap.is_within_chance for gap in gaps]) <= 0.99
 
@@ -116,11 +119,18 @@ def test_equal_methods_are_told_apart_about_one_time_in_twenty(units):
 @pytest.mark.parametrize("score", [scores.mae, scores.mape, scores.smape, scores.nrmse])
 def test_weeks_are_never_paired_with_days(score, horizon):
     forecast = cl.Naive().fit(ITALY.between(None, "2020-05-03")).forecast(horizon)
-    weeks, totals = forecast.weekly(), ITALY.daily.resample("W").sum()
+    weeks = forecast.weekly()
+    totals = ITALY.daily.resample("W").sum()
     own_days = pd.Series(ITALY.daily.to_numpy(), ITALY.daily.index)
-    mismatches = [(weeks.point, days) for days in (ITALY.daily, own_days, ITALY.daily[weeks.point.index])]
-    mismatches += [(forecast.point, weekly) for weekly in (totals, ITALY.daily.rolling(7).sum())]
-    for wrong in [*mismatches, (weeks.median / 10, ITALY.daily)]:
+    mismatches = [
+        (weeks.point, ITALY.daily),
+        (weeks.point, own_days),
+        (weeks.point, ITALY.daily[weeks.point.index]),
+        (forecast.point, totals),
+        (forecast.point, ITALY.daily.rolling(7).sum()),
+        (weeks.median / 10, ITALY.daily),
+    ]
+    for wrong in mismatches:
         with pytest.raises(cl.CovidLabError, match="weekly totals"):
             score(*wrong)
     right = score(weeks.point.to_numpy(), totals[weeks.point.index].to_numpy())

@@ -109,7 +109,9 @@ def test_the_command_prints_markdown_and_keeps_an_earlier_page(quick_parts, tmp_
 def test_ctrl_c_keeps_the_finished_parts(quick_parts, tmp_path):
     assert main(["reproduce", "li", "yi", "--report", "new/mine.html"]) == 130
     html = (tmp_path / "new" / "mine.html").read_text("utf-8")
-    assert "Steps" in html and "Missing: yi." in html and "Half done" not in html
+    assert "Steps" in html
+    assert "Missing: yi." in html
+    assert "Half done" not in html
 
 
 @pytest.mark.parametrize("words", ["lee", "li --step 0", "li --report .", "chen"])
@@ -183,7 +185,8 @@ def test_sirs_band_comes_from_the_standard_errors():
     fit = cl.SIR().fit(cl.load("Ontario").between(chen.FIRST, "2020-06-30"))
     line = fit.forecast(5).cumulative().point
     band = paper_band(fit, 5)
-    assert (band["low"] < line).all() and (line < band["high"]).all()
+    assert (band["low"] < line).all()
+    assert (line < band["high"]).all()
     sure = paper_band(replace(fit, standard_errors={"beta": 0.0, "gamma": 0.0}), 5)
     assert np.allclose(sure["low"], line, rtol=0.001)
     assert np.allclose(sure["high"], line, rtol=0.001)
@@ -216,8 +219,10 @@ def test_only_arima_is_scored_two_ways():
 def test_lis_contest_on_two_countries(archive):
     regions = [li.from_100th_case(name) for name in ("US", "Italy")]
     exhibits = list(li._contest(regions, step=78))
-    assert "78 days apart" in exhibits[0].text and "inference" in exhibits[1].text
-    assert len(outcomes(exhibits)) == 8 and drawn(exhibits) == 2
+    assert "78 days apart" in exhibits[0].text
+    assert "inference" in exhibits[1].text
+    assert len(outcomes(exhibits)) == 8
+    assert drawn(exhibits) == 2
 
 
 def test_yis_tables_add_up_to_the_errors_that_it_implies():
