@@ -329,3 +329,13 @@ def test_a_missing_or_huge_file(tmp_path):
         file.truncate(500_000_001)
     with pytest.raises(cl.CovidLabError, match="limit is 500 MB"):
         cl.read(tmp_path / "huge.csv")
+
+
+def test_a_week_at_the_end_of_time_is_refused():
+    with pytest.raises(cl.CovidLabError):
+        cl.read(b"week,cases\n9999-W53,1\n2020-W01,2\n")
+
+
+def test_a_wide_table_may_repeat_a_labels_heading():
+    table = b"state,state,3/13/20,3/14/20,3/15/20\nA,x,1,2,3\nB,y,2,3,4\n"
+    assert cl.read(table, "all", kind="daily").daily.tolist() == [3, 5, 7]

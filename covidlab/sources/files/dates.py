@@ -126,7 +126,7 @@ def _from_three_numbers(first: str, mark: str, middle: str, last: str) -> tuple[
 
 def _from_iso_week(year: int, week: int) -> datetime.date | None:
     """The Sunday that ends it."""
-    if not 1 <= week <= 53:
+    if not 1 <= week <= 53 or _date(year, 1, 1) is None:
         return None
     first_monday = datetime.date.fromisocalendar(max(year, 1), 1, 1)
     return first_monday + datetime.timedelta(days=WEEK * week - 1)
@@ -240,7 +240,7 @@ def _ways(
         else:
             ways.append(Way(order, {text: readings[order] for text, readings in group.items()}))
     if not ways:
-        examples = " or ".join(map(repr, set(misfits[:2])))
+        examples = " or ".join(map(repr, dict.fromkeys(misfits[:2])))
         remedy = "Write every date as year-month-day." if dayfirst is None else "Check dayfirst=."
         raise CovidLabError(f"Day and month come in the wrong order in {examples}. {remedy}")
 

@@ -177,14 +177,15 @@ def _sample(rows: Rows) -> tuple[list[int], list[list[str]]]:
 
 
 def _headings(sample: list[list[str]], header: Header) -> list[str]:
-    """A name for each column. In a long table, each is different."""
+    """A name for each column. Each is different, except that a wide table may repeat a day."""
     if not header.exists:
         return [f"column {number}" for number in range(1, len(sample[0]) + 1)]
     headings: list[str] = []
     for number, text in enumerate(sample[header.row], start=1):
         if not text:
             text = "unnamed" if number == 1 else f"column {number}"
-        if text in headings and not header.wide:
+        is_a_day = header.wide and number - 1 in header.dates
+        if text in headings and not is_a_day:
             text = f"{text} ({number})"
         headings.append(text)
     return headings
