@@ -8,6 +8,7 @@ import json
 import re
 import xml.etree.ElementTree as ElementTree
 
+import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +16,7 @@ from PIL import Image
 
 import covidlab as cl
 from covidlab.app import App, uploads
+from covidlab.app.dials import Dial
 from covidlab.briefing import atlas, charts, what_if, words
 from covidlab.briefing.answer import View, work_out
 from covidlab.briefing.offers import OFFERS
@@ -346,3 +348,13 @@ def test_a_pin_gives_the_difference_and_an_opened_file_loses_nothing():
     assert "<b>" not in page.chart.value
     upload(app, "scenario", "a.json", b"{")
     assert "is not JSON" in page.headline.value and page.facts.value == page.chart.value == ""
+
+
+@pytest.mark.parametrize(
+    "notches, value, wanted",
+    [([1, 5], 3, [1, 3, 5]), ([1, 5], 9, [1, 5, 9]), ([1, None], 9, [1, 9, None])],
+)
+def test_a_value_between_a_dials_notches_takes_its_place_in_order(notches, value, wanted):
+    dial = Dial(widgets.Dropdown(), lambda: notches, str, lambda: value)
+    dial.follow()
+    assert dial.notches == wanted

@@ -60,11 +60,14 @@ class Dial(Generic[Value]):
         self.control.index = self.notches.index(value)
 
     def _place_for(self, value: object) -> int:
-        if isinstance(value, int | float):
-            for place, notch in enumerate(self.notches[:-1]):
-                if isinstance(notch, int | float) and notch > value:
-                    return place
-        return len(self.notches)
+        """In order among the numbers, and before a last notch that means "no limit"."""
+        if not isinstance(value, int | float):
+            return len(self.notches)
+        for place, notch in enumerate(self.notches):
+            if isinstance(notch, int | float) and notch > value:
+                return place
+        ends_with_no_limit = self.notches[-1:] == [None]
+        return len(self.notches) - 1 if ends_with_no_limit else len(self.notches)
 
 
 class DialForm(widgets.Box):
