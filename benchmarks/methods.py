@@ -101,11 +101,12 @@ def _emcee_draws_a_second(cases: cl.Cases) -> float:
 
 def _limits() -> None:
     april = cl.load("Quebec").between("2020-04-02", "2020-04-30")
-    for name, method, limit in [
+    limits: list[tuple[str, Method, float]] = [
         ("Network", cl.NeuralNet(), 1),
         ("STAR", cl.STAR(), 0.5),
         ("Recurrence", cl.Recurrence(), 0.5),
-    ]:
+    ]
+    for name, method, limit in limits:
         slowest = max(whole(method, cases, 3) for cases in SPRING.values())
         label = f"{name}, slowest of three regions"
         row(label, f"{slowest:.2f} s", "", f"{limit} s", verdict(slowest <= limit))

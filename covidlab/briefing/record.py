@@ -14,6 +14,7 @@ from covidlab.evaluation.backtesting import attempt, marked
 from covidlab.evaluation.standings import league
 from covidlab.methods import Calibrated
 from covidlab.methods.base import Method
+from covidlab.methods.entrants import as_method
 from covidlab.methods.memory import line_of
 
 WEEKS = 12
@@ -62,7 +63,7 @@ def calibrating(method: Method, seen: Cases, horizon: int, doing: str) -> Work[N
     for done, weeks_ago in enumerate(range(weeks, 0, -1)):
         yield Step(doing, done, weeks + 1)
         earlier = seen.between(None, seen.last - pd.Timedelta(weeks=weeks_ago))
-        line_of(method.method, earlier.tail(method.window), horizon)
+        line_of(as_method(method.method), earlier.tail(method.window), horizon)
 
 
 def track_record(request: Request, keys: list[str]) -> Work[Record]:

@@ -2,7 +2,7 @@
 
 import math
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,8 @@ from covidlab.evaluation.baseline import HubBaseline
 from covidlab.evaluation.origins import find_origins
 from covidlab.evaluation.standings import league
 from covidlab.forecast import Forecast
-from covidlab.methods.base import LONGEST_HORIZON, Method
-from covidlab.methods.entrants import entrant, forecast_by, label_of
+from covidlab.methods.base import LONGEST_HORIZON
+from covidlab.methods.entrants import Forecaster, entrant, forecast_by, label_of
 from covidlab.methods.memory import trusting
 from covidlab.progress import no_progress, progress
 
@@ -31,7 +31,7 @@ COLUMNS = [
     *["failure", "notes", "median", "doubts"],
 ]
 
-Methods = dict[str, Method | Callable]
+Methods = dict[str, Forecaster]
 """By label."""
 
 
@@ -134,7 +134,7 @@ def _some_origins(
 
 
 def attempt(
-    method: Method | Callable, seen: Cases, horizon: int, window: int | None = None
+    method: Forecaster, seen: Cases, horizon: int, window: int | None = None
 ) -> Forecast | str:
     """The forecast, or why there is none."""
     try:

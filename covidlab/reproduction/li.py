@@ -62,7 +62,7 @@ DAYS_TO_END_OF_2021 = 496
 
 def from_100th_case(name: str) -> Cases:
     cases = load(name, source="archive").between(None, "2020-08-22")
-    first_day = (cases.cumulative >= 100).idxmax()
+    first_day = cases.daily.index[int((cases.cumulative >= 100).argmax())]
     return cases.between(first_day)
 
 

@@ -67,7 +67,7 @@ def exhibits() -> Iterator[Exhibit]:
         errors[name] = {label: mae(point, truth.daily) for label, point in points[name].items()}
 
     rates = {"paper": TABLE_1._asdict() | {"R0": PAPER_R0}}
-    rates |= {name: fit.params for name, fit in fits.items()}
+    rates |= {name: dict(fit.params) for name, fit in fits.items()}
     yield Table("Quebec, 2 to 30 April 2020", rates)
     yield Table("Mean absolute error, 1 to 10 May", errors)
     yield from _verdicts(fits[MENDED], errors[MENDED])
@@ -158,7 +158,7 @@ def _draw_rivals(quebec: Cases, points: dict[str, pd.Series], panels: Panels) ->
     for place, (name, point) in enumerate(points.items()):
         (line,) = daily.plot(point, label=name)
         total.plot(point.cumsum())
-        plots.bars(weekly, [place], [point.iloc[:WEEK].sum()], color=line.get_color())
+        plots.bars(weekly, [place], [point.iloc[:WEEK].sum()], color=str(line.get_color()))
     weekly.axhline(truth.iloc[:WEEK].sum(), color=style.BLACK, linestyle=":")
     weekly.set_xticks(range(len(points)), list(points), fontsize=8)
     daily.set_ylabel("new cases a day")
