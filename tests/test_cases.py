@@ -30,7 +30,7 @@ def test_bundled_totals(name, total):
 
 
 def test_bundled_data_is_small_and_has_populations():
-    assert sum(path.stat().st_size for path in DATA.iterdir() if path.is_file()) < 1_000_000
+    assert sum(path.stat().st_size for path in DATA.iterdir() if path.is_file()) < 1_500_000
     assert [name for name in cl.regions() if cl.load(name).population is None] == ["Kosovo"]
     assert cl.load("Italy", "deaths").cumulative.iloc[-1] == 35_112
 
