@@ -1,29 +1,43 @@
 import http.server
 import socket
+import ssl
 import threading
 import time
+import urllib.error
+import urllib.request
 
 import pandas as pd
 import pytest
+import truststore
 
 import covidlab as cl
 from covidlab import cli, ui
 from covidlab.sources import archive as files
 from covidlab.sources import download
 
+PLACES = """\
+Admin2,Province_State,Country_Region,Combined_Key,Population
+,Ontario,Canada,a,900
+,Quebec,Canada,b,100
+,,US,US,7
+,Georgia,US,c,50
+Weston,Wyoming,US,"Weston, Wyoming, US",5
+"""
+
 
 def miniature(step):
     """The archive's four files, for a few regions that each gain `step` cases a day."""
     days = pd.date_range("2023-02-01", "2023-03-23")
-    series = "Province/State,Country/Region,Lat,Long," + ",".join(days[:37].strftime("%m/%d/%y")) + "\n"
+    dates = ",".join(days[:37].strftime("%m/%d/%y"))
+    totals = ",".join(str(step * n) for n in range(37))
+    series = f"Province/State,Country/Region,Lat,Long,{dates}\n"
     for place in ("Ontario,Canada", "Quebec,Canada", ",Georgia", ",Zimbabwe"):
-        series += f"{place},0,0,{','.join(str(step * n) for n in range(37))}\n"
-    places = (
-        "Admin2,Province_State,Country_Region,Combined_Key,Population\n,Ontario,Canada,a,900\n,Quebec,Canada,b,100\n"
-    )
-    places += ',,US,US,7\n,Georgia,US,c,50\nWeston,Wyoming,US,"Weston, Wyoming, US",5\n'
-    rows = (f"{day.date()},{state},{step * n},0\n" for n, day in enumerate(days) for state in ("Georgia", "Wyoming"))
-    texts = [series, series, places, "date,state,cases,deaths\n" + "".join(rows)]
+        series += f"{place},0,0,{totals}\n"
+    states = "date,state,cases,deaths\n"
+    for n, day in enumerate(days):
+        for state in ("Georgia", "Wyoming"):
+            states += f"{day.date()},{state},{step * n},{step * n}\n"
+    texts = [series, series, PLACES, states]
     return {name: text.encode() for name, text in zip(download.UPSTREAM, texts)}
 
 
@@ -31,17 +45,22 @@ class Publisher(http.server.BaseHTTPRequestHandler):
     def do_GET(self):
         name = self.path.lstrip("/")
         body = self.server.files[name]
-        fault = self.server.faults.pop() if name == files.STATES and self.server.faults else None
+        fault = None
+        if name == self.server.faulty and self.server.faults:
+            fault = self.server.faults.pop()
         if fault == "silence":
             return time.sleep(0.6)
         if isinstance(fault, int):
             return self.send_error(fault)
-        body = {
-            "sign-in page": b"<html>Please sign in</html>",
-            "whole rows only": body[: body.rfind(b"\n", 0, -300)],
-        }.get(fault, body)
+        if fault == "sign-in page":
+            body = b"<html>Please sign in</html>"
+        if fault == "whole rows only":
+            body = body[: body.rfind(b"\n", 0, -300)]
+        if fault == "no last line break":
+            body = body.rstrip()
         self.send_response(200)
-        self.send_header("Content-Length", str(len(body)))
+        if self.server.gives_length:
+            self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[:-2] if fault == "cut" else body)
 
@@ -54,7 +73,11 @@ def publisher(tmp_path, monkeypatch):
     monkeypatch.setenv("COVIDLAB_DATA", str(tmp_path / "data"))
     monkeypatch.setattr(download, "PAUSES", (0, 0))
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
-        server.files, server.faults, server.url = miniature(1), [], f"http://127.0.0.1:{server.server_port}"
+        server.files = miniature(1)
+        server.faulty = files.STATES
+        server.faults = []
+        server.gives_length = True
+        server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
         server.shutdown()
@@ -74,8 +97,10 @@ def test_fetch_then_load(publisher, capsys):
 @pytest.mark.parametrize("fault", ["cut", "whole rows only", "sign-in page", "silence", 404, 503])
 def test_a_failed_download_leaves_the_old_copy_whole(publisher, fault):
     download.fetch(publisher.url)
-    publisher.files, publisher.faults = miniature(2), [fault] * 3
-    with pytest.raises(cl.CovidLabError, match="us-states.csv could not be downloaded.*Nothing was changed"):
+    publisher.files = miniature(2)
+    publisher.faults = [fault] * 3
+    refusal = "us-states.csv could not be downloaded.*Nothing was changed"
+    with pytest.raises(cl.CovidLabError, match=refusal):
         download.fetch(publisher.url, timeout=0.4)
     assert {path.name: path.read_bytes() for path in files.folder().iterdir()} == miniature(1)
 
@@ -83,9 +108,36 @@ def test_a_failed_download_leaves_the_old_copy_whole(publisher, fault):
 def test_a_passing_fault_is_retried_and_the_new_copy_is_seen(publisher):
     download.fetch(publisher.url)
     assert cl.load("Wyoming", source="archive").daily.iloc[-1] == 1
-    publisher.files, publisher.faults = miniature(20), ["cut", 503]
+    publisher.files = miniature(20)
+    publisher.faults = ["cut", 503]
     download.fetch(publisher.url)
     assert cl.load("Wyoming", source="archive").daily.iloc[-1] == 20
+
+
+@pytest.mark.parametrize("name", [files.STATES, files.SERIES["cases"]])
+def test_with_no_length_given_a_cut_in_the_last_number_is_still_caught(publisher, name):
+    publisher.gives_length = False
+    publisher.faulty = name
+    publisher.faults = ["cut"] * 3
+    with pytest.raises(cl.CovidLabError, match="cut within the last row"):
+        download.fetch(publisher.url)
+    publisher.faults = ["no last line break"] * 3
+    download.fetch(publisher.url)
+    assert cl.load("Zimbabwe", source="archive").cumulative.iloc[-1] == 36
+
+
+def test_the_systems_certificates_are_used_and_a_bad_one_is_named(publisher, monkeypatch):
+    contexts = []
+
+    def refuse(url, timeout, context):
+        contexts.append(context)
+        raise urllib.error.URLError(ssl.SSLCertVerificationError("self-signed"))
+
+    monkeypatch.setattr(urllib.request, "urlopen", refuse)
+    with pytest.raises(cl.CovidLabError, match="does not trust the server's certificate"):
+        download.fetch(publisher.url)
+    assert isinstance(contexts[0], truststore.SSLContext)
+    assert contexts[0].verify_mode == ssl.CERT_REQUIRED
 
 
 def test_offline(publisher):
@@ -111,12 +163,19 @@ def test_the_button_adds_the_archive_to_the_pickers(publisher):
     button.click()
     assert "could not be downloaded" in status.value and not button.disabled
     button.click()
-    assert picker.value.name == "Spain" and dict(picker.options)["Wyoming (archive)"].cumulative.iloc[-1] == 50
+    assert picker.value.name == "Spain"
+    assert dict(picker.options)["Wyoming (archive)"].cumulative.iloc[-1] == 50
 
 
 @pytest.mark.parametrize(
     "name, total",
-    [("Ontario", 41_181), ("Quebec", 60_973), ("Canada", 122_444), ("Texas", 563_464), ("New York", 430_226)],
+    [
+        ("Ontario", 41_181),
+        ("Quebec", 60_973),
+        ("Canada", 122_444),
+        ("Texas", 563_464),
+        ("New York", 430_226),
+    ],
 )
 def test_the_real_archive(name, total, archive):
     cases = cl.load(name, source="archive")

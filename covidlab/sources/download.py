@@ -125,7 +125,8 @@ class Downloader:
         content = bytearray()
         deadline = time.monotonic() + 30 * self.timeout
         with urllib.request.urlopen(url, timeout=self.timeout, context=_trust()) as response:
-            size, marks_its_end = response.length, response.length is not None or response.chunked
+            size = response.length
+            marks_its_end = size is not None or response.chunked
             while chunk := response.read1(1 << 16):
                 content += chunk
                 self.report(name, len(content), size)
@@ -161,10 +162,10 @@ def _trust() -> ssl.SSLContext:
 
 
 def _cause(error: Exception) -> str:
-    reason = error if isinstance(error, urllib.error.HTTPError) else getattr(error, "reason", error)
-    if isinstance(reason, ssl.SSLCertVerificationError) or isinstance(
-        error, ssl.SSLCertVerificationError
-    ):
+    reason: object = error
+    if type(error) is urllib.error.URLError:  # it only wraps the real one
+        reason = error.reason
+    if isinstance(reason, ssl.SSLCertVerificationError):
         return (
             "this computer does not trust the server's certificate. Check the computer's clock, "
             "and whether the network inspects secure traffic"
