@@ -8,7 +8,9 @@ from hypothesis import settings
 from tests.sampled import allow_for_chance, is_sampled
 
 _no_archive = tempfile.TemporaryDirectory()
-os.environ.update(COVIDLAB_QUIET="1", COVIDLAB_DATA=_no_archive.name, no_proxy="127.0.0.1,localhost")
+os.environ["COVIDLAB_QUIET"] = "1"
+os.environ["COVIDLAB_DATA"] = _no_archive.name
+os.environ["no_proxy"] = "127.0.0.1,localhost"  # noqa: SIM112 (urllib prefers the small letters)
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
 

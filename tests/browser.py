@@ -40,7 +40,7 @@ def new_page():
 @contextmanager
 def serving(command, folder):
     """Start a covidlab server with all its files in `folder`. Yields its address and its token."""
-    port = _free_port()
+    port = free_port()
     log_path = folder / "server.log"
     with open(log_path, "w") as log:
         server = subprocess.Popen(
@@ -58,7 +58,7 @@ def serving(command, folder):
         server.wait(30)
 
 
-def _free_port():
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]

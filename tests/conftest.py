@@ -4,6 +4,10 @@ from tests.support import shared
 
 collect_ignore = ["first_release"]  # frozen lessons, which test_first_release.py runs
 
+# Any warning that a test meets, a student would meet too.
+WARNINGS_FAIL = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+BUT_NOT_AT_CLEANUP = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+
 
 @pytest.fixture
 def archive(monkeypatch):
@@ -12,6 +16,6 @@ def archive(monkeypatch):
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.suffix == ".py":  # any warning that a test meets, a student would meet too
-            item.add_marker(pytest.mark.filterwarnings("error", "ignore::ResourceWarning"), append=False)
-            item.add_marker(pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning"))
+        if item.path.suffix == ".py":
+            item.add_marker(WARNINGS_FAIL, append=False)
+            item.add_marker(BUT_NOT_AT_CLEANUP)

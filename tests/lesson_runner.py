@@ -8,8 +8,11 @@ import io
 def values(notebook):
     """Each code cell's id, and the value of its last line."""
     namespace = {}
-    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-        statements, value = ast.parse(cell.source).body, None
+    for cell in notebook.cells:
+        if cell.cell_type != "code":
+            continue
+        statements = ast.parse(cell.source).body
+        value = None
         last = statements.pop() if isinstance(statements[-1], ast.Expr) else None
         with contextlib.redirect_stdout(io.StringIO()):
             exec(compile(ast.Module(statements, []), cell.id, "exec"), namespace)

@@ -19,11 +19,13 @@ def test_it_runs_on_todays_package_and_its_exercises_mark(lesson):
     assert editions.is_unedited(editions.read(lesson), lesson.name)
     notebook = nbformat.read(lesson, 4)
     for cell in list(notebook.cells):
-        for name in (name for name in BY_NAME if f"def {name}(" in cell.source):
+        asked = [name for name in BY_NAME if f"def {name}(" in cell.source]
+        for name in asked:
             answered = nbformat.v4.new_code_cell(f"{BY_NAME[name].source}\ncheck({name})")
             notebook.cells.insert(notebook.cells.index(cell) + 1, answered)
     shown = [value for _, value in values(notebook)]
-    assert [value.status for value in shown if isinstance(value, Result)] == ["blank", "passed"] * 3
+    statuses = [value.status for value in shown if isinstance(value, Result)]
+    assert statuses == ["blank", "passed"] * 3
     explorers = [value for value in shown if isinstance(value, Explorer)]
     assert explorers and not any(explorer.refusal for explorer in explorers)
 
