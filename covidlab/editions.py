@@ -12,12 +12,14 @@ import uuid
 from pathlib import Path
 from typing import Any
 
-from covidlab.exercises import BY_NAME
+from covidlab.exercises import BY_NAME, TASKS
 
 Notebook = dict[str, Any]
+Cell = dict[str, Any]
 Stamp = list[str]
 """For each cell in order, "id hash"."""
-ANSWERS = {*BY_NAME, "my_forecast"}  # the functions that a lesson asks the student to write
+ANSWERS = {*BY_NAME, *TASKS, "my_forecast"}  # the functions that a student is asked to write
+YOURS = "yours"  # the tag of a project's cell that the student fills in
 
 
 def read(path: Path) -> Notebook | None:
@@ -30,15 +32,15 @@ def read(path: Path) -> Notebook | None:
     return notebook
 
 
-def _text(cell: dict[str, Any]) -> str:
+def _text(cell: Cell) -> str:
     return "".join(cell["source"]).strip()
 
 
-def _hash(cell: dict[str, Any]) -> str:
+def _hash(cell: Cell) -> str:
     return hashlib.sha256(f"{cell['cell_type']} {_text(cell)}".encode()).hexdigest()[:12]
 
 
-def _written(notebook: Notebook) -> list[dict[str, Any]]:
+def _written(notebook: Notebook) -> list[Cell]:
     """Without empty cells, since Shift+Enter on the last cell adds one."""
     return [cell for cell in notebook["cells"] if _text(cell)]
 
@@ -79,7 +81,8 @@ def with_answers(lesson: Notebook, copy: Notebook, name: str) -> tuple[Notebook,
     ids = [cell["id"] for cell in cells]
     asked = {i for i, cell in enumerate(cells) if _answers_in(cell)}
     added: dict[int, list] = {}
-    place = carried = 0
+    place = 0
+    carried = 0
     for cell in _written(copy):
         if cell.get("id") in ids:
             place = ids.index(cell["id"])
@@ -91,23 +94,31 @@ def with_answers(lesson: Notebook, copy: Notebook, name: str) -> tuple[Notebook,
             place = homes[0]
             asked.remove(place)
             cells[place] = _unrun(cell) | {"id": ids[place]}
+        elif cell.get("id") == ids[place] and _is_yours(cells[place]):
+            cells[place] = _unrun(cell)
         elif cell.get("id") not in original_ids or _answers_in(cell):
             added.setdefault(place, []).append(_unrun(cell) | {"id": uuid.uuid4().hex[:8]})
         else:
             continue
         carried += 1
-    merged = [each for i, cell in enumerate(cells) for each in (cell, *added.get(i, []))]
+    merged = []
+    for place, cell in enumerate(cells):
+        merged += [cell, *added.get(place, [])]
     return lesson | {"cells": merged}, carried
 
 
-def _answers_in(cell: dict[str, Any]) -> set[str]:
+def _is_yours(cell: Cell) -> bool:
+    return YOURS in cell["metadata"].get("tags", [])
+
+
+def _answers_in(cell: Cell) -> set[str]:
     """Found as text, since a half-written answer may not be valid Python."""
     if cell["cell_type"] != "code":
         return set()
     return set(re.findall(r"^def (\w+)", _text(cell), re.MULTILINE)) & ANSWERS
 
 
-def _unrun(cell: dict[str, Any]) -> dict[str, Any]:
+def _unrun(cell: Cell) -> Cell:
     """Its old outputs may no longer be true."""
     if cell["cell_type"] != "code":
         return cell

@@ -13,6 +13,8 @@ def _shipped(name: str) -> Path:
 
 DATA = _shipped("data")
 NOTEBOOKS = _shipped("notebooks")
+WORKED = NOTEBOOKS / "worked"  # the projects' worked answers, which only `solve` hands out
+PROJECTS = ("contest", "mayor", "audit")
 COURSE = "00 01 02 03 04 16 18 19 05 06 07 08 09 10 11 12 13 14 17 15".split()  # noqa: SIM905
 
 
@@ -27,6 +29,11 @@ def in_course_order() -> list[Path]:
     return [by_number[number] for number in COURSE]
 
 
+def projects() -> list[Path]:
+    """Their starting notebooks."""
+    return [NOTEBOOKS / f"project-{name}.ipynb" for name in PROJECTS]
+
+
 def pages() -> list[Path]:
-    """The lessons and the glossary: all that a student's folder starts with."""
-    return [*in_course_order(), NOTEBOOKS / "glossary.ipynb"]
+    """The lessons, the projects and the glossary: all that a student's folder starts with."""
+    return [*in_course_order(), *projects(), NOTEBOOKS / "glossary.ipynb"]

@@ -19,7 +19,7 @@ def default_folder() -> Path:
 
 
 def add_missing(folder: Path) -> list[Path]:
-    """Copy in the lessons that `folder` lacks, and return them. Nothing there is ever overwritten."""
+    """Copy in the lessons that `folder` lacks, and return them. Nothing is ever overwritten."""
     folder.mkdir(parents=True, exist_ok=True)
     missing = [lesson for lesson in pages() if not os.path.lexists(folder / lesson.name)]
     for lesson in missing:
@@ -45,7 +45,8 @@ def update(folder: Path) -> Update:
     done = Update([], [])
     for lesson in pages():
         own = folder / lesson.name
-        copy, newest = editions.read(own), editions.read(lesson)
+        copy = editions.read(own)
+        newest = editions.read(lesson)
         if copy is None or newest is None or own.samefile(lesson):
             continue
         if not editions.is_outdated(copy, newest, lesson.name):
@@ -77,9 +78,17 @@ def write_keeping(path: Path, text: str) -> Path | None:
     """Write a file. If another was there, set it aside and return its new name."""
     path.parent.mkdir(parents=True, exist_ok=True)
     content = text.encode()
-    kept = set_aside(path) if path.exists() and path.read_bytes() != content else None
+    kept = None
+    if path.exists() and path.read_bytes() != content:
+        kept = set_aside(path)
     path.write_bytes(content)
     return kept
+
+
+def short_name(page: Path) -> str:
+    """What `reset` calls it: a lesson's number, or else the whole name."""
+    number = page.stem[:2]
+    return number if number.isdigit() else page.stem
 
 
 def reset(folder: Path, which: str, blank: bool = False) -> list[Path]:
@@ -88,10 +97,11 @@ def reset(folder: Path, which: str, blank: bool = False) -> list[Path]:
     The student's answers are carried into it, unless `blank`. Returns where the old files are kept.
     """
     wanted = which.zfill(2).removesuffix(".ipynb")
-    chosen = [lesson for lesson in pages() if wanted in ("all", lesson.name[:2], lesson.stem)]
+    chosen = [lesson for lesson in pages() if wanted in ("all", short_name(lesson), lesson.stem)]
     if not chosen:
+        last = short_name(lessons()[-1])
         raise CovidLabError(
-            f"There is no lesson {which!r}. Give a number from 00 to {lessons()[-1].name[:2]}, or 'all'."
+            f"There is no lesson {which!r}. Give a number from 00 to {last}, or 'all'."
         )
     kept = []
     for lesson in chosen:
@@ -105,7 +115,8 @@ def reset(folder: Path, which: str, blank: bool = False) -> list[Path]:
 
 
 def _with_answers(lesson: Path, own: Path) -> bytes:
-    copy, newest = editions.read(own), editions.read(lesson)
+    copy = editions.read(own)
+    newest = editions.read(lesson)
     if copy is None or newest is None:
         return lesson.read_bytes()
     merged, carried = editions.with_answers(newest, copy, lesson.name)

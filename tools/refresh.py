@@ -1,4 +1,7 @@
-"""Run lessons and store their outputs in the form that is committed: `python tools/refresh.py [02 06 ...]`."""
+"""Run lessons and store their outputs in the form that is committed.
+
+python tools/refresh.py [02 06 project ...]
+"""
 
 import os
 import sys
@@ -10,7 +13,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from covidlab.editions import stamp_of_cells
-from covidlab.folders import pages
+from covidlab.folders import WORKED, pages
 from covidlab.saving import drop_widgets
 
 
@@ -26,11 +29,17 @@ def refresh(path: Path) -> None:
     nbformat.write(notebook, path)
 
 
+def main(beginnings: list[str]) -> None:
+    for path in [*pages(), *sorted(WORKED.glob("*.ipynb"))]:
+        if beginnings and not path.name.startswith(tuple(beginnings)):
+            continue
+        started = time.monotonic()
+        refresh(path)
+        seconds = time.monotonic() - started
+        print(f"{path.name}: {seconds:.0f} s, {path.stat().st_size // 1000} kB")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as no_archive:
         os.environ.update(COVIDLAB_QUIET="1", COVIDLAB_DATA=no_archive)
-        for lesson in pages():
-            if lesson.name.startswith(tuple(sys.argv[1:]) or ""):
-                started = time.monotonic()
-                refresh(lesson)
-                print(f"{lesson.name}: {time.monotonic() - started:.0f} s, {lesson.stat().st_size // 1000} kB")
+        main(sys.argv[1:])
