@@ -1,24 +1,36 @@
-"""The lessons with every exercise filled in."""
+"""The lessons with every exercise and task filled in, and the projects' worked answers."""
 
 import ast
 from pathlib import Path
-from typing import Any
 
 import nbformat
+from nbformat import NotebookNode
 
-from covidlab.exercises import BY_LESSON
-from covidlab.exercises.marking import mark
+from covidlab.exercises import BY_NAME, TASKS, check
+from covidlab.folders import WORKED
+
+ANSWERS = {name: exercise.solution for name, exercise in BY_NAME.items()}
+ANSWERS |= {name: task.worked for name, task in TASKS.items()}
 
 
-def solved(lesson: Path) -> Any:
-    """The notebook, with each unfinished function replaced by its solution."""
+def solved(lesson: Path) -> NotebookNode:
+    """The notebook, with each unfinished function replaced by a right one."""
+    if (WORKED / lesson.name).exists():
+        return nbformat.read(WORKED / lesson.name, 4)
     notebook = nbformat.read(lesson, 4)
-    exercises = BY_LESSON.get(lesson.name[:2], {})
-    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-        for node in reversed(ast.parse(cell.source).body):
-            if isinstance(node, ast.FunctionDef) and node.name in exercises:
-                exercise, lines = exercises[node.name], cell.source.splitlines()
-                lines[node.lineno - 1 : node.end_lineno] = exercise.source.splitlines()
-                cell.source, verdict = "\n".join(lines), mark(exercise, exercise.solution)
-                cell.outputs[-1].data = {"text/plain": repr(verdict), "text/html": verdict._repr_html_()}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            _fill_in(cell)
     return notebook
+
+
+def _fill_in(cell: NotebookNode) -> None:
+    for node in reversed(ast.parse(cell.source).body):
+        if not isinstance(node, ast.FunctionDef) or f"check({node.name})" not in cell.source:
+            continue
+        source = (TASKS.get(node.name) or BY_NAME[node.name]).source
+        lines = cell.source.splitlines()
+        lines[node.lineno - 1 : node.end_lineno] = source.splitlines()
+        cell.source = "\n".join(lines)
+        verdict = check(ANSWERS[node.name])
+        cell.outputs[-1].data = {"text/plain": repr(verdict), "text/html": verdict._repr_html_()}
