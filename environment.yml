@@ -3,7 +3,7 @@ name: covidlab
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.12  # Binder finds the version only in this form
   - epiweeks>=2.3
   - ipywidgets>=8.1.2
   - joblib>=1.4
@@ -14,6 +14,7 @@ dependencies:
   - nbconvert>=7.16.6
   - numpy>=1.26
   - openpyxl>=3.1.2
+  - packaging>=23
   - pandas>=2.2
   - platformdirs>=4.2
   - scipy>=1.13
@@ -24,4 +25,4 @@ dependencies:
   - voila>=0.5.13
   - pip
   - pip:
-      - -e .
+      - .

@@ -1,6 +1,6 @@
 """How epidemics are modelled and forecast: the package behind the covidlab workbook."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from covidlab.cases import Cases
 from covidlab.epidemiology.nowcasts import nowcast
@@ -26,7 +26,7 @@ from covidlab.methods import (
     Recurrence,
     Renewal,
     SeasonalNaive,
-)  # fmt: skip
+)
 from covidlab.scenarios.plans import Measure, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
 from covidlab.sources.catalogue import load, regions
@@ -36,17 +36,48 @@ from covidlab.sources.triangles import read_triangle
 if TYPE_CHECKING:
     from covidlab.ui import explore
 
+__version__ = "1.2.0"
+
 __all__ = [
-    "ARIMA", "METHODS", "SEASAR", "SEIR", "SIR", "STAR", "BayesianSIR", "Calibrated", "Cases",
-    "Combined", "CovidLabError", "Ensemble", "Forecast", "Growth", "HoltWinters", "Naive",
-    "NeuralNet", "Question", "Recurrence", "SeasonalNaive", "backtest", "explore", "league", "load",
-    "read", "regions", "Renewal", "estimate_rt", "nowcast", "read_triangle",
-    "Measure", "Scenario", "Vaccination", "Variant",
-]  # fmt: skip
+    "ARIMA",
+    "METHODS",
+    "SEASAR",
+    "SEIR",
+    "SIR",
+    "STAR",
+    "BayesianSIR",
+    "Calibrated",
+    "Cases",
+    "Combined",
+    "CovidLabError",
+    "Ensemble",
+    "Forecast",
+    "Growth",
+    "HoltWinters",
+    "Measure",
+    "Naive",
+    "NeuralNet",
+    "Question",
+    "Recurrence",
+    "Renewal",
+    "Scenario",
+    "SeasonalNaive",
+    "Vaccination",
+    "Variant",
+    "backtest",
+    "estimate_rt",
+    "explore",
+    "league",
+    "load",
+    "nowcast",
+    "read",
+    "read_triangle",
+    "regions",
+]
 
 
-def __getattr__(name: str) -> Any:
-    # matplotlib and ipywidgets would double the time to import, and a backtest's workers need neither.
+def __getattr__(name: str) -> object:
+    # matplotlib and ipywidgets would double the time to import, and a backtest needs neither.
     if name == "explore":
         from covidlab.ui import explore
 
