@@ -1,0 +1,200 @@
+"""What each of the `covidlab` commands does. Its docstring is its line in the help.
+
+Each imports what it needs, so that the others start quickly.
+"""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from covidlab import servers, workbook
+from covidlab.errors import CovidLabError, check_number
+from covidlab.folders import lessons, pages
+
+
+def lab(arguments: Namespace) -> None:
+    """open the workbook in JupyterLab (the default); options such as --port go to JupyterLab"""
+    servers.guarded(arguments.options)
+    root = getattr(arguments, "notebook_dir", None) or arguments.folder
+    if not arguments.folder.is_relative_to(root):
+        if arguments.folder != workbook.default_folder().resolve():
+            raise CovidLabError(
+                f"JupyterLab could not reach {arguments.folder} from {root}. Give --folder alone."
+            )
+        arguments.folder = root
+    copy(arguments)
+    servers.run_lab(arguments.folder / lessons()[0].name, arguments.options, root)
+
+
+def copy(arguments: Namespace) -> None:
+    """add any missing lessons to your folder, update those that you have not edited, and stop"""
+    folder = arguments.folder
+    added = workbook.add_missing(folder)
+    replaced, left = workbook.update(folder)
+    how_many = f" ({len(added)} added)" if added else ""
+    print(f"Your lessons are in {folder}{how_many}")
+    if replaced:
+        kept = folder / workbook.EARLIER
+        print(f"Updated {len(replaced)} that you had not edited. The old copies are in {kept}")
+    if left:
+        names = [workbook.short_name(path) for path in left]
+        print(
+            f"There is a newer version of {', '.join(names)}. Yours is untouched: "
+            f"`covidlab reset {names[0]}` gets the new one and carries your answers into it."
+        )
+    sys.stdout.flush()
+
+
+def reset(arguments: Namespace) -> None:
+    """put back a fresh copy of a lesson with your answers in it, keeping yours beside it"""
+    for kept in workbook.reset(arguments.folder, arguments.lesson, arguments.blank):
+        print(f"Your version is kept as {kept}")
+    answers = "" if arguments.blank else ", with any answers and cells that you added"
+    print(f"Fresh copy in {arguments.folder}{answers}")
+
+
+def app(arguments: Namespace) -> None:
+    """open the app: forecast, track record, map and what-if; options such as --port go to Voila"""
+    servers.run_app(arguments.options)
+
+
+def fetch(arguments: Namespace) -> None:
+    """download the archive: every country to March 2023, and the US states"""
+    from tqdm import tqdm
+
+    from covidlab.sources import download
+
+    with tqdm(unit="B", unit_scale=True, leave=False) as bar:
+
+        def report(name: str, done: int, size: int | None) -> None:
+            if name != bar.desc or done < bar.n:
+                bar.desc = name
+                bar.reset(size)
+            bar.update(done - bar.n)
+
+        folder = download.fetch(arguments.mirror, arguments.timeout, report, arguments.counties)
+    print(f"The archive is in {folder}")
+
+
+def doctor(arguments: Namespace) -> None:
+    """check this installation, and say what to do about any fault"""
+    from covidlab.doctor import findings
+
+    faults = 0
+    for finding in findings(arguments.folder):
+        print(finding, flush=True)
+        faults += not finding.is_well
+    if faults:
+        raise CovidLabError(f"Faults found: {faults}. Mend the first, and run this again.")
+    print("All is well.")
+
+
+def solve(arguments: Namespace) -> None:
+    """write the lessons with their exercises and tasks solved, and the worked projects"""
+    import nbformat
+
+    from covidlab.classroom.solutions import solved
+
+    for page in pages():
+        _write(arguments.to / page.name, nbformat.writes(solved(page)))
+    print(f"The solved lessons are in {arguments.to}")
+
+
+def grade(arguments: Namespace) -> None:
+    """mark a folder of students' notebooks. This RUNS their code, with your rights"""
+    from covidlab.classroom import grading
+
+    check_number("--timeout", arguments.timeout, 1)
+    folder = arguments.notebooks
+    paths = grading.notebooks_in(folder)
+    out = _a_file(arguments.csv or folder / "marks.csv", "--csv")
+    tasks_out = out.with_stem(f"{out.stem}-tasks")
+    _warn_of_running(len(paths))
+    rows: list[grading.Row] = []
+    try:
+        for path in paths:
+            name = path.relative_to(folder).as_posix()
+            row = {"file": name, **grading.grade(path, arguments.timeout)}
+            rows.append(row)
+            score = f"{row.get('passed', 0)} of {row.get('of', '?')}"
+            print(f"{name}: {score}  {row['problem']}", flush=True)
+    finally:  # after Ctrl+C too
+        _write(out, grading.as_csv(rows))
+        _write(tasks_out, grading.as_csv(rows, grading.TASK_COLUMNS))
+        print(f"{len(rows)} of {len(paths)} are marked in {out}, and tasks in {tasks_out.name}")
+
+
+def contest(arguments: Namespace) -> None:
+    """score a folder of contest entries as a league. This RUNS their code, with your rights"""
+    from covidlab.classroom import contest as scoring
+    from covidlab.classroom.grading import as_csv
+    from covidlab.progress import no_progress
+
+    check_number("--timeout", arguments.timeout, 1)
+    entries = scoring.entries_in(arguments.notebooks)
+    out = _a_file(arguments.csv or arguments.notebooks / "league.csv", "--csv", "league.csv")
+    grounds = scoring.grounds_of(entries)
+    _warn_of_running(len(entries))
+    with no_progress():
+        tables = []
+        for entry in entries:
+            results = scoring.results_of(entry, grounds, arguments.timeout)
+            if results is not None:
+                tables.append(results)
+            print(f"{entry.label}: {'; '.join(entry.problems) or 'scored'}", flush=True)
+        rows = scoring.standings(entries, grounds, tables)
+    _write(out, as_csv(rows, scoring.COLUMNS))
+    print("\nrank  relative WIS")
+    for row in rows:
+        print(f"{row.get('rank', ''):>4}  {row.get('relative WIS', ''):>12}  {row['file']}")
+    print(f"The league is in {out}")
+
+
+def export(arguments: Namespace) -> None:
+    """write the course and the reference of the API as static web pages"""
+    from covidlab.classroom.site import site
+
+    for name, text in site().items():
+        _write(arguments.to / name, text)
+    print(f"Open {arguments.to / 'index.html'}")
+
+
+def reproduce(arguments: Namespace) -> None:
+    """rerun the five papers and the European benchmark from the archive"""
+    from covidlab.reproduction import Rerun
+
+    rerun = Rerun(arguments.parts, arguments.step, arguments.ontario)
+    out = _a_file(arguments.report, "--report", "report.html")
+    try:
+        for text in rerun.markdown():
+            print(text, end="\n\n", flush=True)
+    finally:  # after Ctrl+C too
+        if rerun.finished:
+            # These lines go to stderr, so that what is printed can be saved as Markdown.
+            print("Drawing the pictures.", file=sys.stderr)
+            kept = workbook.write_keeping(out, rerun.html())
+            if kept:
+                print(f"The earlier {out.name} is kept as {kept.name}", file=sys.stderr)
+            print(f"Open {out}", file=sys.stderr)
+
+
+def _a_file(path: Path, flag: str, example: str = "marks.csv") -> Path:
+    """So that a bad path fails before the long work."""
+    if path.is_dir():
+        raise CovidLabError(f"{path} is a folder. Give {flag} a file, such as {example}.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def _warn_of_running(notebooks: int) -> None:
+    print(
+        f"Running the code in {notebooks} notebooks. "
+        "It can do whatever you can do on this computer.",
+        flush=True,
+    )
+
+
+def _write(path: Path, text: str) -> None:
+    kept = workbook.write_keeping(path, text)
+    if kept:
+        print(f"The earlier {path.name} is kept as {kept.name}")
