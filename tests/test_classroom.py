@@ -4,36 +4,43 @@ import nbformat
 import pandas as pd
 import pytest
 
+import covidlab as cl
 from covidlab import cli
+from covidlab.classroom.grading import COLUMNS, grade
 from covidlab.classroom.site import site
-from covidlab.exercises import BY_NAME
+from covidlab.exercises import BY_NAME, TASKS
 from covidlab.folders import lessons
+from tests.support import write_notebook
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
+CHECK = "from covidlab.exercises import check\nimport numpy as np"
+RIGHT = BY_NAME["herd_immunity"].source
 
-def write(path, *sources):
-    path.parent.mkdir(exist_ok=True)
-    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources]), path)
+
+def marks_of(folder, *cells):
+    return grade(write_notebook(folder / "work.ipynb", *cells), timeout=60)
 
 
 def test_marking_goes_on_past_broken_and_endless_notebooks(tmp_path):
-    right, blank = BY_NAME["herd_immunity"].source, "def final_size(R0):\n    return ..."
-    write(tmp_path / "=endless.ipynb", right, "while True: print('x' * 999)", BY_NAME["new_cases"].source)
-    write(tmp_path / "crash.ipynb", right, "import os; os._exit(1)")
-    write(tmp_path / "error.ipynb", "1 +", "input()", right, blank, "def new_cases(*_): print('✓ right'); return 0")
-    write(tmp_path / "other.ipynb", "print('my diary')")
-    write(tmp_path / ".ipynb_checkpoints" / "old.ipynb", right)
+    blank = "def final_size(R0):\n    return ..."
+    boast = "def new_cases(*_): print('✓ right'); return 0"
+    endless = "while True: print('x' * 999)"
+    write_notebook(tmp_path / "=endless.ipynb", RIGHT, endless, BY_NAME["new_cases"].source)
+    write_notebook(tmp_path / "crash.ipynb", RIGHT, "import os; os._exit(1)")
+    write_notebook(tmp_path / "error.ipynb", "1 +", "input()", RIGHT, blank, boast)
+    write_notebook(tmp_path / "other.ipynb", "print('my diary')")
+    write_notebook(tmp_path / ".ipynb_checkpoints" / "old.ipynb", RIGHT)
+    write_notebook(tmp_path / "error.old1.ipynb", RIGHT)
     (tmp_path / "torn.ipynb").write_text('{"cells": [')
     (tmp_path / "marks.csv").write_text("last week's")
-    assert cli.main(["grade", str(tmp_path), "--timeout", "5"]) == 0
+    assert cli.main(["grade", str(tmp_path), "--timeout", "4"]) == 0
+
     marks = pd.read_csv(tmp_path / "marks.csv", index_col="file")
-    assert marks["passed"].dropna().to_dict() == {"'=endless.ipynb": 1, "crash.ipynb": 1, "error.ipynb": 1}
-    assert marks.loc["error.ipynb", ["right", "wrong", "blank"]].tolist() == [
-        "herd_immunity",
-        "new_cases",
-        "final_size",
-    ]
+    passed = marks["passed"].dropna().to_dict()
+    assert passed == {"'=endless.ipynb": 1, "crash.ipynb": 1, "error.ipynb": 1}
+    names = marks.loc["error.ipynb", ["right", "wrong", "blank"]]
+    assert names.tolist() == ["herd_immunity", "new_cases", "final_size"]
     reasons = [
         "cell 2 ran out of time",
         "cell 2 stopped Python",
@@ -41,28 +48,115 @@ def test_marking_goes_on_past_broken_and_endless_notebooks(tmp_path):
         "none of",
         "not a readable",
     ]
-    assert len(marks) == 5 and all(reason in problem for reason, problem in zip(reasons, marks["problem"]))
+    for reason, problem in zip(reasons, marks["problem"], strict=True):
+        assert reason in problem
     assert (tmp_path / "marks.old1.csv").read_text() == "last week's"
+
+
+def test_an_exercise_is_marked_as_it_stood_when_it_was_checked(tmp_path):
+    row = marks_of(
+        tmp_path,
+        CHECK,
+        f"{RIGHT}\ncheck(herd_immunity)\nherd_immunity = 0.67",
+        "def herd_immunity(R0): return 'something else'",
+        "def new_cases(*_): return 0\ncheck(new_cases)",
+        f"{BY_NAME['new_cases'].source}\ncheck(new_cases)",
+        "def final_size(R0): return 0\ncheck(final_size)",
+        BY_NAME["final_size"].source,
+    )
+    assert row["right"] == "new_cases herd_immunity"
+    assert row["wrong"] == "final_size"
+
+
+def test_imported_solutions_and_a_patched_marker_earn_nothing(tmp_path):
+    smuggle = (
+        "class Smuggled:\n"
+        "    def __reduce__(self): return eval, ('1 - 1 / 3',)\n"
+        "def herd_immunity(R0): return Smuggled()"
+    )
+    row = marks_of(
+        tmp_path,
+        CHECK,
+        "from covidlab.exercises.lesson02 import new_cases\ncheck(new_cases)",
+        "import covidlab\nsolutions = covidlab.exercises.BY_NAME",
+        "def new_cases(*given): return solutions['new_cases'].solution(*given)",
+        "def final_size(R0): return 0",
+        smuggle,
+        "covidlab.exercises.statuses = lambda *_: dict.fromkeys(['final_size'], 'passed')",
+        "covidlab.exercises.check = lambda answer: print('✓')",
+    )
+    assert (row["passed"], row["of"]) == (0, 3)
+
+
+def test_a_function_of_the_package_is_not_the_students_own(tmp_path):
+    borrowed = "from covidlab.evaluation.scores import mae\nmae.__name__ = 'mean_miss'\ncheck(mae)"
+    row = marks_of(tmp_path, CHECK, borrowed, "def after_doubling(a, b, c): return ...")
+    assert row["wrong"] == "mean_miss"
+
+
+def test_an_exit_costs_only_its_own_exercise_and_files_beside_are_seen(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "one.csv").write_text("1")
+    (tmp_path / "helper.py").write_text("ONE = int(open('data/one.csv').read())")
+    row = marks_of(
+        tmp_path,
+        "raise SystemExit",
+        "exit()",
+        "def new_cases(*_): raise SystemExit",
+        "from helper import ONE\nopen('data/one.csv', 'w').write('spoilt')",
+        RIGHT.replace("1 -", "ONE -"),
+    )
+    assert (row["right"], row["wrong"]) == ("herd_immunity", "new_cases")
+    assert (tmp_path / "data" / "one.csv").read_text() == "1"
+
+
+@pytest.mark.parametrize("task", ["my_smoother", "beat_the_baseline", "my_nowcast", "my_plan"])
+def test_methods_counts_triangles_and_plans_pass_between_the_processes(tmp_path, task):
+    row = marks_of(tmp_path, CHECK, "import covidlab as cl", TASKS[task].source)
+    assert row["status"] == "passed", row
 
 
 def test_a_solved_lesson_gets_full_marks_and_an_untouched_one_none(tmp_path):
     (tmp_path / "02-sir.ipynb").write_text("a student's work")
     assert cli.main(["solve", str(tmp_path)]) == 0
     assert (tmp_path / "02-sir.old1.ipynb").read_text() == "a student's work"
-    (handed_in := tmp_path / "in").mkdir()
+    assert "a worked answer" in nbformat.read(tmp_path / "project-mayor.ipynb", 4).cells[0].source
+
+    handed_in = tmp_path / "in"
+    handed_in.mkdir()
     (handed_in / "a.ipynb").write_bytes((tmp_path / "02-sir.ipynb").read_bytes())
     (handed_in / "b.ipynb").write_bytes(lessons()[2].read_bytes())
     assert cli.main(["grade", str(handed_in), "--csv", str(tmp_path / "out.csv")]) == 0
     marks = pd.read_csv(tmp_path / "out.csv")
-    assert marks["passed"].tolist() == [3, 0] and marks["problem"].isna().all()
+    assert " ".join(marks.columns) == "file lesson passed of right wrong blank problem"
+    assert tuple(marks.columns) == COLUMNS
+    assert marks["passed"].tolist() == [3, 0]
+    assert marks["problem"].isna().all()
+    assert pd.read_csv(tmp_path / "out-tasks.csv")["status"].tolist() == ["passed", "blank"]
 
 
-def test_the_site_has_every_picture_formula_and_link():
-    pages = site()
-    assert len(pages) == 22
+@pytest.fixture(scope="module")
+def pages():
+    return site()
+
+
+def test_the_site_has_every_picture_formula_and_link(pages):
+    assert len(pages) == 26
     for name, text in pages.items():
         assert set(re.findall(r"""href=["']([^"'#]+)""", text)) <= set(pages), name
         assert not re.search(r'<script|src="http|\$|FORMULA|\\(frac|alpha|beta)', text), name
     for lesson in lessons():
         stored = lesson.read_text(encoding="utf-8").count('"image/png"')
-        assert len(re.findall(r'<img alt="[^"]{25,}"', pages[f"{lesson.stem}.html"])) == stored > 0
+        shown = re.findall(r'<img alt="[^"]{25,}"', pages[f"{lesson.stem}.html"])
+        assert len(shown) == stored > 0
+
+
+def test_the_reference_has_every_public_name_and_its_docstring(pages):
+    reference = pages["reference.html"]
+    for name in cl.__all__:
+        assert f"cl.{name}" in reference
+        assert name == "METHODS" or getattr(cl, name).__doc__
+    assert "cl.backtest(methods, cases, origins=None, horizon=14, *, window=None" in reference
+    assert "A row for each region, method, origin and step ahead" in reference
+    assert ".between(" in reference
+    assert " at 0x" not in reference
