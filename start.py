@@ -19,41 +19,75 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / (".venv-bench" if sys.argv[1:2] == ["bench"] else ".venv")
 WHEELS = ROOT / "wheels"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+CARRY_ON = "Run the same command again to carry on."
 
 
 def succeeds(*command: object, quiet: bool = False) -> bool:
     """Run a command in the project's folder."""
+    words = [str(part) for part in command]
     output = subprocess.DEVNULL if quiet else None
     try:
-        return subprocess.call([str(part) for part in command], cwd=ROOT, stdout=output, stderr=output) == 0
+        return subprocess.call(words, cwd=ROOT, stdout=output, stderr=output) == 0
     except OSError:
         return False
+
+
+def pip(command: str, *arguments: object) -> bool:
+    return succeeds(PYTHON, "-m", "pip", command, "--quiet", *arguments)
+
+
+def in_site_packages(pattern: str) -> list[Path]:
+    on_windows = VENV.glob(f"Lib/site-packages/{pattern}")
+    elsewhere = VENV.glob(f"lib/*/site-packages/{pattern}")
+    return [*on_windows, *elsewhere]
+
+
+def make_link_relative() -> None:
+    """pip writes this folder's path into a .pth file as UTF-8, but Python reads it by the locale.
+
+    With an accent in the path, the environment's Python can then die as it starts. The path from
+    site-packages back to here is all dots and slashes.
+    """
+    for link in in_site_packages("*covidlab*.pth"):
+        relative = os.fsencode(os.path.relpath(ROOT, link.parent))
+        if link.read_bytes() != relative:
+            link.write_bytes(relative)
 
 
 def make_venv() -> None:
     """Make .venv, or make a half-built one fit to carry on with."""
     if not succeeds(PYTHON, "-m", "pip", "--version", quiet=True):
-        print(f"Making {VENV}", flush=True)
+        print(f"Making {VENV.name}", flush=True)
         if not succeeds(sys.executable, "-m", "venv", "--clear", VENV):
-            sys.exit("Python could not make .venv. On Debian or Ubuntu, install python3-venv and try again.")
-    # pip writes RECORD last. Without it the package was cut short, yet pip would take it for installed.
-    for folder in list(VENV.glob("[Ll]ib/**/site-packages/*.dist-info")):
+            sys.exit(
+                "Python could not make .venv. "
+                "On Debian or Ubuntu, install python3-venv and try again."
+            )
+    # pip writes RECORD last. A package without it was cut short, yet pip would count it as whole.
+    for folder in in_site_packages("*.dist-info"):
         if not (folder / "RECORD").exists():
             shutil.rmtree(folder)
 
 
 def install(extra: str = "") -> None:
-    """Install the project, unless this very pyproject.toml is already installed in this very folder."""
+    """Install the project, unless this very pyproject.toml is installed in this very folder."""
+    make_link_relative()
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
     stamps = [VENV / f"installed-{name}" for name in {"workbook", extra or "workbook"}]
     if PYTHON.exists() and all(stamp.exists() and stamp.read_text() == wanted for stamp in stamps):
         return
+
     make_venv()
-    offline = ["--no-index", "--find-links", WHEELS] if WHEELS.is_dir() and not extra else []
     print("Installing covidlab. This happens once and takes a few minutes.", flush=True)
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", *offline, "-e", f".[{extra}]" if extra else "."):
-        remedy = "Was wheels/ filled on this system and Python version?" if offline else "Check the network."
-        sys.exit(f"The installation did not finish. {remedy} Run the same command again to carry on.")
+    if WHEELS.is_dir() and not extra:
+        is_done = pip("install", "--no-index", "--find-links", WHEELS, "-e", ".")
+        remedy = "Was wheels/ filled on this system and Python version?"
+    else:
+        is_done = pip("install", "-e", f".[{extra}]" if extra else ".")
+        remedy = "Check the network."
+    make_link_relative()
+    if not is_done:
+        sys.exit(f"The installation did not finish. {remedy} {CARRY_ON}")
     for stamp in stamps:  # written last, so an interrupted install is never taken for a whole one
         stamp.write_text(wanted)
 
@@ -61,35 +95,35 @@ def install(extra: str = "") -> None:
 def test(arguments: list[str]) -> int:
     """Run every check, and name those that failed."""
     install("test")
-    checks = [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["pytest", "-q", "-n", "2", *arguments]]
-    failed = [check[0] for check in checks if not succeeds(PYTHON, "-m", *check)]
-    print(f"Failed: {', '.join(failed)}" if failed else "ruff, mypy, pytest and nbval are content.")
+    checks = {
+        "ruff check": ["ruff", "check", "."],
+        "ruff format": ["ruff", "format", "--check", "."],
+        "mypy": ["mypy"],
+        "pytest": ["pytest", "-q", "-n", "2", *arguments],
+    }
+    failed = [name for name, words in checks.items() if not succeeds(PYTHON, "-m", *words)]
+    if failed:
+        print(f"Failed: {', '.join(failed)}")
+    else:
+        print("ruff, mypy, pytest and nbval are content.")
     return len(failed)
 
 
 def fill_wheels() -> int:
     """Gather everything that `install` would download, the build tools included."""
+    make_link_relative()
     make_venv()
     partial = VENV / "wheels"
-    if not succeeds(PYTHON, "-m", "pip", "wheel", "--quiet", "-w", partial, ".", "hatchling", "editables"):
-        sys.exit("The wheels could not be downloaded. Check the network and run the same command again.")
+    if not pip("wheel", "-w", partial, ".", "hatchling", "editables"):
+        sys.exit(f"The wheels could not be downloaded. Check the network. {CARRY_ON}")
     shutil.copytree(partial, WHEELS, dirs_exist_ok=True)
     shutil.rmtree(partial)
-    print(f"{WHEELS} is ready. Copy this folder, without .venv, to each laptop.")
+    print(f"{WHEELS.name}/ is ready. Copy this folder, without .venv, to each laptop.")
     return 0
 
 
-def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036 (this file is the one that an older Python may meet)
-        sys.exit("covidlab needs Python 3.11 or later. Install it from python.org and try again.")
-    if arguments[:1] == ["test"]:
-        return test(arguments[1:])
-    if arguments[:1] == ["bench"]:
-        install("benchmark")
-        return 0 if succeeds(PYTHON, "-m", "benchmarks", *arguments[1:]) else 1
-    if arguments == ["wheels"]:
-        return fill_wheels()
-    install()
+def hand_over(arguments: list[str]) -> int:
+    """Run covidlab in its environment."""
     command = [str(PYTHON), "-m", "covidlab", *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)
@@ -101,8 +135,25 @@ def main(arguments: list[str]) -> int:
             continue
 
 
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file is the one that an older Python may meet)
+        sys.exit("covidlab needs Python 3.11 or later. Install it from python.org and try again.")
+    os.environ.setdefault("PYTHONUTF8", "1")  # so that names with accents work in any locale
+    if arguments[:1] == ["test"]:
+        return test(arguments[1:])
+    if arguments[:1] == ["bench"]:
+        install("benchmark")
+        return 0 if succeeds(PYTHON, "-m", "benchmarks", *arguments[1:]) else 1
+    if arguments == ["wheels"]:
+        return fill_wheels()
+    install()
+    if arguments[:1] == ["doctor"] and not succeeds(PYTHON, "-c", "import covidlab.cli"):
+        sys.exit("FAULT covidlab does not load. Delete the folder .venv, and run this again.")
+    return hand_over(arguments)
+
+
 if __name__ == "__main__":
     try:
         sys.exit(main(sys.argv[1:]))
     except KeyboardInterrupt:
-        sys.exit("Stopped. Run the same command again to carry on.")
+        sys.exit(f"Stopped. {CARRY_ON}")
