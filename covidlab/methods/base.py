@@ -1,4 +1,9 @@
-"""What all methods share. A method is settings; `fit` gives a Fit; `forecast` gives a Forecast."""
+"""What all methods share. A method is settings; `fit` gives a Fit; `forecast` gives a Forecast.
+
+To read a method, start at its `_fit`, then go to its fit's `_simulate`. The *origin* is the last
+day seen. A forecast has a *point* forecast (its line), and many random *paths* (its futures) whose
+spread gives the band. A *note* says what was done; a *doubt* is a reason not to use the result.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,13 +22,14 @@ from covidlab.methods import doubts
 from covidlab.methods.futures import centred, stopped_at
 from covidlab.text import day_text, value_text, with_notes
 
-PATHS = 1000
+PATHS = 1000  # simulated futures in a forecast
 LONGEST_HORIZON = 1500  # days
-WORLD_POPULATION = 8e9
+WORLD_POPULATION = 8e9  # the ceiling on a forecast for a place of unknown population
 
 Futures = tuple[np.ndarray, np.ndarray]
 """The point forecast (days) and the simulated paths (days by PATHS)."""
 
+# These stand for "some kind of Fit" and "some kind of Method". They change no calculation.
 FitT = TypeVar("FitT", bound="Fit", covariant=True)
 MethodT = TypeVar("MethodT", bound="Method", covariant=True)
 
@@ -51,7 +57,7 @@ class Method(Generic[FitT]):
         return False
 
     def fit(self, cases: Cases) -> FitT:
-        """Estimate, from `cases` alone, every setting left at None."""
+        """Estimate, from `cases` alone, the parameters that were left at None."""
         check_cases("fit()", cases)
         with _arithmetic():
             fit = self._fit(cases)
@@ -71,6 +77,7 @@ class Method(Generic[FitT]):
         raise NotImplementedError
 
     def _need_days(self, cases: Cases, days: int, since: str = "") -> None:
+        """Refuse fewer than `days` days. `since` adds words, such as " after the first case"."""
         if len(cases) < days:
             raise CovidLabError(
                 f"{self.label} needs at least {days} days{since}, and has {len(cases)} of "
@@ -132,22 +139,25 @@ class Fit(Generic[MethodT]):
         self._refuse_an_explosion(point, people)
         notes = [*self.notes, *_about_days_below_zero(point)]
         point = np.maximum(point, 0)
-        paths = np.clip(np.nan_to_num(paths, nan=people), 0, people)
+        paths = np.nan_to_num(paths, nan=people)  # a path that overflowed counts as everybody
+        paths = np.clip(paths, 0, people)
         if self._scatters_round_its_line:
             paths = centred(paths, point)
 
         total = cases.before + cases.daily.sum()
-        # A total above the population means that people are counted again each time.
+        # The room is how many more cases there can be. If the total has passed the population,
+        # people are being counted more than once, so anybody may be counted again.
         room = people - max(total, 0) if total < people else people
-        found = [*self.doubts, *doubts.about_the_futures(cases, point, paths)]
-        runaways = (paths.sum(axis=0) > room).mean()
+        all_doubts = [*self.doubts, *doubts.about_the_futures(cases, point, paths)]
+        runaway_share = (paths.sum(axis=0) > room).mean()
         if point.sum() > room:
-            found.append(f"The forecast uses up the whole population of {cases.name}.")
-        elif runaways > 0.025:
-            found.append(doubts.FULL_BAND)
-        if runaways > 0:
+            all_doubts.append(f"The forecast uses up the whole population of {cases.name}.")
+        elif runaway_share > 0.025:  # enough to reach the top of the 95% band
+            all_doubts.append(doubts.FULL_BAND)
+        if runaway_share > 0:
             notes.append(
-                f"{runaways:.1%} of the simulated futures explode, and are held at the population."
+                f"{runaway_share:.1%} of the simulated futures explode, and are held at the "
+                "population."
             )
 
         tomorrow = cases.last + pd.Timedelta(days=1)
@@ -161,7 +171,7 @@ class Fit(Generic[MethodT]):
             total=total,
             metric=cases.metric,
             notes=tuple(notes),
-            doubts=tuple(found),
+            doubts=tuple(all_doubts),
             step=cases.step,
         )
 
@@ -194,7 +204,7 @@ def dated(values: Sequence[float] | np.ndarray, cases: Cases) -> pd.Series:
 
 
 def _about_days_below_zero(point: np.ndarray) -> list[str]:
-    days_below = int((point < -0.5).sum())
+    days_below = int((point < -0.5).sum())  # anything nearer rounds to 0 anyway
     if days_below == 0:
         return []
     return [f"The forecast falls below zero on {days_below} of its days, and is held at 0."]

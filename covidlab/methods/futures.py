@@ -34,6 +34,7 @@ def centred(paths: np.ndarray, line: np.ndarray) -> np.ndarray:
     all above the line, although the method meant its futures to scatter round it.
     """
     totals = week_totals(paths)
+    # In each week, the total that must not be above the line.
     lowish = np.quantile(totals, LEAST_SHARE_BELOW, axis=1, method="higher")
     # Subtracting square roots keeps the band's width, yet leaves few weeks of nothing.
     excess = np.maximum(np.sqrt(lowish) - np.sqrt(week_totals(line)), 0)

@@ -1,4 +1,4 @@
-"""Searches that cannot get stuck in the first hollow."""
+"""Searches that look over the whole range, rather than walk downhill into the first hollow."""
 
 from collections.abc import Callable, Sequence
 
@@ -18,12 +18,15 @@ def grid_search(
 ) -> list[float]:
     """Try a whole grid at once, then a finer grid around its best point, and so on.
 
-    `error` takes one array for each range.
+    `error` takes one array for each range, and returns an error for each point of the grid. The
+    grid has `points` values along each range. The answer has the best value for each range.
+    A hollow narrower than the first grid's spacing can be missed.
     """
     lowest, highest = np.array(ranges, dtype=float).T
     low, high = lowest, highest
     for _ in range(rounds):
-        grid = every_combination(np.linspace(low, high, points).T)
+        axes = np.linspace(low, high, points).T  # a row of values for each range
+        grid = every_combination(axes)
         errors = np.nan_to_num(error(*grid), nan=np.inf)
         best = grid[:, np.argmin(errors)]
         reach = 1.5 * (high - low) / (points - 1)  # a little beyond the neighbouring points
