@@ -15,6 +15,7 @@ from covidlab.methods.reporting import Mended, mend
 from covidlab.numerics.search import grid_search
 
 WINDOWS = (14, 21, 28, 35, 42, 56, 70)  # days, for the automatic window to choose from
+# Where to search for each coefficient that was left at None.
 RANGES = {"alpha": (0.01, 1.0), "beta": (0.0, 1.0), "gamma": (0.0, 1.0), "damping": (0.8, 1.0)}
 
 
@@ -23,11 +24,12 @@ class HoltWinters(Method["HoltWintersFit"]):
     """Tomorrow = level + trend + season. `holt_winters_model` has the equations and their source.
 
     alpha, beta, gamma: how fast the level, trend and season learn, from 0 to 1. None fits one by
-        least squares, and "brown" is Brown's 2 / (days + 1).
+        least squares, and "brown" is Brown's 2 / (days in the window + 1).
     window: how many of the last days to use. None or "auto" takes the best on earlier days.
     seasonal: "additive", "multiplicative" or "none".
-    trend: with no season, True is Holt's method and False is simple smoothing.
-    damping: the share of the trend that survives each day.
+    trend: False holds the trend at 0. With no season, True is Holt's method and False is simple
+        smoothing.
+    damping: the share of the trend that survives each day. None fits it.
     log: smooth log(1 + count), so that trend and season are percentages.
     start: simple smoothing's first level: the "first" count, the "mean", or a count that you give.
     mend: first even out missing reports and backlogs, which the smoothing would take for news.
@@ -95,7 +97,7 @@ class HoltWinters(Method["HoltWintersFit"]):
         y = np.log1p(counts) if self.log else counts
 
         first_state, days_used = self._first_state(y)
-        later = y[days_used:]
+        later = y[days_used:]  # the days that get a forecast, each from the day before
         coefficients = self._coefficients(first_state, later, len(y))
         guesses, states = smooth(first_state, later, coefficients, self._multiply)
         fitted = np.expm1(guesses) if self.log else guesses
@@ -104,7 +106,7 @@ class HoltWinters(Method["HoltWintersFit"]):
                 "The smoothing blew up on these counts. Use the additive season or smaller rates."
             )
 
-        line = dated(mended.fitted(fitted), cases)
+        line = dated(mended.fitted(fitted), cases)  # with any closed weekdays put back
         troubles = _about_the_line(line, cases)
         return HoltWintersFit(
             method=self,
@@ -125,10 +127,14 @@ class HoltWinters(Method["HoltWintersFit"]):
         if self._multiply:
             _need_positive_counts(cases)
         mended = mend(cases) if self.mend else Mended(cases, cases)
-        return mended.repaired() if self.log else mended
+        return mended.repaired() if self.log else mended  # a negative day has no logarithm
 
     def _first_state(self, y: np.ndarray) -> tuple[State, int]:
-        """Where the smoothing starts, and how many days that uses up."""
+        """Where the smoothing starts, and how many days that uses up.
+
+        The start is rough, and the smoothing has to correct it: any growth within the first week
+        is taken for a weekly pattern. The second week is only peeked at, and is still smoothed.
+        """
         if self._has_season:
             first_week = y[:WEEK]
             second_week = y[WEEK : 2 * WEEK]
@@ -170,6 +176,7 @@ class HoltWinters(Method["HoltWintersFit"]):
         free = [name for name in RANGES if name not in known]
 
         def error(*values: np.ndarray) -> np.ndarray:
+            """`values` has an array of trial values for each free coefficient."""
             trial = known | dict(zip(free, values))
             return squared_error(state, later, trial, self._multiply)
 
@@ -186,7 +193,7 @@ class HoltWinters(Method["HoltWintersFit"]):
         return float(np.sqrt(np.mean(errors**2)))
 
     def _fit_best_window(self, cases: Cases) -> "HoltWintersFit":
-        """Try each window on the last three weeks, and fit with the one that did best."""
+        """Try each window on the last one to three weeks, and fit with the one that did best."""
         self._need_days(cases, WINDOWS[0] + WEEK, " to choose a window")
         weeks = min(3, (len(cases) - WINDOWS[0]) // WEEK)
         errors = self._window_errors(cases, weeks)
@@ -205,7 +212,7 @@ class HoltWinters(Method["HoltWintersFit"]):
                 break
             method = replace(self, window=window)
             try:
-                misses = [method._fit(seen)._next_week() - came for seen, came in trials]
+                misses = [method._fit(seen)._next_week() - actual for seen, actual in trials]
             except CovidLabError:
                 if not errors:
                     raise
@@ -233,18 +240,25 @@ def _need_positive_counts(cases: Cases) -> None:
 
 
 def _about_the_line(line: pd.Series, cases: Cases) -> tuple[str, ...]:
-    if line.max() > 4 * max(cases.daily.max(), 20):
+    """A note, if the fitted line shoots far above anything that was reported."""
+    largest_count = max(cases.daily.max(), 20)  # four times a mere handful would be no surprise
+    if line.max() > 4 * largest_count:
         return ("The smoothing lost its way: it expected several times the largest count.",)
     return ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HoltWintersFit(Fit[HoltWinters]):
-    """`params` has the coefficients, the `window` in days, and `sigma`, the usual daily error."""
+    """`params` has the coefficients, the `window` in days, and `sigma`, the usual daily error.
+
+    `sigma` is in cases a day. With log=True or a multiplicative season it is a share of the
+    count instead: 0.1 is about 10%.
+    """
 
     state: State
-    """At the origin."""
+    """After the last day seen."""
     _history: np.ndarray
+    """A row for each fitted day: its level, trend and season."""
     window_errors: dict[int, float]
     """With an automatic window: each candidate's root mean square error on the earlier days."""
     _mended: Mended
@@ -266,4 +280,5 @@ class HoltWintersFit(Fit[HoltWinters]):
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         errors = rng.normal(0, self.params["sigma"], (horizon, PATHS))
-        return self._run(np.zeros(horizon)), self._run(errors)
+        point = self._run(np.zeros(horizon))  # the future in which no day misses
+        return point, self._run(errors)

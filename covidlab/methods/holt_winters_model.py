@@ -7,6 +7,9 @@ With the additive season, each count y nudges the level L, the trend T and its w
     S(t) = γ (y - L(t)) + (1 - γ) S(t-7)
 
 φ is the damping. The multiplicative season has y / S and y / L in place of y - S and y - L.
+
+The forecast for tomorrow is L(t) + φ T(t) + S(t-6), or (L(t) + φ T(t)) S(t-6) if the season
+multiplies. L is in cases a day, and T is its change in a day.
 """
 
 from collections.abc import Mapping
@@ -21,7 +24,11 @@ Coefficients = Mapping[str, Numbers]
 
 
 class State(NamedTuple):
-    """What the method remembers. `season` starts with tomorrow."""
+    """What the method remembers.
+
+    `season` is a queue of the seven weekdays: tomorrow's is first, and today's is last.
+    A method with no season keeps [0.0] there.
+    """
 
     level: Numbers
     trend: Numbers
@@ -55,14 +62,16 @@ def update(
 
     season_seen = y / level if multiply else y - level
     season = gamma * season_seen + (1 - gamma) * old_season
-    return State(level, trend, [*state.season[1:], season])
+    queue = [*state.season[1:], season]  # this weekday goes to the back, to come round in a week
+    return State(level, trend, queue)
 
 
 def squared_error(
     state: State, y: np.ndarray, coefficients: Coefficients, multiply: bool
 ) -> np.ndarray:
     """The summed squared error of forecasting each of `y` from the day before, for each setting."""
-    total = np.zeros(np.broadcast(*coefficients.values()).shape)
+    one_for_each_setting = np.broadcast(*coefficients.values()).shape
+    total = np.zeros(one_for_each_setting)
     for count in y:
         total += (count - expected(state, coefficients["damping"], multiply)) ** 2
         state = update(state, count, **coefficients, multiply=multiply)
@@ -85,10 +94,15 @@ def smooth(
 def carry_on(
     state: State, errors: np.ndarray, coefficients: Coefficients, multiply: bool
 ) -> np.ndarray:
-    """The coming days, if each misses its forecast by that day's row of `errors`."""
+    """The coming days, if each misses its forecast by that day's row of `errors`.
+
+    `errors` and the answer are days by futures, or just days for a single future. Each made-up
+    count is learnt from as if it were real, so the futures spread out as the days pass.
+    """
     days = []
     for error in errors:
         guess = expected(state, coefficients["damping"], multiply)
+        # If the season multiplies, an error is a share: exp(0.1) is about 10% more.
         count = guess * np.exp(error) if multiply else guess + error
         state = update(state, count, **coefficients, multiply=multiply)
         days.append(count)

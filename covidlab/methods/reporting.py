@@ -2,6 +2,10 @@
 
 A day with no report, a closed weekend or a backlog says nothing about infections. A method that
 learns from each day in turn would take it for a collapse or a surge.
+
+A *silent* day has next to nothing reported, a *gap* is a run of silent days, and a *closed* weekday
+is silent nearly every week. A day's *usual* count is what the days round it suggest.
+`steady_counts` fills the gaps, then puts the usual count in place of any that is far from it.
 """
 
 from dataclasses import dataclass, replace
@@ -16,6 +20,7 @@ from covidlab.text import day_text, listed
 
 FEW = 5  # cases a day; with fewer, a day of none may be mere chance
 BACKLOG = 3  # times the usual count
+MARGIN = 4 * FEW  # cases more, so that chance in small counts is not taken for an accident
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +28,9 @@ class Mended:
     """What the days would have brought with steady reporting, and the way back."""
 
     reported: Cases
+    """The counts as they came."""
     cases: Cases
+    """The counts after mending."""
     closed: tuple[int, ...] = ()
     """The weekdays that never report. Monday is 0."""
     notes: tuple[str, ...] = ()
@@ -61,7 +68,7 @@ class Mended:
         return waiting
 
     def fitted(self, days: np.ndarray) -> np.ndarray:
-        """`as_reported`, for the last of the days that were seen."""
+        """`as_reported`, for a model's counts that end on the last day seen."""
         return self.as_reported(days, self.cases.daily.index[-len(days)])
 
     def ahead(self, days: np.ndarray) -> np.ndarray:
@@ -98,6 +105,7 @@ def steady_counts(counts: np.ndarray) -> Steady:
     silent = _silent_days(counts)
     closed = _closed_days(silent)
     # The first report also covers any closed days just before the counts begin.
+    # Those fall on the same weekdays as the end of the first week. They are added, then cut off.
     lead = _last_run(closed[:WEEK])
     filled, usual = _with_gaps_filled(
         counts=np.concatenate([np.zeros(lead), counts]),
@@ -106,21 +114,21 @@ def steady_counts(counts: np.ndarray) -> Steady:
     )
     filled, usual = filled[lead:], usual[lead:]
 
-    is_high = filled > BACKLOG * usual + 4 * FEW
-    is_low = BACKLOG * filled + 4 * FEW < usual
+    is_high = filled > BACKLOG * usual + MARGIN
+    is_low = BACKLOG * filled + MARGIN < usual
     is_accident = is_high | is_low
     # Days that lean the same way, right up to the origin, may be the start of something real.
-    leaning = max(_last_run(filled > 2 * usual), _last_run(2 * filled < usual))
-    is_news = leaning > 1 and is_accident[-leaning:].any()
+    days_leaning = max(_last_run(filled > 2 * usual), _last_run(2 * filled < usual))
+    is_news = days_leaning > 1 and is_accident[-days_leaning:].any()
     if is_news:
-        is_accident[-leaning:] = False
+        is_accident[-days_leaning:] = False
     steady = np.where(is_accident, usual, filled)
     return Steady(steady, closed, ends_oddly=bool(is_news or is_high[-1]))
 
 
 def _last_run(flags: np.ndarray) -> int:
-    """How many of the last flags in a row are True."""
-    return int(np.argmin(flags[::-1]))
+    """How many of the last flags in a row are True, given that at least one flag is False."""
+    return int(np.argmin(flags[::-1]))  # argmin finds the first False, counting from the end
 
 
 def _with_gaps_filled(
@@ -134,6 +142,7 @@ def _with_gaps_filled(
     for start, report in gaps:
         covered = slice(start, report + 1)
         if report < len(counts) and _caught_up(steady[covered], usual[covered], closed[covered]):
+            # The 1 keeps the shares defined where the usual count is 0.
             shares = (usual[covered] + 1) / (usual[covered] + 1).sum()
             steady[covered] = steady[covered].sum() * shares
         else:
@@ -146,9 +155,10 @@ def _silent_days(counts: np.ndarray) -> np.ndarray:
     positive = np.maximum(counts, 0)
     # The first days have no past to go by, so the first week stands in for it.
     padded = np.concatenate([positive[:WEEK], positive[:WEEK], positive])
-    fortnights = sliding_window_view(padded[:-1], 2 * WEEK)
+    fortnights = sliding_window_view(padded[:-1], 2 * WEEK)  # row i: the 14 days before day i
     has_plenty = fortnights.mean(axis=1) >= FEW
-    return has_plenty & (counts <= np.median(fortnights[:, WEEK:], axis=1) / 20)
+    last_weeks_median = np.median(fortnights[:, WEEK:], axis=1)
+    return has_plenty & (counts <= last_weeks_median / 20)
 
 
 def _closed_days(silent: np.ndarray) -> np.ndarray:
@@ -158,17 +168,18 @@ def _closed_days(silent: np.ndarray) -> np.ndarray:
     closed &= silent[-WEEK:]
     if weeks < 2 or closed.all():
         return np.zeros(len(silent), bool)
-    return closed[np.arange(-len(silent), 0) % WEEK]
+    place_in_week = np.arange(-len(silent), 0) % WEEK  # the last day is 6, as it is in `closed`
+    return closed[place_in_week]
 
 
 def _gaps(silent: np.ndarray) -> list[tuple[int, int]]:
     """For each run of silent days, its first day and the day of the next report."""
-    steps = np.diff(silent.astype(int), prepend=0, append=0)
+    steps = np.diff(silent.astype(int), prepend=0, append=0)  # 1 into a gap, -1 out of it
     return list(zip(np.flatnonzero(steps == 1), np.flatnonzero(steps == -1)))
 
 
 def _shared_evenly(counts: np.ndarray, gaps: list[tuple[int, int]]) -> np.ndarray:
-    """Each report spread over the days that it covers. Days still awaiting theirs are left off."""
+    """Each report spread over the days that it covers. Days still awaiting theirs are NaN."""
     shared = counts.astype(float)
     for start, report in gaps:
         shared[start : report + 1] = counts[start : report + 1].mean()
@@ -179,12 +190,14 @@ def _shared_evenly(counts: np.ndarray, gaps: list[tuple[int, int]]) -> np.ndarra
 
 def _usual_counts(shared: np.ndarray) -> np.ndarray:
     """What each day should bring, going by the days round it and by its weekday."""
+    # 1 is added here and taken off at the end, so that nothing is divided by zero.
     known = np.maximum(shared[~np.isnan(shared)], 0) + 1
     pattern = np.ones(WEEK)
     if len(known) >= 3 * WEEK:
         ratios = known / _level(known, len(known))
+        # Each weekday's ratio to the level, over its last five weeks.
         pattern = np.array([np.median(ratios[day::WEEK][-5:]) for day in range(WEEK)])
-    pattern = np.resize(pattern, len(shared))
+    pattern = np.resize(pattern, len(shared))  # repeated, week after week
     level = _level(known / pattern[: len(known)], len(shared))
     return np.maximum(level * pattern - 1, 0)
 
@@ -198,14 +211,21 @@ def _level(counts: np.ndarray, days: int) -> np.ndarray:
     apart = min(WEEK, len(medians) - 1)  # a week, if there are so many
     first_growth = medians[apart] / medians[0]
     last_growth = medians[-1] / medians[-1 - apart]
-    weeks_before = np.arange(-3, 0) / WEEK
-    weeks_after = np.minimum(np.arange(1, days - len(medians) - 2) / WEEK, 1)
+    # The first three days and the last few have no whole week round them, so have no median.
+    days_before = WEEK // 2
+    days_after = days - days_before - len(medians)
+    weeks_before = np.arange(-days_before, 0) / WEEK
+    weeks_after = np.minimum(np.arange(1, days_after + 1) / WEEK, 1)  # a week's growth at most
     before = medians[0] * first_growth**weeks_before
     after = medians[-1] * last_growth**weeks_after
     return np.concatenate([before, medians, after])
 
 
 def _caught_up(counts: np.ndarray, usual: np.ndarray, closed: np.ndarray) -> bool:
-    """Whether the report that ends a gap holds the gap's cases too."""
+    """Whether the report that ends a gap holds the gap's cases too.
+
+    Each array covers the days of the gap and then the day of that report.
+    """
     extra = counts.sum() - usual[-1]
-    return bool(closed.any() or extra > usual[:-1].sum() / 2)
+    missing = usual[:-1].sum()
+    return bool(closed.any() or extra > missing / 2)
