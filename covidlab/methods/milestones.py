@@ -106,5 +106,6 @@ def _is_ebbing(cases: Cases) -> bool:
     weeks = np.convolve(cases.daily.to_numpy(), np.ones(WEEK), "valid")
     last_fortnight = weeks[-(2 * WEEK + 1) :]
     fortnight_ago = last_fortnight[0]
+    # Chance moves a count of n by about √n. The last 3 is for weeks of almost nothing.
     noise = 3 * np.sqrt(abs(fortnight_ago)) + 3
     return bool(weeks[-1] < 0.9 * weeks.max() and weeks[-1] < fortnight_ago + noise)

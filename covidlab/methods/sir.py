@@ -2,6 +2,9 @@
 
 The model is Kermack and McKendrick's. It is simulated as Stepanenko (2021) does, and fitted to
 the daily cases as Chen et al. (2021) do.
+
+S, I and R are numbers of people, N is the population, and S' is the change in S per day. V holds
+the vaccinated, and is 0 in a fit. `sir_search` finds the rates, and `scatter` makes the band.
 """
 
 from collections.abc import Callable
@@ -22,6 +25,7 @@ from covidlab.numerics import Numbers
 from covidlab.numerics.ode import SOLVERS, Slopes, State, integrate
 
 OverTime = Callable[[float], Numbers]
+"""The day, counted from 0 -> a rate on that day."""
 
 
 @dataclass(frozen=True)
@@ -29,9 +33,10 @@ class SIR(Method["SIRFit"]):
     """S' = -βSI/N, I' = βSI/N - γI, R' = γI.
 
     beta: infectious contacts per person per day: a number, or a function of the day such as
-        `lockdown` makes.
-    gamma: the share of the infectious who are removed each day.
-    infected: I at the start of a fit. By default everyone reported before the first day.
+        `lockdown` makes. In a fit, day 0 is the first day fitted.
+    gamma: the rate of removal, per infectious person per day. 1/γ is the mean days infectious.
+    infected: I at the start of a fit. By default everyone reported before the first day fitted,
+        however long ago. If you give fewer, the rest of them start in R.
     window: fit only the last so many days.
     solver: "rk4" or "euler".
     """
@@ -66,7 +71,7 @@ class SIR(Method["SIRFit"]):
         return slopes
 
     def _start(self, N: float, I: float, R: float, V: float, per_day: float) -> dict[str, float]:
-        """The people in each compartment at first, when there are `per_day` new cases a day."""
+        """The people in each compartment at first. Only SEIR needs `per_day`, the daily cases."""
         return {"S": N - I - R - V, "I": I, "R": R, "V": V}
 
     def simulate(
@@ -101,10 +106,10 @@ class SIR(Method["SIRFit"]):
 
         start = self._start(population, infected, removed, vaccinated, per_day=0)
         slopes = self._equations(_over_time(self.beta), self.gamma, population, vaccination)
-        steps = int(days / step + 1e-9)  # or rounding could lose the last
+        steps = int(days / step + 1e-9)  # 0.7 / 0.1 is 6.999..., which would lose a step
         with np.errstate(all="ignore"):
             rows = integrate(slopes, list(start.values()), steps, step, self.solver)
-        if not (np.abs(rows) < 100 * population).all():
+        if not (np.abs(rows) < 100 * population).all():  # overshooting steps grow without limit
             raise CovidLabError(
                 f"Steps of {step:g} days are too long for rates this fast. Use a smaller step."
             )
@@ -121,7 +126,8 @@ class SIR(Method["SIRFit"]):
     ) -> np.ndarray:
         """New cases a day, S(t-1) - S(t), from the first day of `cases`.
 
-        Arrays of rates give a column for each pair.
+        It runs for `days` days, or for as many as `cases` has. Every infection counts as a case
+        on the day that it happens. Arrays of rates give a column for each pair.
         """
         N = float(cases.population or 0)
         infected = float(self.infected or cases.before)
@@ -135,12 +141,13 @@ class SIR(Method["SIRFit"]):
         start = self._start(N, infected, removed, 0, per_day=max(float(first_week.mean()), 0))
 
         beta_at = _over_time(beta)
-        zeros = 0 * beta_at(0) * gamma  # one for each pair of rates
+        # Adding these zeros gives each pair of rates its own copy of the start.
+        zeros = 0 * beta_at(0) * gamma
         state = [people + zeros for people in start.values()]
         slopes = self._equations(beta_at, gamma, N, vaccination=0)
         with np.errstate(all="ignore"):
             rows = integrate(slopes, state, days or len(cases), 1, self.solver)
-            S = rows[:, 0]
+            S = rows[:, 0]  # `rows` is days by compartments, and by pairs if there are many
             return -np.diff(S, axis=0)
 
     def _fit(self, cases: Cases) -> "SIRFit":
@@ -152,10 +159,11 @@ class SIR(Method["SIRFit"]):
             notes.append("The fit starts on the day after the first case.")
         self._need_days(cases, WEEK, " after the first case")
 
-        curve = partial(self.curve, cases)
+        curve = partial(self.curve, cases)  # curve(beta, gamma) is self.curve(cases, beta, gamma)
         problem = Problem(curve, cases.daily.to_numpy(), self.beta, self.gamma, self._gamma_range)
         beta, gamma, standard_errors, converged = best_rates(problem)
         fitted = curve(beta, gamma)
+        # S can only fall, so a day below zero by more than rounding means that a step overshot.
         if not (fitted > -1e-3).all() or not np.isfinite(fitted).all():
             raise CovidLabError(
                 "These rates are too fast for steps of one day. Slow beta, gamma or latent."
@@ -189,7 +197,7 @@ class SEIR(SIR):
     """
 
     latent: float = 5.2
-    _gamma_range: ClassVar = (0.01, 1.0)  # any faster, and steps of a day would be unstable
+    _gamma_range: ClassVar = (0.01, 1.0)  # much faster, and steps of a day would be unstable
 
     def _check(self) -> None:
         super()._check()
@@ -212,24 +220,30 @@ class SEIR(SIR):
         return slopes
 
     def _start(self, N: float, I: float, R: float, V: float, per_day: float) -> dict[str, float]:
+        # If `per_day` people enter E each day, and each stays `latent` days, it holds the product.
         E = min(per_day * self.latent, N - I - R - V)
         return {"S": N - E - I - R - V, "E": E, "I": I, "R": R, "V": V}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SIRFit(Fit[SIR]):
-    """`params` has `beta` and `gamma`, each a day, and `R0` = β/γ."""
+    """`params` has `beta` and `gamma`, each per day, and `R0` = β/γ.
+
+    If β changes with time, `beta` and `R0` are those of the first day.
+    """
 
     standard_errors: dict[str, float]
-    """Of the estimated rates, from the curvature of the error surface."""
+    """Of the estimated rates, per day. They treat the days' misses as independent and alike."""
 
     def milestones(self) -> Milestones:
         """Peak size and date, final size and end date of the fitted curve."""
+        # `milestones` takes a column for each curve, and here there is only one.
         past = self.fitted.to_numpy()[:, None]
         future = self._ahead(LONGEST_HORIZON)[:, None]
         return milestones(self.cases, past, future, in_doubt=bool(self.doubts))
 
     def _ahead(self, days: int) -> np.ndarray:
+        """The fitted curve, run on for `days` more. It does not restart from the last count."""
         beta = self.method.beta if callable(self.method.beta) else self.params["beta"]
         curve = self.method.curve(self.cases, beta, self.params["gamma"], len(self.cases) + days)
         return curve[-days:]
@@ -265,12 +279,12 @@ def _over_time(beta: Rate | np.ndarray) -> OverTime:
 
 def _after_the_first_case(cases: Cases) -> Cases:
     """The days on which somebody was already there to infect others."""
-    has_begun = cases.cumulative.to_numpy()[:-1] > 0
+    has_begun = cases.cumulative.to_numpy()[:-1] > 0  # the last day has no day after it to fit
     if not has_begun.any():
         raise CovidLabError(
             f"{cases.name} has no {cases.metric} to start an outbreak. Use a later end."
         )
-    first_case = int(has_begun.argmax())
+    first_case = int(has_begun.argmax())  # argmax finds the first True
     return cases.between(cases.daily.index[first_case + 1])
 
 

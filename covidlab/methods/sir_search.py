@@ -3,6 +3,8 @@
 The counts fix the growth rate β - γ well, and β + γ badly, so the error has a long valley. The
 search moves across that valley and along it: its coordinates x are β - γ and log γ. A rate that
 was given has no coordinate.
+
+Why β - γ? While nearly everybody is susceptible, S/N is about 1, so I' is about (β - γ) I.
 """
 
 import math
@@ -50,6 +52,7 @@ class Problem:
 
     def rates(self, x: np.ndarray) -> tuple[Rate | np.ndarray, Numbers]:
         """β and γ at each column of coordinates."""
+        # x[0] is β - γ and x[-1] is log γ. If only one rate is free, x holds only its coordinate.
         gamma = np.exp(x[-1]) if self.gamma is None else self.gamma
         beta = np.maximum(gamma + x[0], 0) if self.beta is None else self.beta
         return beta, gamma
@@ -87,29 +90,38 @@ def best_rates(problem: Problem) -> Estimate:
 def best_on_grid(problem: Problem) -> np.ndarray:
     """The few points of a coarse grid with the least squared error, a row for each."""
     slowest, fastest = np.log(problem.gamma_range)
-    axes = {
-        "beta": np.sinh(np.linspace(-6, 6, 61)) / 200,  # β - γ from -1 to 1, most finely near 0
-        "gamma": np.linspace(slowest, fastest, 12),
-    }
+    # sinh(6) is about 200, so these run from -1 to 1 a day, and lie most closely near 0.
+    growth_rates = np.sinh(np.linspace(-6, 6, 61)) / 200
+    log_gammas = np.linspace(slowest, fastest, 12)
+    axes = {"beta": growth_rates, "gamma": log_gammas}
     grid = every_combination([axes[name] for name in problem.free])
-    curves = problem.curve(*problem.rates(grid)).T
+    curves = problem.curve(*problem.rates(grid)).T  # points of the grid by days
     squared_errors = ((curves - problem.counts) ** 2).sum(axis=1)
     best_first = np.argsort(np.nan_to_num(squared_errors, nan=np.inf))
     return grid[:, best_first[:STARTS]].T
 
 
 def polish(problem: Problem, start: np.ndarray) -> "OptimizeResult":
-    """Walk downhill from `start` to the bottom of its hollow."""
+    """Walk downhill from `start` to the bottom of its hollow.
+
+    SciPy's answer has the coordinates `x`, half the squared error `cost`, and the slopes `jac`.
+    """
     from scipy.optimize import least_squares
 
     lowest, highest = problem.limits
     inside = np.clip(start, lowest + 1e-6, highest - 1e-6)
     bounds = (lowest, highest)
+    # "jac" scales each coordinate by its effect on the misses. max_nfev limits the steps tried.
     return least_squares(problem.misses, inside, bounds=bounds, x_scale="jac", max_nfev=80)
 
 
 def standard_errors(problem: Problem, best: "OptimizeResult") -> dict[str, float]:
-    """Of each free rate. The coordinates' covariance is σ² (JᵀJ)⁻¹, with J the misses' slopes."""
+    """The standard error of each free rate.
+
+    Near the best point, the misses change almost linearly with the coordinates. Their slopes J
+    (days by coordinates) then play the part of X in a linear regression, so the coordinates'
+    covariance is σ² (JᵀJ)⁻¹, where σ² is the variance of a day's miss.
+    """
     squared_error = 2 * best.cost
     variance = squared_error / (len(problem.counts) - len(problem.free))
     covariance = variance * np.linalg.pinv(best.jac.T @ best.jac)
@@ -120,5 +132,7 @@ def standard_errors(problem: Problem, best: "OptimizeResult") -> dict[str, float
     errors = {}
     for rate in problem.free:
         gradient = np.array([slopes[rate][coordinate] for coordinate in problem.free])
-        errors[rate] = math.sqrt(abs(gradient @ covariance @ gradient))
+        # Var(a x₀ + b x₁) = a² Var(x₀) + 2ab Cov(x₀, x₁) + b² Var(x₁), written with matrices.
+        rate_variance = gradient @ covariance @ gradient
+        errors[rate] = math.sqrt(abs(rate_variance))  # rounding can leave it just below zero
     return errors
