@@ -7,7 +7,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 
 def lagged(y: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
-    """Inputs and targets. Each row of inputs is yesterday, the day before, and so on."""
+    """Inputs and targets. Each row of inputs is yesterday, the day before, and so on.
+
+    With 2 lags, [1, 2, 3, 4] gives the inputs [[2, 1], [3, 2]] and the targets [3, 4].
+    """
     windows = sliding_window_view(np.asarray(y, float), lags + 1)
     latest_first = windows[:, ::-1]
     return latest_first[:, 1:], latest_first[:, 0]
@@ -18,7 +21,8 @@ def feed_back(
 ) -> np.ndarray:
     """Futures in which each day, with its error added, becomes an input for the next.
 
-    `errors` and the answer are days by futures.
+    `errors` and the answer are days by futures. `predict` takes a row of inputs for each future,
+    laid out as in `lagged`. A day that would fall below zero is held at 0.
     """
     futures = errors.shape[1]
     latest_first = y[::-1]

@@ -3,6 +3,10 @@
     X(t) = (1 - φ) (a₀ + a₁ X(t-1) + ... + aₚ X(t-p)) + φ (b₀ + b₁ X(t-1) + ... + bₚ X(t-p))
     φ = 1 / (1 + exp(-α (X(t-d) - c)))
 
+X(t) is the count on day t. Each rule is a *regime*: the a's are the low one and the b's the high
+one. The dial φ turns from 0 to 1 as X(t-d) rises past c. A fit chooses p and d, searches for α and
+c, and finds the a's and b's by linear least squares.
+
 After Chen et al. (2021), who leave the threshold c out.
 """
 
@@ -19,30 +23,41 @@ from covidlab.methods.lags import feed_back, lagged
 from covidlab.numerics import Numbers
 from covidlab.numerics.search import grid_search
 
-MOST_LAGS = 7
+MOST_LAGS = 7  # the largest p that is searched
 STEEPNESS = (0.5, 100)  # the range of α that is searched, per standard deviation of the counts
 LEAST_SHARE = 0.15  # of the days, that each regime must keep, or it would merely memorise a few
 
 
 def transition(x: Numbers, alpha: Numbers, threshold: Numbers) -> np.ndarray:
-    """φ, the weight of the high regime. Written with tanh, it cannot overflow."""
+    """φ, the weight of the high regime. It is a half at the threshold.
+
+    (1 + tanh(z / 2)) / 2 is the same as 1 / (1 + exp(-z)), but cannot overflow.
+    """
     return (1 + np.tanh(alpha * (x - threshold) / 2)) / 2
 
 
 def _design(inputs: np.ndarray, p: int, d: int, alpha: Numbers, c: Numbers) -> np.ndarray:
     """A column for each coefficient: the low regime's constant and lags, then the high regime's.
 
-    Columns of α and c give a stack of such tables.
+    There is a row for each row of `inputs`, so that design @ coefficients is the model's X(t).
+    With p = 1, a row is [1 - φ, (1 - φ) X(t-1), φ, φ X(t-1)].
+
+    If α and c are columns of trial values, the answer is a stack: trials by days by coefficients.
     """
-    phi = transition(inputs[:, d - 1], alpha, c)[..., None]
+    signal = inputs[:, d - 1]  # X(t-d)
+    phi = transition(signal, alpha, c)[..., None]  # the new last axis lets φ multiply a whole row
     columns = np.column_stack([np.ones(len(inputs)), inputs[:, :p]])
     return np.concatenate([(1 - phi) * columns, phi * columns], axis=-1)
 
 
 def _least_squares(design: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Coefficients and summed squared error, for a whole stack of designs."""
+    """Coefficients and summed squared error, for one design or for each of a stack.
+
+    It solves the normal equations of linear regression, DᵀD b = Dᵀy, where D is the design.
+    """
     transposed = design.swapaxes(-1, -2)
-    # The tiny ridge keeps a regime that no day belongs to from making the equations unsolvable.
+    # A regime with no days has columns of zeros, so the equations would have no single answer.
+    # A tiny number on the diagonal, called a ridge, makes its coefficients come out as 0.
     ridge = 1e-7 * np.eye(design.shape[-1])
     coefficients = np.linalg.solve(transposed @ design + ridge, transposed @ targets[:, None])
     errors = (design @ coefficients)[..., 0] - targets
@@ -65,7 +80,7 @@ class STAR(Method["STARFit"]):
     d: how many days ago the count that turns the dial was.
     alpha: α, how sharply the regimes change, per case.
     threshold: c, in cases a day.
-    window: fit only the last so many days.
+    window: fit only the last so many days. None fits them all.
     """
 
     p: int | None = None
@@ -83,9 +98,11 @@ class STAR(Method["STARFit"]):
 
     def _fit(self, cases: Cases) -> "STARFit":
         cases = cases.tail(self.window)
+        # A rule of thumb, which leaves more days to fit than the 2 (p + 1) coefficients.
         self._need_days(cases, 5 * (self.p or 1) + (self.d or 1) + 8)
         counts = cases.daily.to_numpy()
-        scale = float(counts.std()) or 1.0
+        # In standard deviations, one range of α suits a village and a country alike.
+        scale = float(counts.std()) or 1.0  # 1 if the counts never change
         y = counts / scale
 
         p, d = self._best_orders(y, scale)
@@ -111,7 +128,7 @@ class STAR(Method["STARFit"]):
 
     def _candidates(self, days: int) -> list[tuple[int, int]]:
         """Each p and d that is worth trying on so many days."""
-        most_lags = int(np.clip(days // 12, 1, MOST_LAGS))
+        most_lags = int(np.clip(days // 12, 1, MOST_LAGS))  # a lag for every 12 days
         lags = [self.p] if self.p else range(1, most_lags + 1)
         candidates = []
         for p in lags:
@@ -120,7 +137,11 @@ class STAR(Method["STARFit"]):
         return candidates
 
     def _best_orders(self, y: np.ndarray, scale: float) -> tuple[int, int]:
-        """The p and d with the lowest BIC, all judged on the same days."""
+        """The p and d with the lowest BIC, all judged on the same days.
+
+        More lags fit better even by luck. The Bayesian information criterion (BIC) charges for
+        them: on n days it is n log(squared error), plus log n for each coefficient.
+        """
         if self.p and self.d:
             return self.p, self.d
         candidates = self._candidates(len(y))
@@ -131,14 +152,20 @@ class STAR(Method["STARFit"]):
         def bic(orders: tuple[int, int]) -> float:
             p, d = orders
             dial = self._best_dial(inputs, targets, p, d, scale, rounds=1)
-            return n * np.log(dial.squared_error + 1e-9) + 2 * p * np.log(n)
+            misfit = n * np.log(dial.squared_error + 1e-9)  # a perfect fit would give log 0
+            charge = 2 * p * np.log(n)  # every candidate has α, c and two constants besides
+            return misfit + charge
 
         return min(candidates, key=bic)
 
     def _best_dial(
         self, inputs: np.ndarray, targets: np.ndarray, p: int, d: int, scale: float, rounds: int
     ) -> _Dial:
-        """Search for α and c alone. Given those, the rest is linear least squares."""
+        """Search for α and c alone. Given those, the rest is linear least squares.
+
+        `rounds` is how many ever finer grids to try. The search is over log α, so that it gives
+        as much care to 1 against 2 as to 50 against 100.
+        """
 
         def squared_error(log_alpha: np.ndarray, c: np.ndarray) -> np.ndarray:
             designs = _design(inputs, p, d, np.exp(log_alpha)[:, None], c[:, None])
@@ -151,6 +178,7 @@ class STAR(Method["STARFit"]):
         return _Dial(float(np.exp(log_alpha)), c, least)
 
     def _log_alpha_range(self, scale: float) -> tuple[float, float]:
+        """Where to search. A given α is a range of one point, as a given c is below."""
         if self.alpha is not None:
             log_alpha = np.log(self.alpha * scale)
             return log_alpha, log_alpha
@@ -174,7 +202,11 @@ def _regimes(coefficients: np.ndarray, scale: float) -> pd.DataFrame:
 
 
 def _growth(regimes: pd.DataFrame) -> dict[str, float]:
-    """The size of the largest root of λᵖ - a₁ λᵖ⁻¹ - ... - aₚ, for each regime."""
+    """The size of the largest root of λᵖ - a₁ λᵖ⁻¹ - ... - aₚ, for each regime.
+
+    Put a deviation of λᵗ into X(t) = a₁ X(t-1) + ... + aₚ X(t-p), and λ must be such a root. In
+    time the largest root outgrows the others. With p = 1 it is simply a₁.
+    """
     growth = {}
     for name, (_, *lags) in zip(regimes.index, regimes.to_numpy()):
         roots = np.roots([1, *np.negative(lags)])
@@ -185,7 +217,7 @@ def _growth(regimes: pd.DataFrame) -> dict[str, float]:
 def _about_explosions(regimes: pd.DataFrame) -> list[str]:
     notes = []
     for name, growth in _growth(regimes).items():
-        if growth > 1.005:
+        if growth > 1.005:  # any less would print as 1.00
             notes.append(
                 f"The {name} regime is explosive: left to itself it multiplies a deviation by "
                 f"{growth:.2f} a day."
@@ -194,6 +226,7 @@ def _about_explosions(regimes: pd.DataFrame) -> list[str]:
 
 
 def _about_the_steepness(alpha: float) -> list[str]:
+    """A note, if α (per standard deviation) ended at either end of STEEPNESS."""
     if not np.isclose(alpha, STEEPNESS).any():
         return []
     shape = "a sudden switch" if alpha > 1 else "no clear switch"
@@ -202,7 +235,10 @@ def _about_the_steepness(alpha: float) -> list[str]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class STARFit(Fit[STAR]):
-    """`params` has p, d, alpha, the threshold, and `sigma`, the usual error a day ahead."""
+    """`params` has p, d, alpha, the threshold, and `sigma`, the usual error a day ahead.
+
+    The threshold and `sigma` are in cases a day, and alpha is per case.
+    """
 
     regimes: pd.DataFrame
     """The coefficients of the low and the high regime."""
@@ -222,7 +258,10 @@ class STARFit(Fit[STAR]):
         return dated(phi, self.cases)
 
     def paper_band(self, horizon: int) -> pd.DataFrame:
-        """Chen et al.'s 95% band, the forecast ± 1.96 σ √h. It is exact only for a random walk."""
+        """Chen et al.'s 95% band, the forecast ± 1.96 σ √h on the h-th day ahead.
+
+        It is exact only for a random walk, in which each day is the day before plus an error.
+        """
         point = self.forecast(horizon).point
         reach = 1.96 * self.params["sigma"] * np.sqrt(np.arange(1, horizon + 1))
         return pd.DataFrame({"low": point - reach, "high": point + reach})
@@ -242,7 +281,8 @@ class STARFit(Fit[STAR]):
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         residuals = self.residuals.to_numpy()
         replayed = rng.choice(residuals, (horizon, PATHS))
-        # The fit flatters its own residuals, so they are stretched to σ.
+        # The coefficients were chosen to make these residuals small, so new errors will be larger.
+        # σ allows for that, by dividing by days less coefficients. The draws are stretched to it.
         errors = replayed * self.params["sigma"] / (residuals.std() or 1)
         point = self._run(np.zeros((horizon, 1)))[:, 0]
         return point, self._run(errors)
