@@ -1,8 +1,7 @@
 """The controls that the pages share."""
 
 import base64
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from html import escape
 from typing import TypeVar
@@ -14,6 +13,7 @@ from covidlab.app.worker import Worker
 from covidlab.briefing.chart import Chart
 from covidlab.briefing.words import Headline
 from covidlab.briefing.work import Step, Work
+from covidlab.ui.pausing import Pausable
 
 Value = TypeVar("Value")
 
@@ -82,7 +82,7 @@ class Fold(widgets.Box):
         super().__init__([self.button, self.content], _dom_classes=["fold"])
 
 
-class Page(widgets.Box):
+class Page(Pausable, widgets.Box):
     """A headline, a progress bar, and whatever else `clear` empties and `work` fills."""
 
     def __init__(self) -> None:
@@ -90,7 +90,6 @@ class Page(widgets.Box):
         self.headline = widgets.HTML().add_class("top")
         self.worker = Worker(self.refuse)
         self.downloads = Downloads()
-        self._is_paused = False
 
     def clear(self) -> None:
         """Take every number off the page."""
@@ -111,16 +110,6 @@ class Page(widgets.Box):
 
     def say(self, headline: Headline) -> None:
         self.headline.value = headline_html(headline)
-
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        """Move several controls without working out each step."""
-        was_paused = self._is_paused
-        self._is_paused = True
-        try:
-            yield
-        finally:
-            self._is_paused = was_paused
 
 
 class Downloads(widgets.Box):

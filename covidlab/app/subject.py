@@ -1,7 +1,7 @@
 """The controls that the Forecast and Track record pages share: where, when, and by what."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from html import escape
 
 import ipywidgets as widgets
@@ -14,6 +14,7 @@ from covidlab.briefing.places import Places
 from covidlab.briefing.request import Request
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
+from covidlab.ui.pausing import Pausable
 
 WITHHELD = 14  # days at the end of the pandemic's counts, so that the first forecast can be marked
 BANDS = {True: "Calibrated on past misses", False: "The method's own"}
@@ -30,14 +31,13 @@ def _days(*counts: int) -> dict[int, str]:
     return {days: "1 day" if days == 1 else f"{days} days" for days in counts}
 
 
-class Subject:
+class Subject(Pausable):
     """`changed` is called whenever `request()` would give something new."""
 
     def __init__(self, places: Places, region: str, changed: Callable[[], None]) -> None:
         self.places = places
         self._changed = changed
         self._settings: dict[str, dict[str, object]] = {}
-        self._is_paused = False
         self.region = parts.typed_choice("Region", places.names(), places.named(region))
         self.metric = parts.menu("Count", {"cases": "Cases", "deaths": "Deaths"})
         self.origin = widgets.DatePicker(description="Forecast made on")
@@ -110,7 +110,7 @@ class Subject:
 
     def go_to(self, name: str, metric: str, day: pd.Timestamp) -> None:
         """Set the controls, without a word to `changed`."""
-        with self._paused():
+        with self.paused():
             self.list_places()
             self.region.value = name
             self.metric.value = metric
@@ -118,15 +118,6 @@ class Subject:
 
     def list_places(self) -> None:
         self.region.options = self.places.names()
-
-    @contextmanager
-    def _paused(self) -> Iterator[None]:
-        was_paused = self._is_paused
-        self._is_paused = True
-        try:
-            yield
-        finally:
-            self._is_paused = was_paused
 
     def _tell(self, *_: object) -> None:
         if not self._is_paused:
@@ -140,7 +131,7 @@ class Subject:
 
     def _new_region(self, _: object) -> None:
         if not self._is_paused:
-            with self._paused(), suppress(CovidLabError):  # the page will say why
+            with self.paused(), suppress(CovidLabError):  # the page will say why
                 self._follow_region()
             self._tell()
 

@@ -3,8 +3,8 @@
 import asyncio
 import html
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 
 import ipywidgets as widgets
 from traitlets import Bunch
@@ -16,6 +16,7 @@ from covidlab.ui.arguments import arguments_of
 from covidlab.ui.canvas import Canvas
 from covidlab.ui.captions import alert_html, readout_html, readout_texts, setting_text
 from covidlab.ui.controls import as_control, is_continuous, laid_out
+from covidlab.ui.pausing import Pausable
 from covidlab.ui.pins import Curve, Pin
 from covidlab.ui.still import image_tag, stored_picture
 
@@ -65,7 +66,7 @@ def explore(
     return Explorer(draw, controls, alt, live, button, height)
 
 
-class Explorer(widgets.VBox):
+class Explorer(Pausable, widgets.VBox):
     """What `explore` returns. `controls` holds the widgets by name, and `readout` the numbers."""
 
     def __init__(
@@ -91,7 +92,6 @@ class Explorer(widgets.VBox):
 
         self._draw = draw
         self._waits_for = button
-        self._is_paused = False
         self._initial_values = self._values()
         self._shown_settings: dict[str, str] = {}
         self._shown_curves: list[list[Curve]] = []
@@ -128,16 +128,6 @@ class Explorer(widgets.VBox):
         self.pins = []
         self.canvas.forget()
         self._redraw_with_progress()
-
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        """Move several controls without drawing each step."""
-        was_paused = self._is_paused
-        self._is_paused = True
-        try:
-            yield
-        finally:
-            self._is_paused = was_paused
 
     # The controls
 
