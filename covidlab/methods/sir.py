@@ -118,7 +118,7 @@ class SIR(Method["SIRFit"]):
         table = pd.DataFrame(rows, times, list(start))
         S, V = rows[:, 0], rows[:, -1]
         never_infected = S + V
-        table["new"] = -np.diff(never_infected, prepend=never_infected[0]) / step
+        table["new"] = np.diff(-never_infected, prepend=-never_infected[0]) / step
         return table
 
     def curve(
@@ -293,7 +293,8 @@ def _about_the_infectious_period(gamma: float) -> list[str]:
     if 1 / 50 < gamma < 1 / 2:
         return []
     days = np.format_float_positional(1 / gamma, precision=2, fractional=False, trim="-")
+    unit = "day" if days == "1" else "days"
     return [
-        f"An infectious period of {days} days is not credible. Trust only β - γ, or start "
+        f"An infectious period of {days} {unit} is not credible. Trust only β - γ, or start "
         "with more people infectious (infected=)."
     ]
