@@ -43,7 +43,7 @@ OTHER_RIGHT_ANSWERS = {
     "my_step": lambda width, unknowns: 2 * width / unknowns**0.5,
     "lookalike": lambda: {"alpha": 0.305, "theta": 1.19, "gamma": 0.67, "mu": 0.21, "beta": 0.018},
     "honest_range": lambda cases: (0.6 * last_week(cases), 1.4 * last_week(cases)),
-    "is_growing": lambda counts: counts[14:21].sum() > 1.4 * counts[:7].sum(),
+    "is_growing": lambda counts: np.median(counts[-7:] / counts[-14:-7]) > 1.2,
 }
 WRONG_ANSWERS = {
     "caught_out": lambda: ("Italy", "2020-06-01"),
@@ -94,6 +94,32 @@ def test_nonsense_never_passes_and_never_raises(name, nonsense):
     verdict = judged(TASKS[name], lambda *_: nonsense)
     assert verdict.status == "wrong"
     assert verdict._repr_html_().count("<b>") == 1
+    assert "NameError" not in verdict.message  # which would be the judge's own
+
+
+@pytest.mark.parametrize(
+    "name, answer",
+    [
+        ("calmly_wrong", lambda: ("Italy", "2020-02-20")),  # it had seen next to nothing
+        ("closer_but_worse", lambda: (cl.NeuralNet(1, 1, 1e9), cl.NeuralNet(7, 5, 0, 1, 16))),
+        ("is_growing", lambda counts: counts[14] > 1.4 * counts[0]),
+        ("my_plan", lambda: 3 * lockdown(above=20, below=10)),  # a cut of 99%
+    ],
+)
+def test_an_answer_that_dodges_the_point_fails(name, answer):
+    assert "need" in judged(TASKS[name], answer).message
+    assert not judged(TASKS[name], answer).passed
+
+
+@pytest.mark.parametrize(
+    "name, answer",
+    [
+        ("is_growing", lambda counts: np.median(counts[-7:] / counts[-14:-7]) > 1.13),
+        ("two_resting_states", lambda a, b: ((a / 2, 0.5), (b / 2, 0.5), 0.05, (a + b) / 2)),
+    ],
+)
+def test_a_borderline_answer_gets_the_same_verdict_each_time(name, answer):
+    assert len({judged(TASKS[name], answer).status for _ in range(10)}) == 1
 
 
 def test_a_blank_task_waits_and_an_exit_is_survived():

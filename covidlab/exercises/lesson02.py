@@ -102,7 +102,7 @@ def twin_outbreaks() -> tuple[tuple[float, float], tuple[float, float]]:
 
 def _peak_day_and_size(rates: object) -> tuple[float, float]:
     beta, gamma = parts_of(rates, "beta, gamma")
-    check_number("beta", beta, 0.02, 1.5)
+    check_number("beta", beta, 0.02, 1)
     check_number("gamma", gamma, 0.02, 1)
     outbreak = cl.SIR(beta, gamma).simulate(3000, 1_000_000, infected=10)
     return float(outbreak["I"].to_numpy().argmax()), outbreak["new"].sum() / 1_000_000

@@ -101,14 +101,15 @@ def _miss(cases: cl.Cases, beta: float | None, gamma: float | None) -> float:
 
 def judge(answer: Answer) -> Achieved:
     cases = cl.load("Spain").between("2020-03-08", "2020-03-24")
-    best = _miss(cases, None, None)
-    misses, R0s = [], []
+    misses = []
+    R0s = []
     for rates in parts_of(answer(), "one, other"):
         beta, gamma = parts_of(rates, "beta, gamma")
         check_number("beta", beta, 0.01, 3)
         check_number("gamma", gamma, 0.02, 2)
         misses.append(_miss(cases, beta, gamma))
         R0s.append(beta / gamma)
+    best = _miss(cases, None, None)
     return Achieved(
         max(misses) <= 1.3 * best and max(R0s) >= 2 * min(R0s),
         f"Your RMSEs are {misses[0]:,.0f} and {misses[1]:,.0f}, with R₀ of {R0s[0]:.2f} and "

@@ -103,8 +103,8 @@ def judge(answer: Answer) -> Achieved:
     worst = max(_most_patients(start + slip, length, strength) for slip in range(-3, 4))
     return Achieved(
         worst <= 1000 and length <= 100,
-        f"With {length:g} days of lockdown, the worst peak is {worst:,.0f} patients. You need at "
-        "most 1,000, with at most 100 days. The fewer, the better.",
+        f"With a cut of {strength:g}% for {length:g} days, the worst peak is {worst:,.0f} "
+        "patients. You need at most 1,000, with at most 100 days. The fewer, the better.",
     )
 
 

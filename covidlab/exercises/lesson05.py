@@ -106,13 +106,15 @@ def judge(answer: Answer) -> Achieved:
     region, origin = parts_of(answer(), "region, origin")
     cases, origin = place_and_day(region, origin, before=28, after=14)
     forecast = cl.Recurrence(q=6, window=28).fit(cases.between(None, origin)).forecast(14)
-    expected, came = forecast.point.sum(), total_after(cases, origin, 14)
+    expected = forecast.point.sum()
+    came = total_after(cases, origin, 14)
     times = max(expected, came) / max(min(expected, came), 1)
     doubts = "with a doubt" if forecast.doubts else "with no doubt"
     return Achieved(
-        times >= 3 and came >= 1000 and not forecast.doubts,
+        times >= 3 and expected >= 30 and came >= 1000 and not forecast.doubts,
         f"In {cases.name} on {day_text(origin)} it expected {expected:,.0f}, {doubts}, and "
-        f"{came:,.0f} came: out by {times:.1f} times. You need 3 times, 1,000 cases and no doubt.",
+        f"{came:,.0f} came: out by {times:.1f} times. You need 3 times and no doubt, with at "
+        "least 30 expected and 1,000 to come.",
     )
 
 

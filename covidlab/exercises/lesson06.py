@@ -100,7 +100,7 @@ def judge(answer: Answer) -> Achieved:
     method = answer()
     if not isinstance(method, cl.HoltWinters):
         raise CovidLabError(
-            "The answer is not a method. Return cl.HoltWinters(...), not yet fitted."
+            "The answer is not Holt-Winters. Return cl.HoltWinters(...), not yet fitted."
         )
     ratio = error_over_naive(method)
     return Achieved(

@@ -93,11 +93,11 @@ def my_arima() -> cl.ARIMA:
 
 
 def judge(answer: Answer) -> Achieved:
-    from statsmodels.tsa.stattools import acf
-
     method = answer()
     if not isinstance(method, cl.ARIMA) or method.order is None:
         raise CovidLabError("The model is yours to choose. Return cl.ARIMA((p, d, q), (P, D, Q)).")
+    from statsmodels.tsa.stattools import acf  # here, since it is slow to import
+
     p, _, q = method.order
     P, _, Q = method.seasonal_order or (0, 0, 0)
     fit = method.fit(cl.load("Sweden").between("2020-03-20", "2020-06-01"))

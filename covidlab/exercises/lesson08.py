@@ -1,5 +1,7 @@
 """The exercises and the task of lesson 08."""
 
+from itertools import product
+
 import numpy as np
 
 from covidlab.answers import Answer
@@ -83,7 +85,7 @@ def two_resting_states(low: float, high: float) -> tuple:
 def _settles_at(count: float, design: list) -> float:
     quiet, busy, alpha, c = design
     rules = np.array([parts_of(rule, "constant, slope") for rule in (quiet, busy)], float)
-    if np.abs(rules[:, 1]).min() < 0.3:
+    if rules[:, 1].min() < 0.3:
         raise CovidLabError("Each regime must remember yesterday. Give slopes of at least 0.3.")
     for _ in range(300):
         by_quiet, by_busy = rules[:, 0] + rules[:, 1] * count
@@ -93,10 +95,10 @@ def _settles_at(count: float, design: list) -> float:
 
 
 def judge(answer: Answer) -> Achieved:
-    rng = np.random.default_rng()
-    for _ in range(10):
-        low = int(rng.integers(20, 200))
-        high = low * int(rng.integers(3, 30))
+    # Much the same designs each time, so that a verdict does not rest on luck.
+    for size, times in product((20, 60, 200), (3, 10, 30)):
+        low = size + int(np.random.default_rng().integers(3))
+        high = low * times
         design = parts_of(answer(low, high), "quiet, busy, alpha, c")
         for start, wanted in [(0, low), (1.4 * low, low), (0.8 * high, high), (2 * high, high)]:
             end = _settles_at(start, design)
@@ -106,7 +108,7 @@ def judge(answer: Answer) -> Achieved:
                     f"For low={low} and high={high}, a start at {start:,.0f} ends at {end:,.0f}. "
                     f"It should end within 5% of {wanted:,}.",
                 )
-    return Achieved(True, "In ten designs, quiet starts stayed quiet and busy ones stayed busy.")
+    return Achieved(True, "In nine designs, quiet starts stayed quiet and busy ones stayed busy.")
 
 
 TASK = Task(

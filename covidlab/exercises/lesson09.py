@@ -106,7 +106,11 @@ def _misses(method: object) -> tuple[float, float]:
         raise CovidLabError("One of these is no network. Return two of cl.NeuralNet(...).")
     poland = cl.load("Poland")
     fit = method.fit(poland.between("2020-04-01", "2020-06-30"))
-    return fit.residuals.tail(56).abs().mean(), mae(fit.forecast(14).point, poland.daily)
+    if len(fit.residuals) < 56:
+        raise CovidLabError("Each network needs to fit all eight weeks. Leave its window alone.")
+    past = fit.residuals.tail(56).abs().mean()
+    future = mae(fit.forecast(14).point, poland.daily)
+    return past, future
 
 
 def judge(answer: Answer) -> Achieved:
@@ -121,4 +125,8 @@ def judge(answer: Answer) -> Achieved:
     )
 
 
-TASK = Task(closer_but_worse, judge, "Count the weights. What holds a network back from noise?")
+TASK = Task(
+    closer_but_worse,
+    judge,
+    "Few weights, decay and averaging many repeats each hold a network back from noise.",
+)

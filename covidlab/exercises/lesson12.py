@@ -88,7 +88,9 @@ def untraceable_virus() -> dict[str, float]:
 def papers_rates_but(changes: object) -> Rates:
     """The paper's rates with a student's changes, each within the range of the filter's prior."""
     if not isinstance(changes, dict) or not set(changes) <= set(Rates._fields):
-        raise CovidLabError('The answer is not some rates. Return the likes of {"theta": 0.5}.')
+        raise CovidLabError(
+            f'Return the likes of {{"theta": 0.5}}. The rates are {", ".join(Rates._fields)}.'
+        )
     for name, value in changes.items():
         check_number(name, value, *getattr(PRIORS, name))
     return TABLE_1._replace(**changes)

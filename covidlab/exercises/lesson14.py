@@ -94,4 +94,8 @@ def judge(answer: Answer) -> Achieved:
     )
 
 
-TASK = Task(beat_the_baseline, judge, "Carry on some of the growth. Two forecasts may beat either.")
+TASK = Task(
+    beat_the_baseline,
+    judge,
+    "These weeks are noisy, and their trends are weak. Try lesson 06's smoothers.",
+)

@@ -4,7 +4,7 @@ import numpy as np
 
 import covidlab as cl
 from covidlab.answers import Answer
-from covidlab.errors import check_number
+from covidlab.errors import CovidLabError, check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of
 from covidlab.exercises.unseen import unseen_weeks
@@ -91,10 +91,19 @@ def honest_range(cases: cl.Cases) -> tuple[float, float]:
     return low, high
 
 
+def _one_number(end: object) -> float:
+    """A table of one week's quantiles has columns of one number each."""
+    ends = np.asarray(end, float)
+    if ends.size != 1:
+        raise CovidLabError("Each end of the range must be one number, for the week's total.")
+    return ends.item()
+
+
 def judge(answer: Answer) -> Achieved:
-    held, widths = [], []
+    held = []
+    widths = []
     for seen, came in unseen_weeks():
-        low, high = parts_of(answer(seen), "low, high")
+        low, high = map(_one_number, parts_of(answer(seen), "low, high"))
         check_number("low", low, 0)
         check_number("high", high, low)
         held.append(low <= came <= high)
@@ -106,4 +115,8 @@ def judge(answer: Answer) -> Achieved:
     )
 
 
-TASK = Task(honest_range, judge, "Be narrow where the counts have been calm, and wide elsewhere.")
+TASK = Task(
+    honest_range,
+    judge,
+    "Ask a method for its quantiles, or measure how far out last week's total has been.",
+)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from covidlab.answers import Answer
+from covidlab.errors import CovidLabError
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
 
@@ -79,10 +80,12 @@ def is_growing(counts: np.ndarray) -> bool:
     return bool(np.median(ratios[-14:]) > 1.17)
 
 
-def _four_weeks(growth: float, rng: np.random.Generator) -> np.ndarray:
+def _four_weeks(grows: bool, rng: np.random.Generator) -> np.ndarray:
     """Simulated counts with a weekday pattern, noise and, half of the time, a late backlog."""
+    last_day_of_growth = 28 if grows else rng.integers(13)
+    growth = np.exp(0.05 * np.minimum(np.arange(28), last_day_of_growth))
     pattern = np.roll([1.2, 1.2, 1.1, 1.1, 1.0, 0.8, 0.6], rng.integers(7))
-    mean = rng.uniform(100, 2000) * np.exp(growth * np.arange(28)) * np.tile(pattern, 4)
+    mean = rng.uniform(100, 2000) * growth * np.tile(pattern, 4)
     counts = rng.poisson(mean * rng.gamma(40, 1 / 40, 28))
     if rng.random() < 0.5:
         counts[rng.integers(21, 28)] *= 6
@@ -90,12 +93,21 @@ def _four_weeks(growth: float, rng: np.random.Generator) -> np.ndarray:
 
 
 def judge(answer: Answer) -> Achieved:
-    rng = np.random.default_rng()
-    caught = np.mean([bool(answer(_four_weeks(0.05, rng))) for _ in range(200)])
-    false = np.mean([bool(answer(_four_weeks(0, rng))) for _ in range(200)])
+    # The same epidemics each time, so that a verdict does not rest on luck, but in a new order.
+    rng = np.random.default_rng(2020)
+    epidemics = [(grows, _four_weeks(grows, rng)) for grows in [True, False] * 200]
+    alarms: dict[bool, list[bool]] = {True: [], False: []}
+    for place in np.random.default_rng().permutation(len(epidemics)):
+        grows, counts = epidemics[place]
+        rings = answer(counts)
+        if not isinstance(rings, bool | np.bool_):
+            raise CovidLabError("The alarm must return one True or False.")
+        alarms[grows].append(bool(rings))
+    caught = np.mean(alarms[True])
+    false = np.mean(alarms[False])
     return Achieved(
         caught >= 0.85 and false <= 0.15,
-        f"Your alarm caught {caught:.0%} of the growing epidemics, and rang for {false:.0%} of the "
+        f"Your alarm caught {caught:.1%} of the growing epidemics, and rang for {false:.1%} of the "
         "level ones. You need at least 85%, and at most 15%.",
     )
 

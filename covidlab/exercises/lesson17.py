@@ -101,7 +101,7 @@ def _with_a_change_of_delay(cases: cl.Cases, rng: np.random.Generator) -> Triang
 
 
 def judge(answer: Answer) -> Achieved:
-    rng = np.random.default_rng()
+    rng = np.random.default_rng(2020)  # so that a verdict does not rest on luck
     errors = []
     for week in unseen_weeks(30):
         cases = week.seen.tail(70)
@@ -110,7 +110,7 @@ def judge(answer: Answer) -> Achieved:
         errors.append(abs(guess / cases.daily.tail(7).clip(lower=0).sum() - 1))
     return Achieved(
         np.mean(errors) <= 0.12,
-        f"In 30 triangles, you were out by {np.mean(errors):.0%} on average. You need 12% or less.",
+        f"In 30 triangles, you were out by {np.mean(errors):.1%} on average. You need 12% or less.",
     )
 
 

@@ -90,16 +90,18 @@ def even_odds(R: float) -> tuple[float, int]:
 
 
 def judge(answer: Answer) -> Achieved:
-    for R in np.random.default_rng().uniform(1.3, 6, 8).round(2).tolist():
+    # Much the same values each time, so that a verdict does not rest on luck.
+    nudges = np.random.default_rng().uniform(0, 0.005, 8)
+    for R in (np.geomspace(1.3, 5.99, 8) + nudges).round(3).tolist():
         k, first = parts_of(answer(R), "k, first")
         check_number("first", first, 5, whole=True)
         chance = chance_of_dying_out(R, k, first)
         if not 0.45 <= chance <= 0.55:
             return Achieved(
                 False,
-                f"For R = {R}, yours dies out {chance:.0%} of the time. You need 45 to 55%.",
+                f"For R = {R}, yours dies out {chance:.1%} of the time. You need 45 to 55%.",
             )
     return Achieved(True, "For eight values of R, your outbreaks were as likely to die as to grow.")
 
 
-TASK = Task(even_odds, judge, "Fix the first cases, and let a loop try values of k.")
+TASK = Task(even_odds, judge, "Fix the first cases, and let a loop try values of k, in fine steps.")

@@ -87,15 +87,24 @@ def my_plan() -> list[cl.Measure]:
     return [cl.Measure("Brake", above=15, below=12, school=1, work=0.8, other=0.8)]
 
 
+def _check_the_cuts(scenario: cl.Scenario) -> None:
+    """Measures that are in force together multiply, so it is their joint cut that is limited."""
+    in_force = scenario.simulate().measures.to_numpy(float)  # a row a day, a column a measure
+    for setting, most in [("home", 0), ("work", 0.8), ("other", 0.8)]:
+        cuts = [getattr(measure, setting) for measure in scenario.measures]
+        joint = 1 - np.prod(1 - in_force * cuts, axis=1).min()
+        if joint > most + 1e-9:
+            raise CovidLabError(
+                f"Together, your measures cut {setting} contacts by {joint:.2f}. "
+                f"You need at most {most}."
+            )
+
+
 def judge(answer: Answer) -> Achieved:
     campaign = cl.Vaccination(start=200, pace=0.01, order="all alike")
     scenario = cl.Scenario("Italy", 2.5, answer(), 730, beds=100, vaccination=campaign)
-    for measure in scenario.measures:
-        if measure.home or max(measure.work, measure.other) > 0.8:
-            raise CovidLabError(
-                f"“{measure.name}” asks too much. Cut nothing at home, and at most 0.8 at work or "
-                "elsewhere."
-            )
+    for R0 in (2.3, 2.5, 2.7):
+        _check_the_cuts(scenario.but(R0=R0))
     worst = scenario.but(R0_range=(2.3, 2.7)).simulate().ranges["high"]
     short, locked = worst["days short of beds"], worst["days under measures"]
     return Achieved(

@@ -70,11 +70,9 @@ def folded_html(title: str, content: str) -> str:
     return f"<details><summary>{title}</summary>{content}</details>"
 
 
-@dataclass(frozen=True, repr=False)
-class Result:
-    """The verdict on an answer: "passed", "blank" or "wrong"."""
+class Marked:
+    """What `check` returns. Its status is "passed", "blank" or "wrong"."""
 
-    exercise: Exercise
     status: str
     message: str
 
@@ -84,6 +82,15 @@ class Result:
 
     def __repr__(self) -> str:
         return f"{SIGNS[self.status]} {self.message}"
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Marked):
+    """How an exercise went."""
+
+    exercise: Exercise
+    status: str
+    message: str
 
     def _repr_html_(self) -> str:
         """With the hint folded under it, and after a first try the solution."""

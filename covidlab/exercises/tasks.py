@@ -12,7 +12,7 @@ from covidlab.answers import Answer, is_blank
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, as_day
 from covidlab.exercises.marking import (
-    SIGNS,
+    Marked,
     folded_html,
     plain_source,
     stopped_with,
@@ -43,19 +43,12 @@ class Task:
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict:
-    """How a task went: "passed", "blank" or "wrong"."""
+class Verdict(Marked):
+    """How a task went."""
 
     task: Task
     status: str
     message: str
-
-    @property
-    def passed(self) -> bool:
-        return self.status == "passed"
-
-    def __repr__(self) -> str:
-        return f"{SIGNS[self.status]} {self.message}"
 
     def _repr_html_(self) -> str:
         hint = "" if self.passed else folded_html("Hint", html.escape(self.task.hint))
@@ -64,16 +57,19 @@ class Verdict:
 
 def judged(task: Task, answer: Answer) -> Verdict:
     name = task.worked.__name__
-    if is_blank(answer):
-        return Verdict(task, "blank", f"{name} is waiting for your answer in place of the ...")
+    is_enough: object = False
     try:
         with warnings.catch_warnings(action="ignore"):
             is_enough, sentence = task.judge(answer)
     except CovidLabError as refusal:
-        return Verdict(task, "wrong", str(refusal))
+        sentence = str(refusal)
     except (Exception, SystemExit) as error:  # the student's own code: let Run All go on
-        return Verdict(task, "wrong", stopped_with(name, error))
-    return Verdict(task, "passed" if is_enough else "wrong", sentence)
+        sentence = stopped_with(name, error)
+    if is_enough:
+        return Verdict(task, "passed", sentence)
+    if is_blank(answer):
+        return Verdict(task, "blank", f"{name} is waiting for your answer in place of the ...")
+    return Verdict(task, "wrong", sentence)
 
 
 def parts_of(result: object, names: str) -> list:

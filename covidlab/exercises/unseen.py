@@ -18,11 +18,9 @@ class Week(NamedTuple):
     """The total of the next seven days."""
 
 
-def disguised(
-    cases: Cases, rng: np.random.Generator, name: str = "Somewhere", times: float = 1
-) -> Cases:
-    """Roughly so many `times` as large, and in another year, but on the same weekdays."""
-    scale = times * rng.uniform(0.8, 1.25)
+def disguised(cases: Cases, rng: np.random.Generator, name: str = "Somewhere") -> Cases:
+    """At another size and in another year, but on the same weekdays."""
+    scale = rng.uniform(0.8, 1.25)
     shift = pd.Timedelta(weeks=int(rng.integers(520, 1040)))
     daily = (scale * cases.daily).round().set_axis(cases.daily.index + shift)
     population = round(scale * cases.population) if cases.population else None
