@@ -1,21 +1,29 @@
 """The reference of the public API, made from the signatures and docstrings themselves."""
 
+import ast
 import html
 import inspect
+import itertools
+import re
 from collections.abc import Callable
 from functools import cached_property
+from types import ModuleType
+from typing import get_type_hints
 
 import covidlab as cl
 from covidlab import projects, ui
 from covidlab.evaluation.standings import head_to_head
 from covidlab.exercises import check
 from covidlab.methods.base import Fit, Method
+from covidlab.methods.bayes import Bayesian
+from covidlab.methods.seasar_model import Rates
 from covidlab.scenarios.outcome import Outcome
 from covidlab.triangle import Triangle
 
 INTRODUCTION = """
 <h1>Reference: the Python package</h1>
-<p>After <code>import covidlab as cl</code>. Every method is used in the same way:
+<p>After <code>import covidlab as cl</code> and
+<code>from covidlab import exercises, projects, ui</code>. Every method is used in the same way:
 <code>cl.HoltWinters().fit(cl.load("Italy")).forecast(14)</code>.
 <code>cl.METHODS</code> has the methods by name, and <code>cl.__version__</code> the release.</p>
 """
@@ -32,14 +40,17 @@ def _sections() -> dict[str, dict[str, object]]:
         "Methods": methods,
         "What they share and return": {
             "Method": Method,
+            "Bayesian": Bayesian,
+            "seasar_model.Rates": Rates,
             "Fit": Fit,
+            **{fit.__name__: fit for fit in map(_fit_of, methods.values())},
             "Outcome": Outcome,
             "Triangle": Triangle,
         },
-        "Widgets and pictures": _functions_of(ui, "ui"),
+        "Widgets and pictures": _functions_of(ui, "ui") | _functions_of(ui.plots, "ui.plots"),
         "For a class": {
             "exercises.check": check,
-            "evaluation.standings.head_to_head": head_to_head,
+            "covidlab.evaluation.standings.head_to_head": head_to_head,
             **_functions_of(projects, "projects"),
         },
     }
@@ -49,9 +60,18 @@ def _is_a_method(thing: object) -> bool:
     return isinstance(thing, type) and issubclass(thing, Method)
 
 
-def _functions_of(module: object, prefix: str) -> dict[str, object]:
-    things = {name: getattr(module, name) for name in vars(module)["__all__"]}
-    return {f"{prefix}.{name}": thing for name, thing in things.items() if inspect.isroutine(thing)}
+def _fit_of(method: object) -> type:
+    return get_type_hints(inspect.getattr_static(method, "_fit"))["return"]
+
+
+def _functions_of(module: ModuleType, prefix: str) -> dict[str, object]:
+    """Those that it lists, or else those that it defines."""
+    found: dict[str, object] = {}
+    for name, thing in inspect.getmembers(module, inspect.isroutine):
+        is_its_own = thing.__module__ == module.__name__ and not name.startswith("_")
+        if is_its_own or name in vars(module).get("__all__", ()):
+            found[f"{prefix}.{name}"] = thing
+    return found
 
 
 def reference_html() -> str:
@@ -67,34 +87,54 @@ def reference_html() -> str:
 
 
 def _entry(name: str, thing: object) -> str:
-    parts = [f'<h3 id="{name}">{name}</h3>', _described(name, thing)]
-    if isinstance(thing, type):
-        members = _members(thing)
-        if _is_a_method(thing) and thing is not Method:
-            members = {key: member for key, member in members.items() if not hasattr(Method, key)}
-        described = "".join(_described(f".{key}", member) for key, member in members.items())
-        if described:
-            parts.append(f"<details><summary>{', '.join(members)}</summary>{described}</details>")
+    is_called = name.startswith("cl.") or not isinstance(thing, type) or thing in (Bayesian, Rates)
+    call = name + _arguments(thing) if is_called and callable(thing) else name
+    parts = [f'<h3 id="{name}">{name}</h3>', _described(call, inspect.getdoc(thing))]
+    members = _members(thing) if isinstance(thing, type) else {}
+    if members:
+        names = ", ".join(call.partition("(")[0] for call in members)
+        described = "".join(_described(f".{call}", text) for call, text in members.items())
+        parts.append(f"<details><summary>{names}</summary>{described}</details>")
     return "\n".join(parts)
 
 
-def _members(kind: type) -> dict[str, object]:
-    """Its public functions and properties, as far as they are covidlab's own."""
-    members: dict[str, object] = {}
+def _members(kind: type) -> dict[str, str | None]:
+    """Its public fields, properties and functions, each with its docstring.
+
+    What every method or every fit has is listed once, under Method or Fit.
+    """
+    members: dict[str, str | None] = {}
     for parent in reversed(kind.__mro__):
-        if not parent.__module__.startswith("covidlab"):
+        is_listed_apart = parent in (Method, Fit) and parent is not kind
+        if is_listed_apart or not parent.__module__.startswith("covidlab"):
             continue
+        members |= _fields_with_notes(parent)
         for name, member in vars(parent).items():
-            is_code = inspect.isroutine(member) or isinstance(member, property | cached_property)
-            if is_code and not name.startswith("_"):
-                members[name] = getattr(kind, name)
-    return members
+            if isinstance(member, property | cached_property):
+                members[name] = inspect.getdoc(member)
+            elif inspect.isroutine(member) and callable(getattr(kind, name)):
+                members[name + _arguments(getattr(kind, name))] = inspect.getdoc(member)
+    return {call: text for call, text in members.items() if not call.startswith("_")}
 
 
-def _described(name: str, thing: object) -> str:
-    call = name + _arguments(thing) if callable(thing) else name
+def _fields_with_notes(kind: type) -> dict[str, str | None]:
+    """Python does not keep the string under a field, so it is read from the source."""
+    definition = ast.parse(inspect.getsource(kind)).body[0]
+    assert isinstance(definition, ast.ClassDef)
+    fields: dict[str, str | None] = {}
+    for line, following in itertools.pairwise([*definition.body, None]):
+        if not isinstance(line, ast.AnnAssign):
+            continue
+        name = ast.unparse(line.target)
+        if isinstance(following, ast.Expr):
+            fields[name] = inspect.cleandoc(ast.literal_eval(following.value))
+        elif issubclass(kind, Fit):  # its entry shows no arguments, so it is named here
+            fields[name] = None
+    return fields
+
+
+def _described(call: str, text: str | None) -> str:
     signature = f'<pre class="signature">{html.escape(call)}</pre>'
-    text = inspect.getdoc(thing)
     return f"{signature}<pre>{html.escape(text)}</pre>" if text else signature
 
 
@@ -105,11 +145,5 @@ def _arguments(function: Callable) -> str:
     except ValueError:  # an error's class has no signature
         return ""
     plain = [each.replace(annotation=each.empty) for each in parameters if each.name != "self"]
-    return str(inspect.Signature([_with_plain_default(each) for each in plain]))
-
-
-def _with_plain_default(parameter: inspect.Parameter) -> inspect.Parameter:
-    """A function would be shown with its address in memory, which differs on every run."""
-    if inspect.isroutine(parameter.default):
-        return parameter.replace(default=...)
-    return parameter
+    text = str(inspect.Signature(plain))
+    return re.sub(r"<function .*? at 0x\w+>", "...", text)  # an address differs on every run

@@ -19,7 +19,7 @@ body { max-width: 880px; margin: 0 auto; padding: 1em }
 nav { display: flex; justify-content: space-between; gap: 1em; margin: 1em 0 }
 a { color: #005a8e }
 img { max-width: 100%; height: auto }
-.prompt, .anchor-link { display: none }
+.prompt, .anchor-link, .covidlab-still { display: none }
 pre { font-size: 13px; line-height: 1.35; overflow-x: auto; padding: .6em; margin: .5em 0 }
 .input pre, pre.signature { background: #f5f5f5 }
 pre.signature { white-space: pre-wrap }
