@@ -81,7 +81,7 @@ def _parser() -> ArgumentParser:
     _add_to_reset(parser_of[reset])
     _add_to_fetch(parser_of[fetch])
     _add_marking(parser_of[grade], "marks.csv", seconds=180)
-    _add_marking(parser_of[contest], "league.csv", seconds=600)
+    _add_marking(parser_of[contest], "league.csv", seconds=None)
     _add_to_reproduce(parser_of[reproduce])
     return parser
 
@@ -111,12 +111,13 @@ def _add_to_fetch(parser: ArgumentParser) -> None:
     parser.add_argument("--counties", action="store_true", help="add the US counties (about 30 MB)")
 
 
-def _add_marking(parser: ArgumentParser, file: str, seconds: int) -> None:
+def _add_marking(parser: ArgumentParser, file: str, seconds: int | None) -> None:
     about = "the folder of notebooks; folders within it are searched too"
     parser.add_argument("notebooks", type=_path, help=about)
     about = f"where to write the result (default: {file} in that folder)"
     parser.add_argument("--csv", type=_path, help=about)
-    about = f"seconds allowed for each notebook (default: {seconds})"
+    default = seconds or "120, and 4 more for each forecast"
+    about = f"seconds allowed for each notebook (default: {default})"
     parser.add_argument("--timeout", type=float, default=seconds, help=about)
 
 

@@ -8,7 +8,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from covidlab import servers, workbook
-from covidlab.errors import CovidLabError, check_number
+from covidlab.errors import CovidLabError, check_number, check_optional
 from covidlab.folders import lessons, pages
 
 
@@ -116,38 +116,43 @@ def grade(arguments: Namespace) -> None:
             name = path.relative_to(folder).as_posix()
             row = {"file": name, **grading.grade(path, arguments.timeout)}
             rows.append(row)
-            score = f"{row.get('passed', 0)} of {row.get('of', '?')}"
+            score = f"{row['passed']} of {row['of']}" if "of" in row else "no mark"
             print(f"{name}: {score}  {row['problem']}", flush=True)
     finally:  # after Ctrl+C too
         _write(out, grading.as_csv(rows))
         _write(tasks_out, grading.as_csv(rows, grading.TASK_COLUMNS))
         print(f"{len(rows)} of {len(paths)} are marked in {out}, and tasks in {tasks_out.name}")
+    _name_those_passed_over(folder)
 
 
 def contest(arguments: Namespace) -> None:
     """score a folder of contest entries as a league. This RUNS their code, with your rights"""
     from covidlab.classroom import contest as scoring
+    from covidlab.classroom.entries import entries_in
     from covidlab.classroom.grading import as_csv
     from covidlab.progress import no_progress
 
-    check_number("--timeout", arguments.timeout, 1)
-    entries = scoring.entries_in(arguments.notebooks)
+    check_optional("--timeout", arguments.timeout, 1)
+    entries = entries_in(arguments.notebooks)
     out = _a_file(arguments.csv or arguments.notebooks / "league.csv", "--csv", "league.csv")
     grounds = scoring.grounds_of(entries)
+    timeout = arguments.timeout or scoring.seconds_allowed(grounds)
     _warn_of_running(len(entries))
     with no_progress():
         tables = []
         for entry in entries:
-            results = scoring.results_of(entry, grounds, arguments.timeout)
+            results = scoring.results_of(entry, grounds, timeout)
             if results is not None:
                 tables.append(results)
             print(f"{entry.label}: {'; '.join(entry.problems) or 'scored'}", flush=True)
         rows = scoring.standings(entries, grounds, tables)
     _write(out, as_csv(rows, scoring.COLUMNS))
-    print("\nrank  relative WIS")
+    print("\nrank  relative WIS  failed")
     for row in rows:
-        print(f"{row.get('rank', ''):>4}  {row.get('relative WIS', ''):>12}  {row['file']}")
+        rank, score, failed = (row.get(key, "") for key in ("rank", "relative WIS", "failed"))
+        print(f"{rank:>4}  {score:>12}  {failed:>6}  {row['file']}")
     print(f"The league is in {out}")
+    _name_those_passed_over(arguments.notebooks)
 
 
 def export(arguments: Namespace) -> None:
@@ -192,6 +197,13 @@ def _warn_of_running(notebooks: int) -> None:
         "It can do whatever you can do on this computer.",
         flush=True,
     )
+
+
+def _name_those_passed_over(folder: Path) -> None:
+    from covidlab.classroom.grading import passed_over
+
+    for path in passed_over(folder):
+        print(f"Not opened: {path.relative_to(folder)}. If it is work, unpack or rename it.")
 
 
 def _write(path: Path, text: str) -> None:

@@ -116,6 +116,28 @@ def test_methods_counts_triangles_and_plans_pass_between_the_processes(tmp_path,
     assert row["status"] == "passed", row
 
 
+def test_a_right_answer_may_have_its_own_classes_and_three_dots(tmp_path):
+    answer = (
+        "from collections import namedtuple\n"
+        "Rates = namedtuple('Rates', 'beta gamma')\n"
+        "def twin_outbreaks ():\n"
+        "    return Rates(*np.array([0.5, 0.25])[...]), Rates(0.16, 0.08)"
+    )
+    row = marks_of(tmp_path, CHECK, answer, RIGHT, "def mean_miss(a, b): ...")
+    assert row["status"] == "passed"
+    assert row["problem"] == "work from lesson 00 is in it too, and not marked"
+
+
+def test_what_is_not_marked_is_named(tmp_path, capsys):
+    write_notebook(tmp_path / "12345_project.IPYNB", "projects.mayor(NAME)")
+    for name in ("a.ipynb.json", "b.zip", "c.old1.ipynb", "12345_project.old1.IPYNB", "d.csv"):
+        (tmp_path / name).touch()
+    assert cli.main(["grade", str(tmp_path)]) == 0
+    printed = capsys.readouterr().out
+    assert "12345_project.IPYNB: no mark  a project" in printed
+    assert re.findall(r"Not opened: (\S+)\.", printed) == ["a.ipynb.json", "b.zip", "c.old1.ipynb"]
+
+
 def test_a_solved_lesson_gets_full_marks_and_an_untouched_one_none(tmp_path):
     (tmp_path / "02-sir.ipynb").write_text("a student's work")
     assert cli.main(["solve", str(tmp_path)]) == 0
@@ -158,5 +180,6 @@ def test_the_reference_has_every_public_name_and_its_docstring(pages):
         assert name == "METHODS" or getattr(cl, name).__doc__
     assert "cl.backtest(methods, cases, origins=None, horizon=14, *, window=None" in reference
     assert "A row for each region, method, origin and step ahead" in reference
-    assert ".between(" in reference
+    for member in (".between(", ".milestones(", ".paths", "ui.plots.fan("):
+        assert member in reference
     assert " at 0x" not in reference

@@ -20,22 +20,45 @@ from covidlab.text import spreadsheet_safe
 
 COLUMNS = ("file", "lesson", "passed", "of", "right", "wrong", "blank", "problem")
 TASK_COLUMNS = ("file", "lesson", "task", "status", "outcome")
+PROJECT = re.compile(r"projects\.(contest|mayor|audit)\(")
 BACKUP = re.compile(r"\.old\d+$")
 
 Row = dict[str, str | int]
 
 
+def _visible_files(folder: Path) -> list[Path]:
+    files = []
+    for path in sorted(folder.rglob("*")):
+        is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if path.is_file() and not is_hidden:
+            files.append(path)
+    return files
+
+
+def _is_marked(path: Path) -> bool:
+    is_notebook = path.suffix.lower() == ".ipynb"
+    return is_notebook and not BACKUP.search(path.stem) and path.stem != "glossary"
+
+
 def notebooks_in(folder: Path) -> list[Path]:
     """Every notebook in `folder` and below, but no checkpoint, backup copy or glossary."""
-    found = []
-    for path in sorted(folder.rglob("*.ipynb")):
-        is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if not (is_hidden or BACKUP.search(path.stem) or path.stem == "glossary"):
-            found.append(path)
+    found = list(filter(_is_marked, _visible_files(folder)))
     if not found:
         raise CovidLabError(
             f"There are no notebooks in {folder}. Give the folder that holds the students' files."
         )
+    return found
+
+
+def passed_over(folder: Path) -> list[Path]:
+    """What may be somebody's only work: a zip, a misnamed notebook or a backup with no original."""
+    found = []
+    for path in _visible_files(folder):
+        may_be_work = ".ipynb" in path.name.lower() or path.suffix.lower() == ".zip"
+        original = path.with_name(BACKUP.sub("", path.stem) + path.suffix)
+        is_spare = path.stem == "glossary" or (original != path and original.exists())
+        if may_be_work and not _is_marked(path) and not is_spare:
+            found.append(path)
     return found
 
 
@@ -44,11 +67,16 @@ def grade(path: Path, timeout: float) -> Row:
     cells = code_cells(path)
     if cells is None:
         return {"problem": "not a readable notebook"}
-    lesson = _lesson_of(path, cells)
-    if lesson is None:
+    lessons = _lessons_in(path, cells)
+    if not lessons and PROJECT.search("\n".join(cells)):
+        return {"problem": "a project: mark it by its rubric"}
+    if not lessons:
         return {"problem": "none of the course's exercises is in it"}
 
+    lesson, *others = lessons
     sheet = Sheet(lesson, dict.fromkeys(_names_in(lesson), "blank"))
+    if others:
+        sheet.problems.append(f"work from lesson {', '.join(others)} is in it too, and not marked")
     try:
         with kernel_for(path, timeout) as kernel:
             sheet.work_through(cells, kernel)
@@ -62,15 +90,16 @@ def _names_in(lesson: str) -> list[str]:
     return [*BY_LESSON[lesson], TASK_OF_LESSON[lesson].worked.__name__]
 
 
-def _lesson_of(path: Path, cells: list[str]) -> str | None:
-    """The lesson whose functions it defines. The file's name settles a tie."""
-    defined = set(re.findall(r"def (\w+)\(", "\n".join(cells)))
+def _lessons_in(path: Path, cells: list[str]) -> list[str]:
+    """Those whose functions it defines, the likeliest first. The file's name settles a tie."""
+    defined = set(re.findall(r"def\s+(\w+)\s*\(", "\n".join(cells)))
+    number_in_name = re.split(r"\D", path.name)[0]
 
     def evidence(lesson: str) -> tuple[int, bool]:
-        return len(defined.intersection(_names_in(lesson))), path.name.startswith(lesson)
+        return len(defined.intersection(_names_in(lesson))), lesson == number_in_name
 
-    likeliest = max(BY_LESSON, key=evidence)
-    return likeliest if any(evidence(likeliest)) else None
+    found = [lesson for lesson in BY_LESSON if any(evidence(lesson))]
+    return sorted(found, key=evidence, reverse=True)
 
 
 @dataclass
@@ -89,7 +118,7 @@ class Sheet:
                 try:
                     kernel.run(code)
                 except Raised as error:
-                    self.problems.append(f"code cell {number} raised {error}")
+                    self.problems.append(f"code cell {number} raised {error.name}")
                 for answer in kernel.due(list(self.statuses)).values():
                     self._mark(answer)
             except Stopped as stop:

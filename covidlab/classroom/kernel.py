@@ -26,6 +26,7 @@ from covidlab.classroom.stand_in import packed
 STAND_IN = "__import__('importlib').import_module('covidlab.classroom.stand_in')"
 DATA_LIBRARIES = ("numpy", "pandas", "pyarrow", "datetime", "fractions", "decimal", "collections")
 DATA_BUILTINS = ("complex", "slice", "range", "set", "frozenset", "bytearray")
+LONGEST_MESSAGE = 200  # characters
 MARKERS = ("covidlab.exercises", "covidlab.classroom")
 
 
@@ -34,7 +35,11 @@ class Stopped(BaseException):
 
 
 class Raised(Exception):
-    """The student's code raised an error, whose name this holds."""
+    """The student's code raised an error."""
+
+    def __init__(self, reply: dict[str, Any]) -> None:
+        super().__init__(f"{reply['ename']}: {reply['evalue'][:LONGEST_MESSAGE]}")
+        self.name = reply["ename"]
 
 
 def code_cells(path: Path) -> list[str] | None:
@@ -57,7 +62,7 @@ class Kernel:
     def run(self, code: str) -> None:
         reply = self._reply(code, {})
         if reply["status"] == "error":
-            raise Raised(reply["ename"])
+            raise Raised(reply)
 
     def due(self, names: list[str]) -> dict[str, "Remote"]:
         """Those of the student's functions that the last cell checked or defined."""
@@ -71,7 +76,7 @@ class Kernel:
         reply = self._reply("", {"answer": f"{STAND_IN}.{question}"})
         answer = reply["user_expressions"]["answer"]
         if answer["status"] == "error":
-            raise Raised(answer["ename"])
+            raise Raised(answer)
         text = ast.literal_eval(answer["data"]["text/plain"])
         return _DataOnly(io.BytesIO(base64.b64decode(text))).load()
 

@@ -72,9 +72,20 @@ def call(name: str, arguments: str) -> str:
     try:
         with warnings.catch_warnings(action="ignore"):
             result = function(*pickle.loads(base64.b64decode(arguments)))
-            return packed(list(result) if isinstance(result, Iterator) else result)
+            return packed(_plain(result))
     except SystemExit:
         raise RuntimeError(f"{name} called exit") from None
+
+
+def _plain(value: object) -> object:
+    """The marker has none of the student's own classes, such as a named tuple."""
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    if isinstance(value, list | Iterator):
+        return list(map(_plain, value))
+    if isinstance(value, dict):
+        return {key: _plain(part) for key, part in value.items()}
+    return value
 
 
 def packed(value: object) -> str:
