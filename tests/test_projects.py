@@ -1,9 +1,12 @@
+import shutil
+
 import nbformat
 import pandas as pd
 import pytest
 
 import covidlab as cl
 from covidlab import cli, projects
+from covidlab.classroom.contest import on_equal_terms
 from covidlab.folders import NOTEBOOKS, WORKED
 from covidlab.folders import projects as starting_notebooks
 from covidlab.projects.audits import CLAIMS
@@ -23,6 +26,8 @@ def test_a_brief_depends_on_the_name_and_the_course_alone():
     assert where_and_when("Worked example") == ("Sweden", pd.Timestamp("2020-06-07"))
     assert where_and_when(" WORKED  éxample") == where_and_when("Worked example")
     assert where_and_when("Worked example", "2027") != where_and_when("Worked example")
+    assert where_and_when("Wørked exampłe") == where_and_when("Worked example")
+    assert where_and_when("रीमा") != where_and_when("रोमा")
     assert where_and_when("学生一") != where_and_when("学生二")
 
 
@@ -92,25 +97,44 @@ def test_a_class_is_scored_as_a_league(tmp_path):
         first = f'import covidlab as cl\nNAME = "{name}"  # mine'
         write_notebook(tmp_path / file, first, entry, *later)
 
-    enter("copier.ipynb", "=student 1", "cl.SeasonalNaive().fit(cases).forecast(horizon)")
+    copy = "cl.SeasonalNaive().fit(cases).forecast(horizon)"
+    enter("copier.ipynb", "=student 1", copy, "def my_entry(cases, horizon): return 'a draft'")
     enter("zero.ipynb", "student 2", "[0] * horizon", "while True: pass")
     enter("peeker.ipynb", "student 2", "cl.load(cases.name).daily[cases.last :][1:8]")
     enter("crash.ipynb", "student 2", "__import__('os')._exit(1)")
     (tmp_path / "torn.ipynb").write_text("{")
+    shutil.copy(NOTEBOOKS / "project-contest.ipynb", tmp_path)
     write_notebook(tmp_path / "02-sir.ipynb", "print('a lesson')")
     assert cli.main(["contest", str(tmp_path)]) == 0
 
     table = pd.read_csv(tmp_path / "league.csv", index_col="file")
-    assert table["rank"].dropna().to_dict() == {"copier.ipynb": 1, "zero.ipynb": 2}
+    ranks = table["rank"].dropna().to_dict()
+    assert ranks == {"copier.ipynb": 1, "peeker.ipynb": 2, "zero.ipynb": 3}
     scores = table["relative WIS"]
     assert scores["copier.ipynb"] == scores["(seasonal naive)"]
+    assert (scores["peeker.ipynb"], table.loc["peeker.ipynb", "failed"]) == (2, 8)
     assert table.loc["copier.ipynb", "name"] == "'=student 1"
     assert table.loc["copier.ipynb", "region"] == projects.contest("student 1").region
-    assert table["problem"].dropna().to_dict() == {
+    problems = table["problem"].dropna().to_dict()
+    assert "Region 1" in problems.pop("peeker.ipynb")
+    assert problems == {
+        "copier.ipynb": "of several my_entry, that of code cell 2 was scored",
         "crash.ipynb": "it stopped Python",
-        "peeker.ipynb": "my_entry raised CovidLabError",
+        "project-contest.ipynb": "it is the starting notebook, unchanged",
         "torn.ipynb": "not a readable notebook",
     }
+
+
+def test_each_region_counts_alike_and_a_failure_costs_twice_the_baseline():
+    results = pd.DataFrame(
+        {
+            "region": ["small", "small", "huge", "huge"],
+            "wis": [1, None, 500, 1500],
+            "baseline_wis": [2, 2, 1000, 3000],
+            "point": [1, None, 1, 1],
+        }
+    )
+    assert on_equal_terms(results)["wis"].tolist() == [0.5, 2, 0.25, 0.75]
 
 
 def test_a_folder_with_no_entry_is_refused(tmp_path, capsys):

@@ -13,6 +13,7 @@ from covidlab.sources.busy import busy_regions
 from covidlab.text import day_text
 
 ORIGINS = 10
+STUDIED = {"Ontario", "Quebec", "US"}  # the papers' home ground, where an audit would add little
 
 
 class Claim(NamedTuple):
@@ -43,7 +44,7 @@ CLAIMS = (
         Growth(fast=True),
         ARIMA(),
         horizon=3,
-        lesson="11",
+        lesson="14",
     ),
     Claim(
         "Stepanenko (2021)",
@@ -84,7 +85,7 @@ class Audit:
     def __repr__(self) -> str:
         claim = self.claim
         return (
-            f"For {self.name}: {claim.paper}, as in lesson {claim.lesson}.\n"
+            f"For {self.name}: {claim.paper}. Start from lesson {claim.lesson}.\n"
             f"The finding: {claim.finding}, {claim.horizon} days ahead.\n"
             f"The evidence: {claim.evidence}.\n"
             f"Test it in {self.region}, from {ORIGINS} weekly origins that begin on "
@@ -97,5 +98,7 @@ def audit(name: str, course: str = "") -> Audit:
     lots = Lots(name, course)
     claim = lots.pick("audit claim", CLAIMS)
     region = lots.pick("audit region", sorted(busy_regions()))
+    if region in STUDIED:
+        region = lots.pick("another region", sorted(busy_regions().keys() - STUDIED))
     first_origin = lots.day("audit day", "2020-04-25", "2020-05-15")
     return Audit(name, claim, region, first_origin)

@@ -1,6 +1,7 @@
 """Drawing lots from a name, with the same result on every computer and in every release."""
 
 import hashlib
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ import pandas as pd
 from covidlab.errors import CovidLabError
 
 Choice = TypeVar("Choice")
+ACCENTS = "[\u0300-\u036f]"
+STROKES = str.maketrans("øłđħı", "oldhi")  # which Unicode does not count as accents
 
 
 @dataclass(frozen=True)
@@ -38,5 +41,7 @@ class Lots:
 
 def _plain(text: str) -> str:
     """Letters and digits only, so that capitals, accents and spaces make no difference."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    return "".join(filter(str.isalnum, letters))
+    letters = unicodedata.normalize("NFKD", text).casefold().translate(STROKES)
+    letters = re.sub(ACCENTS, "", letters)
+    # Other marks stay, since in many scripts they are the vowels.
+    return "".join(each for each in letters if unicodedata.category(each)[0] in "LMN")

@@ -11,6 +11,7 @@ from covidlab.scenarios.scenario import Scenario
 from covidlab.text import day_text
 
 DAYS = 730
+FEWEST_BEDS = 60  # for 100,000. With fewer, no plan could save the oldest cities.
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +32,7 @@ def mayor(name: str, course: str = "") -> Mayor:
     lots = Lots(name, course)
     country = lots.pick("mayor country", sorted(countries()))
     people = lots.pick("mayor people", range(200_000, 900_001, 50_000))
-    beds = lots.pick("mayor beds", range(40, 121, 10))
+    beds = max(lots.pick("mayor beds", range(40, 121, 10)), FEWEST_BEDS)
     R0 = lots.pick("mayor R0", [2.0, 2.1, 2.2, 2.3, 2.4, 2.5])
     low, high = round(R0 - 0.3, 1), round(R0 + 0.3, 1)
     today = lots.day("mayor day", "2020-02-15", "2020-04-15")

@@ -114,6 +114,8 @@ def scenario(ax: Axes, outcome: Outcome, column: str = "need a bed", ranged: boo
     if ranged:
         ends = outcome.band(column)
         plots.band(ax, ends.index, ends["low"], ends["high"], "range of R₀", 0.25, PURPLE)
+        # The axes make room for lines but not for bands, and the worst case must be seen.
+        ax.plot(ends.index.to_numpy(), ends["high"], color=PURPLE, linestyle="-", linewidth=0.4)
     _shade_measures(ax, outcome)
     if column == "need a bed" and np.isfinite(outcome.beds):
         plots.level(ax, outcome.beds, "beds")
