@@ -136,7 +136,8 @@ def hand_over(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036 (this file is the one that an older Python may meet)
+    # This file is the one that an older Python may meet.
+    if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("covidlab needs Python 3.11 or later. Install it from python.org and try again.")
     os.environ.setdefault("PYTHONUTF8", "1")  # so that names with accents work in any locale
     if arguments[:1] == ["test"]:
