@@ -97,7 +97,7 @@ def test_a_class_is_scored_as_a_league(tmp_path):
         first = f'import covidlab as cl\nNAME = "{name}"  # mine'
         write_notebook(tmp_path / file, first, entry, *later)
 
-    copy = "cl.SeasonalNaive().fit(cases).forecast(horizon)"
+    copy = "cl.SeasonalNaive().fit(cases).forecast(7)"
     enter("copier.ipynb", "=student 1", copy, "def my_entry(cases, horizon): return 'a draft'")
     enter("zero.ipynb", "student 2", "[0] * horizon", "while True: pass")
     enter("peeker.ipynb", "student 2", "cl.load(cases.name).daily[cases.last :][1:8]")
