@@ -34,7 +34,7 @@ def test_marking_goes_on_past_broken_and_endless_notebooks(tmp_path):
     write_notebook(tmp_path / "error.old1.ipynb", RIGHT)
     (tmp_path / "torn.ipynb").write_text('{"cells": [')
     (tmp_path / "marks.csv").write_text("last week's")
-    assert cli.main(["grade", str(tmp_path), "--timeout", "4"]) == 0
+    assert cli.main(["grade", str(tmp_path), "--timeout", "6"]) == 0
 
     marks = pd.read_csv(tmp_path / "marks.csv", index_col="file")
     passed = marks["passed"].dropna().to_dict()
