@@ -27,6 +27,11 @@ def test_importing_loads_nothing_slow():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
+def test_the_app_starts_without_matplotlib():
+    code = "import sys, covidlab.app; covidlab.app.App(); print('matplotlib' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
 @pytest.mark.parametrize("folder", MAY_NOT_IMPORT)
 def test_imports_point_one_way(folder):
     forbidden = re.compile(rf"^\s*(from|import) ({MAY_NOT_IMPORT[folder]})", re.M)

@@ -13,7 +13,7 @@ from covidlab.app.worker import Worker
 from covidlab.briefing.chart import Chart
 from covidlab.briefing.words import Headline
 from covidlab.briefing.work import Step, Work
-from covidlab.ui.pausing import Pausable
+from covidlab.pausing import Pausable
 
 Value = TypeVar("Value")
 

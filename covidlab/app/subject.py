@@ -14,7 +14,7 @@ from covidlab.briefing.places import Places
 from covidlab.briefing.request import Request
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
-from covidlab.ui.pausing import Pausable
+from covidlab.pausing import Pausable
 
 WITHHELD = 14  # days at the end of the pandemic's counts, so that the first forecast can be marked
 BANDS = {True: "Calibrated on past misses", False: "The method's own"}

@@ -10,13 +10,13 @@ import ipywidgets as widgets
 from traitlets import Bunch
 
 from covidlab.errors import CovidLabError
+from covidlab.pausing import Pausable
 from covidlab.saving import still_html
 from covidlab.ui import pins, style
 from covidlab.ui.arguments import arguments_of
 from covidlab.ui.canvas import Canvas
 from covidlab.ui.captions import alert_html, readout_html, readout_texts, setting_text
 from covidlab.ui.controls import as_control, is_continuous, laid_out
-from covidlab.ui.pausing import Pausable
 from covidlab.ui.pins import Curve, Pin
 from covidlab.ui.still import image_tag, stored_picture
 
