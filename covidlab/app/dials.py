@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
 import ipywidgets as widgets
-import numpy as np
 from traitlets import Bunch
 
 from covidlab.app import parts
 from covidlab.errors import CovidLabError
+from covidlab.pausing import Pausable
 from covidlab.scenarios.plans import When, day_number
 from covidlab.scenarios.scenario import Scenario
 from covidlab.text import day_text
@@ -17,10 +17,6 @@ from covidlab.text import day_text
 Value = TypeVar("Value")
 Notches = Iterable[Value] | Callable[[], Iterable[Value]]
 """A dial's values, or a function that gives them if they depend on the scenario."""
-
-
-def steps(low: float, high: float, step: float) -> list[float]:
-    return np.arange(low, high + step / 2, step).round(4).tolist()
 
 
 def percent(share: float) -> str:
@@ -70,7 +66,7 @@ class Dial(Generic[Value]):
         return len(self.notches) - 1 if ends_with_no_limit else len(self.notches)
 
 
-class DialForm(widgets.Box):
+class DialForm(Pausable, widgets.Box):
     """A scenario and its dials. It calls `changed` on each new one, or tells `refused` why not."""
 
     def __init__(
@@ -84,7 +80,6 @@ class DialForm(widgets.Box):
         self.dials: dict[str, Dial] = {}
         self._changed = changed
         self._refused = refused
-        self._is_following = False
 
     def take(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -93,7 +88,7 @@ class DialForm(widgets.Box):
 
     def attempt(self, change: Callable[[], Scenario]) -> None:
         """Take the scenario that `change` makes, unless it is refused."""
-        if self._is_following:
+        if self._is_paused:
             return
         try:
             scenario = change()
@@ -145,11 +140,8 @@ class DialForm(widgets.Box):
 
     def _follow(self) -> None:
         """Make every control show the scenario, without taking their moves for the user's."""
-        self._is_following = True
-        try:
+        with self.paused():
             self._show_scenario()
-        finally:
-            self._is_following = False
 
     def _show_scenario(self) -> None:
         for dial in self.dials.values():

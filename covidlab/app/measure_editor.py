@@ -7,7 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from covidlab.app import parts
-from covidlab.app.dials import DialForm, Notches, Value, percent, steps, text_or
+from covidlab.app.dials import DialForm, Notches, Value, percent, text_or
+from covidlab.briefing.offers import steps
 from covidlab.briefing.what_if import KINDS_OF_MEASURE
 from covidlab.scenarios.plans import Measure
 from covidlab.scenarios.scenario import Scenario

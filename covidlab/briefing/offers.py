@@ -32,27 +32,27 @@ class Offer(NamedTuple):
     settings: tuple[Setting, ...] = ()
 
 
-def _steps(low: float, high: float, step: float) -> tuple[float, ...]:
-    return tuple(np.arange(low, high + step / 2, step).round(2).tolist())
+def steps(low: float, high: float, step: float) -> tuple[float, ...]:
+    return tuple(np.arange(low, high + step / 2, step).round(4).tolist())
 
 
-SHARES = _steps(0, 1, 0.05)
+SHARES = steps(0, 1, 0.05)
 RATES = (
-    Setting("beta", "β  contacts per day", (None, *_steps(0.05, 1.5, 0.05))),
+    Setting("beta", "β  contacts per day", (None, *steps(0.05, 1.5, 0.05))),
     Setting("gamma", "γ  share removed per day", (None, *SHARES[1:])),
 )
 _LOG = Setting("log", "Work in percentages", (False, True))
 SMOOTHING = (
-    Setting("alpha", "α  how fast the level learns", (None, *_steps(0.01, 1, 0.01))),
-    Setting("beta", "β  how fast the trend learns", (None, *_steps(0, 1, 0.01))),
-    Setting("gamma", "γ  how fast the weekdays learn", (None, *_steps(0, 1, 0.01))),
-    Setting("damping", "Trend kept each day", _steps(0.5, 1, 0.01)),
+    Setting("alpha", "α  how fast the level learns", (None, *steps(0.01, 1, 0.01))),
+    Setting("beta", "β  how fast the trend learns", (None, *steps(0, 1, 0.01))),
+    Setting("gamma", "γ  how fast the weekdays learn", (None, *steps(0, 1, 0.01))),
+    Setting("damping", "Trend kept each day", steps(0.5, 1, 0.01)),
     Setting("window", "Days smoothed", ("auto", *range(14, 85, 7))),
     _LOG,
 )
 DAMPING = Setting("damping", "Growth kept each week", SHARES)
 POWER = Setting("p", "p  1 for exponential at first", (None, *SHARES[1:]))
-BRAKE = Setting("alpha", "α  lateness of the brake", (None, *_steps(0.1, 3, 0.1)))
+BRAKE = Setting("alpha", "α  lateness of the brake", (None, *steps(0.1, 3, 0.1)))
 _ORDER = Setting("order", "p, d, q", (None, (0, 1, 1), (1, 1, 0), (1, 1, 1), (2, 1, 2), (6, 1, 0)))
 PAST_DAYS = (None, *range(1, 15))
 
@@ -69,8 +69,8 @@ OFFERS = dict(
             "renewal",
             "Renewal equation",
             "Each case causes Rₜ more.",
-            Setting("Rt", "Rₜ  cases caused by each case", (None, *_steps(0.3, 3, 0.05))),
-            Setting("mean", "Days from one case to the next", _steps(2, 10, 0.1)),
+            Setting("Rt", "Rₜ  cases caused by each case", (None, *steps(0.3, 3, 0.05))),
+            Setting("mean", "Days from one case to the next", steps(2, 10, 0.1)),
             DAMPING,
         ),
         _offer("holt-winters", "Holt-Winters", "Follows a level, trend and week.", *SMOOTHING),
@@ -83,7 +83,7 @@ OFFERS = dict(
             "SEIR",
             "SIR, with a wait before people are infectious.",
             *RATES,
-            Setting("latent", "Z  latent period, days", _steps(1, 14, 0.2)),
+            Setting("latent", "Z  latent period, days", steps(1, 14, 0.2)),
         ),
         _offer(
             "bayesian-sir",
@@ -95,7 +95,7 @@ OFFERS = dict(
             "seasar",
             "SEASAR",
             "Counts silent carriers too. It is slow.",
-            Setting("theta", "θ  infections a day, with symptoms", (None, *_steps(0.1, 2, 0.05))),
+            Setting("theta", "θ  infections a day, with symptoms", (None, *steps(0.1, 2, 0.05))),
             Setting("mu", "μ  infectiousness without them", (None, *SHARES[1:-1])),
             Setting("alpha", "α  share with symptoms at once", (None, *SHARES[1:-1])),
             Setting("iterations", "Passes of the filter", (10, 20, 50, 100)),
