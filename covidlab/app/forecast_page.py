@@ -10,6 +10,7 @@ from covidlab.app.subject import Subject
 from covidlab.app.svg import chart_html
 from covidlab.briefing import charts, exports, words
 from covidlab.briefing.answer import TOO_HIGH, Answer, View, work_out
+from covidlab.briefing.chart import Chart
 from covidlab.briefing.offers import OFFERS
 from covidlab.briefing.record import Record, past_origins, track_record
 from covidlab.briefing.words import Fact, about
@@ -78,10 +79,11 @@ class ForecastPage(parts.Page):
             return
         view = self.view(answer)
         self.say(words.headline(answer, view))
-        self.chart.value = chart_html(charts.forecast_chart(answer, view))
+        chart = charts.forecast_chart(answer, view)
+        self.chart.value = chart_html(chart)
         self.facts.value = self._facts(answer, view)
         self.below.value = self._details(answer, view, markup.folded)
-        self.downloads.offer(self._files(answer, view))
+        self.downloads.offer(self._files(answer, view, chart))
 
     def _facts(self, answer: Answer, view: View) -> str:
         track = Fact("Track record", "…", "Replaying earlier weeks.")
@@ -142,13 +144,14 @@ class ForecastPage(parts.Page):
             row["NRMSE"] = _cell(errors["NRMSE"], 2)
         return row
 
-    def _files(self, answer: Answer, view: View) -> dict[str, Callable[[], parts.File]]:
+    def _files(
+        self, answer: Answer, view: View, chart: Chart
+    ) -> dict[str, Callable[[], parts.File]]:
         cases = answer.request.cases
         name = self.subject.name
         stem = exports.file_stem(cases.name, cases.metric, answer.forecast.origin.date())
         credit = self.subject.places.credit(name)
         code = exports.python_code(answer, view, self.subject.places.code(name, cases.metric))
-        chart = charts.forecast_chart(answer, view)
 
         def report() -> parts.File:
             headline = words.headline(answer, view)

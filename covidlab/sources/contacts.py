@@ -42,8 +42,8 @@ def country_named(name: object) -> str:
 
 def people(country: str) -> pd.Series:
     """How many are in each age band."""
-    by_country = _people().T
-    return by_country[country_named(country)].copy()
+    row = countries().index(country_named(country))
+    return _people().iloc[row].copy()
 
 
 def published_contacts(country: str) -> np.ndarray:
