@@ -11,9 +11,9 @@ from covidlab.epidemiology.rt import window_sums
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods import report_noise
-from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
+from covidlab.methods.base import Fit, Futures, Method, dated
 from covidlab.methods.ensemble import Ensemble, EnsembleFit
-from covidlab.methods.renewal import weekly_drift
+from covidlab.methods.renewal import wandering, weekly_drift
 from covidlab.methods.reporting import Mended, mend
 from covidlab.text import day_text
 
@@ -103,10 +103,8 @@ class DeathsFromCasesFit(Fit[DeathsFromCases]):
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         line, futures = self._outcomes(self.of_cases.forecast(horizon))
         ratio = self.params["ratio"] * np.resize(self.pattern, horizon)[:, None]
-        # The ratio was measured in the middle of the window, and has wandered since.
-        days = self.method.window // 2 + horizon
-        walks = rng.normal(0, self.params["drift"] / np.sqrt(WEEK), (days, PATHS)).cumsum(axis=0)
-        expected = ratio * np.exp(walks[-horizon:]) * futures
+        wander = wandering(self.params["drift"], self.method.window, horizon, rng)
+        expected = ratio * wander * futures
         paths = report_noise.negative_binomial(expected, self.params["phi"], rng)
         return self._mended.ahead(ratio[:, 0] * line), self._mended.ahead(paths)
 

@@ -81,6 +81,17 @@ def weekly_drift(history: np.ndarray) -> float:
     return float(np.sqrt(squares / (len(changes) + WEEK)))
 
 
+def wandering(drift: float, window: int, horizon: int, rng: np.random.Generator) -> np.ndarray:
+    """What a ratio is multiplied by, as days by futures. Its logarithm moves `drift` in a week.
+
+    The ratio was measured in the middle of the window, so its random walk begins there.
+    """
+    head_start = window // 2
+    daily_sd = drift / np.sqrt(WEEK)
+    walks = rng.normal(0, daily_sd, (head_start + horizon, PATHS)).cumsum(axis=0)
+    return np.exp(walks[head_start:])
+
+
 def renewed(past: np.ndarray, Rt: np.ndarray, w: np.ndarray) -> np.ndarray:
     """The cases of the coming days. `Rt` and the answer are days by futures."""
     w = w[: len(past)] / w[: len(past)].sum()
@@ -108,13 +119,7 @@ class RenewalFit(Fit[Renewal]):
         weekdays = np.resize(self.pattern, horizon)[:, None]
 
         line = weekdays * renewed(self._smooth, Rt, w)
-        expected = weekdays * renewed(self._smooth, Rt * self._wandering(horizon, rng), w)
+        wander = wandering(self.params["drift"], self.method.window, horizon, rng)
+        expected = weekdays * renewed(self._smooth, Rt * wander, w)
         paths = report_noise.negative_binomial(expected, self.params["phi"], rng)
         return self._mended.ahead(line[:, 0]), self._mended.ahead(paths)
-
-    def _wandering(self, horizon: int, rng: np.random.Generator) -> np.ndarray:
-        """What each future's Rt is multiplied by: a random walk, from the middle of the window."""
-        head_start = self.method.window // 2
-        daily_sd = self.params["drift"] / np.sqrt(WEEK)
-        walks = rng.normal(0, daily_sd, (head_start + horizon, PATHS)).cumsum(axis=0)
-        return np.exp(walks[head_start:])
