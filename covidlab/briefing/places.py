@@ -67,9 +67,6 @@ class Places:
 
         return [*self._own, *sorted(self._sources, key=counties_last)]
 
-    def source(self, name: str) -> str:
-        return self._sources[name]
-
     def has(self, source: str) -> bool:
         return source in self._sources.values()
 

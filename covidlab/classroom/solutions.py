@@ -7,6 +7,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from covidlab.exercises import BY_NAME, TASKS, check
+from covidlab.exercises.marking import plain_source
 from covidlab.folders import WORKED
 
 ANSWERS = {name: exercise.solution for name, exercise in BY_NAME.items()}
@@ -28,7 +29,7 @@ def _fill_in(cell: NotebookNode) -> None:
     for node in reversed(ast.parse(cell.source).body):
         if not isinstance(node, ast.FunctionDef) or f"check({node.name})" not in cell.source:
             continue
-        source = (TASKS.get(node.name) or BY_NAME[node.name]).source
+        source = plain_source(ANSWERS[node.name])
         lines = cell.source.splitlines()
         lines[node.lineno - 1 : node.end_lineno] = source.splitlines()
         cell.source = "\n".join(lines)

@@ -41,9 +41,3 @@ def mixed_equally(C: np.ndarray, N: np.ndarray) -> np.ndarray:
 def largest_eigenvalue(matrix: np.ndarray | pd.DataFrame) -> float:
     """What the matrix multiplies a generation by, once the mix of ages has settled."""
     return float(np.abs(np.linalg.eigvals(matrix)).max())
-
-
-def infection_fatality_ratio(country: str) -> float:
-    """The share of the infected who would die, if every age were infected alike."""
-    N = people(country)
-    return float(DIE @ N / N.sum())

@@ -35,13 +35,6 @@ def find_origins(cases: Cases, origins: object, horizon: int, scores_weeks: bool
     return Origins(days, by_week)
 
 
-def origins_in(
-    cases: Cases, origins: object, horizon: int, scores_weeks: bool
-) -> list[pd.Timestamp]:
-    """The dates alone, oldest first."""
-    return find_origins(cases, origins, horizon, scores_weeks).days
-
-
 def _days(cases: Cases, origins: object, horizon: int) -> list[pd.Timestamp]:
     if callable(origins):
         origins = origins(cases)

@@ -3,23 +3,20 @@
 A label gives the symbol, its meaning and its unit: "β  contacts per day".
 """
 
-import datetime
 import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 from weakref import WeakSet
 
 import ipywidgets as widgets
-import numpy as np
 import pandas as pd
 from traitlets import Bunch
 
 from covidlab.cases import Cases
-from covidlab.errors import CovidLabError, as_day, check_number
+from covidlab.errors import CovidLabError, Day, as_day, check_number
 from covidlab.sources.catalogue import load, load_all
 from covidlab.text import day_text
 
-Day = str | datetime.date | np.datetime64
 """Such as "2020-03-18"."""
 
 _WITHOUT_YEAR = re.compile(r"\d\d? [A-Za-z]+|[A-Za-z]+ \d\d?")  # "3 April", or "April 3"
