@@ -1,5 +1,6 @@
 """Starting Jupyter: on this computer only, and behind a token."""
 
+import asyncio
 import html
 import os
 import secrets
@@ -22,6 +23,8 @@ GUARDED = (
     "identity_provider_class",
 )
 THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+GRACE = 1.0
+"""Seconds that a request, such as a save, has to finish once the server is told to stop."""
 REMEDY = (
     "covidlab serves this computer only, with a token. "
     "To serve a class, use JupyterHub (docs/classroom.md)."
@@ -107,6 +110,21 @@ def run_lab(first_lesson: Path, options: list[str], root: Path | None = None) ->
     server = LabApp.initialize_server(argv=[*guarded(options), *ours])
     IOLoop.current().add_callback(lambda: _announce(f"{server.connection_url}?token={token}"))
     server.start()
+    server.io_loop.asyncio_loop.run_until_complete(_end_requests())
+
+
+async def _end_requests() -> None:
+    """Jupyter stops with its requests half done, and Python then waits for their threads for ever.
+
+    Such a thread ends with its request, so each request is let finish or else cancelled.
+    """
+    requests = asyncio.all_tasks() - {asyncio.current_task()}
+    if not requests:
+        return
+    await asyncio.wait(requests, timeout=GRACE)
+    for request in requests:
+        request.cancel()
+    await asyncio.wait(requests, timeout=GRACE)
 
 
 def run_app(options: list[str]) -> None:

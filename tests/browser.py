@@ -54,8 +54,16 @@ def serving(command, folder):
     try:
         yield f"http://127.0.0.1:{port}", _wait_for_token(server, port, log_path)
     finally:
-        server.terminate()
+        _stop(server, log_path)
+
+
+def _stop(server, log_path):
+    server.terminate()
+    try:
         server.wait(30)
+    except subprocess.TimeoutExpired:
+        server.kill()
+        raise AssertionError(f"The server did not stop:\n{log_path.read_text()}") from None
 
 
 def free_port():
