@@ -3,6 +3,8 @@
 Each gives g(C): the new cases a day when there have been C in all.
 """
 
+import math
+
 import numpy as np
 
 from covidlab.errors import CovidLabError, check_choice
@@ -52,7 +54,7 @@ def turning_point(curve: str, K: Numbers, p: Numbers = 1.0, alpha: Numbers = 1.0
     curves_with_a_peak = [name for name in CURVES if "K" in CURVES[name]]
     check_choice("curve", curve, curves_with_a_peak)
     if curve == "gompertz":
-        return K / np.e
+        return K / math.e
     p, alpha = _shape(curve, p, alpha)
     return K * (p / (p + alpha)) ** (1 / alpha)
 
