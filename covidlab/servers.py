@@ -93,6 +93,9 @@ def run_lab(first_lesson: Path, options: list[str], root: Path | None = None) ->
     # Our folder loads covidlab.saving, and turns off the offer of Jupyter news, which covers a
     # corner of a small screen.
     _add_our_folder("JUPYTER_CONFIG_PATH")
+    for flag in ("--help-all", "--generate-config"):
+        if flag in options:
+            LabApp.launch_instance([flag])  # it answers and exits, and serves nothing
     root = root or first_lesson.parent
     token = _prepare()
     defaults = [
@@ -110,7 +113,9 @@ def run_lab(first_lesson: Path, options: list[str], root: Path | None = None) ->
     server = LabApp.initialize_server(argv=[*guarded(options), *ours])
     IOLoop.current().add_callback(lambda: _announce(f"{server.connection_url}?token={token}"))
     server.start()
-    server.io_loop.asyncio_loop.run_until_complete(_end_requests())
+    only_showed_settings = server.show_config or server.show_config_json
+    if not only_showed_settings:
+        server.io_loop.asyncio_loop.run_until_complete(_end_requests())
 
 
 async def _end_requests() -> None:

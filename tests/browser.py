@@ -45,7 +45,7 @@ def serving(command, folder):
     with open(log_path, "w") as log:
         server = subprocess.Popen(
             [*map(str, command), "--no-browser", f"--port={port}"],
-            env=_environment(folder),
+            env=environment(folder),
             cwd=folder,
             stdout=log,
             stderr=log,
@@ -72,7 +72,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def _environment(folder):
+def environment(folder):
     names = ("COVIDLAB_LESSONS", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
     homes = {name: str(folder / name.lower()) for name in names}
     return os.environ | homes | {"JUPYTER_TOKEN": ""}

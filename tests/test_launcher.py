@@ -66,6 +66,23 @@ def test_the_version_is_covidlabs(words, capsys):
     assert capsys.readouterr().out.strip() == f"covidlab {cl.__version__}"
 
 
+@pytest.mark.parametrize(
+    "flag, answer",
+    [
+        ("--help-all", "--ServerApp.root_dir"),
+        ("--generate-config", "Writing default config"),
+        ("--show-config", "root_dir"),
+    ],
+)
+def test_jupyters_own_questions_are_answered_with_no_server(flag, answer, tmp_path):
+    command = [*browser.COVIDLAB, "lab", flag]
+    environment = browser.environment(tmp_path)
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 0, done.stderr
+    assert answer in done.stdout
+    assert "covidlab is at" not in done.stdout
+
+
 def test_the_citation_and_the_manual_name_this_version():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert citation["version"] == cl.__version__
