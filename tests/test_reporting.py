@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import covidlab as cl
-from covidlab.methods.reporting import mend
+from covidlab.methods.reporting import mend, steady_counts
 from tests.support import made_up
 
 DAYS = np.arange(70)
@@ -107,3 +107,13 @@ def test_germanys_weekends(archive):
     germany = cl.load("Germany", source="archive").between(None, "2021-11-13")
     totals = cl.SEASAR().fit(germany).forecast(14).paths.sum()
     assert totals.quantile(0.025) > 707_280 / 2 and totals.quantile(0.975) < 2 * 707_280
+
+
+def test_changing_one_answer_does_not_change_the_next():
+    counts = np.full(28, 100.0)
+    first = steady_counts(counts)
+    first.counts[:] = 0
+    first.closed[:] = True
+    again = steady_counts(counts)
+    assert again.counts.tolist() == [100] * 28
+    assert not again.closed.any()

@@ -9,6 +9,7 @@ is silent nearly every week. A day's *usual* count is what the days round it sug
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -100,6 +101,13 @@ class Steady(NamedTuple):
 
 def steady_counts(counts: np.ndarray) -> Steady:
     """What the days would have brought with steady reporting."""
+    steady, closed, ends_oddly = _steady(tuple(counts.tolist()))
+    return Steady(steady.copy(), closed.copy(), ends_oddly)
+
+
+@lru_cache(maxsize=256)  # in a backtest, every method asks about the same days
+def _steady(days: tuple[float, ...]) -> Steady:
+    counts = np.array(days, dtype=float)
     if len(counts) < WEEK:
         return Steady(counts, np.zeros(len(counts), bool), ends_oddly=False)
     silent = _silent_days(counts)
