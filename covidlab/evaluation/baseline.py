@@ -7,7 +7,7 @@ import numpy as np
 
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_choice
-from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
+from covidlab.methods.base import EVEN_LEVELS, Fit, Futures, Method, dated
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,7 @@ class HubBaselineFit(Fit[HubBaseline]):
         last = self.params["last"]
         changes = np.diff(_totals(self.cases, step))
         # Evenly spaced quantiles, shuffled: the same spread as random draws, with less luck in it.
-        levels = (np.arange(PATHS) + 0.5) / PATHS
-        deck = np.quantile(np.concatenate([changes, -changes]), levels)
+        deck = np.quantile(np.concatenate([changes, -changes]), EVEN_LEVELS)
         draws = [rng.permutation(deck) for _ in range(math.ceil(horizon / step))]
         walk = np.cumsum(draws, axis=0)
         totals = last + walk - np.median(walk, axis=1, keepdims=True)

@@ -23,6 +23,7 @@ from covidlab.methods.futures import centred, stopped_at
 from covidlab.text import day_text, value_text, with_notes
 
 PATHS = 1000  # simulated futures in a forecast
+EVEN_LEVELS = (np.arange(PATHS) + 0.5) / PATHS  # a quantile level for each, evenly spaced
 LONGEST_HORIZON = 1500  # days
 WORLD_POPULATION = 8e9  # the ceiling on a forecast for a place of unknown population
 

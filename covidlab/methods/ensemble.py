@@ -15,7 +15,7 @@ import pandas as pd
 
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_number
-from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
+from covidlab.methods.base import EVEN_LEVELS, PATHS, Fit, Futures, Method, dated
 from covidlab.methods.futures import as_factor, ranks_that_persist
 
 CUSHION = 5  # cases added to a weekly total, so that an empty week has a logarithm
@@ -151,7 +151,7 @@ class EnsembleFit(Fit[Ensemble]):
         ahead = np.arange(1, weeks + 1)
         measured = self._misses[np.minimum(ahead, WEEKS_MEASURED) - 1]
         misses = measured * np.sqrt(np.maximum(ahead / WEEKS_MEASURED, 1))
-        lowest_first = stdtrit(3, (np.arange(PATHS) + 0.5) / PATHS)
+        lowest_first = stdtrit(3, EVEN_LEVELS)
         ranks = ranks_that_persist(weeks, PATHS, rng)
         return lowest_first[ranks] * misses[:, None] * self.method.spread
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_optional
-from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
+from covidlab.methods.base import EVEN_LEVELS, Fit, Futures, Method, dated
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,5 @@ def _dealt_changes(seen: np.ndarray, days: int, rng: np.random.Generator) -> np.
     """A change like those that were seen, for each day and each future."""
     changes = np.concatenate([seen, -seen])  # so that the futures rise as often as they fall
     # Every day is dealt the same evenly spaced deck, so the band owes little to luck.
-    levels = (np.arange(PATHS) + 0.5) / PATHS
-    deck = np.quantile(changes, levels, method="inverted_cdf")
+    deck = np.quantile(changes, EVEN_LEVELS, method="inverted_cdf")
     return rng.permuted(np.tile(deck, (days, 1)), axis=1)

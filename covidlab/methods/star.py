@@ -21,6 +21,7 @@ from covidlab.errors import check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.lags import feed_back, lagged
 from covidlab.numerics import Numbers
+from covidlab.numerics.network import logistic
 from covidlab.numerics.search import grid_search
 
 MOST_LAGS = 7  # the largest p that is searched
@@ -29,11 +30,8 @@ LEAST_SHARE = 0.15  # of the days, that each regime must keep, or it would merel
 
 
 def transition(x: Numbers, alpha: Numbers, threshold: Numbers) -> np.ndarray:
-    """φ, the weight of the high regime. It is a half at the threshold.
-
-    (1 + tanh(z / 2)) / 2 is the same as 1 / (1 + exp(-z)), but cannot overflow.
-    """
-    return (1 + np.tanh(alpha * (x - threshold) / 2)) / 2
+    """φ, the weight of the high regime. It is a half at the threshold."""
+    return logistic(alpha * (x - threshold))
 
 
 def _design(inputs: np.ndarray, p: int, d: int, alpha: Numbers, c: Numbers) -> np.ndarray:

@@ -6,6 +6,8 @@ output's bias and weights. Several rows are several networks, which run and trai
 
 import numpy as np
 
+from covidlab.numerics import Numbers
+
 
 def weight_count(inputs: int, nodes: int) -> int:
     return nodes * (inputs + 1) + nodes + 1
@@ -19,7 +21,7 @@ def unpack(weights: np.ndarray, inputs: int) -> tuple[np.ndarray, np.ndarray]:
     return hidden, output
 
 
-def logistic(z: np.ndarray) -> np.ndarray:
+def logistic(z: Numbers) -> np.ndarray:
     """1 / (1 + exp(-z)). Written with tanh, it cannot overflow."""
     return (1 + np.tanh(z / 2)) / 2
 
