@@ -46,22 +46,15 @@ class Forecast:
     @property
     def is_lopsided(self) -> bool:
         """Whether the median lies far enough from the line to be worth showing beside it."""
-        lower, middle, upper = self._quantiles([0.25, 0.5, 0.75])
+        lower, middle, upper = _quantiles(self.paths, [0.25, 0.5, 0.75])
         gap = np.abs(middle - self.point.to_numpy()).mean()
         return bool(gap > (upper - lower).mean() / 4 + 0.5)  # half a case is only rounding
 
     def quantiles(self, levels: Sequence[float] = (0.025, 0.25, 0.5, 0.75, 0.975)) -> pd.DataFrame:
         """For each date and level, the count that this share of the futures stays under."""
-        levels = np.atleast_1d(levels).tolist()
-        for level in levels:
-            check_number("A quantile level", level, 0, 1)
-        table = pd.DataFrame(self._quantiles(levels).T, self.point.index, levels)
+        table = quantile_table(self.paths, self.point.index, levels)
         table.attrs["kind"] = self.kind
         return table
-
-    def _quantiles(self, levels: Sequence[float]) -> np.ndarray:
-        in_order = np.sort(self.paths.to_numpy(), axis=1)  # sorting first is faster
-        return np.quantile(in_order, levels, axis=1)
 
     def cumulative(self) -> "Forecast":
         """Running totals. Each future is summed by itself: quantiles cannot be added up."""
@@ -89,7 +82,7 @@ class Forecast:
         return replace(self, point=point, paths=paths, kind="weekly")
 
     def __repr__(self) -> str:
-        low, lower, middle, upper, high = self._quantiles([0.025, 0.25, 0.5, 0.75, 0.975])
+        low, lower, middle, upper, high = _quantiles(self.paths, [0.025, 0.25, 0.5, 0.75, 0.975])
         columns = {
             "forecast": self.point.to_numpy(),
             "median": known_digits(middle, upper - lower),
@@ -103,3 +96,16 @@ class Forecast:
         subject = f"{self.name}: {self.kind} {self.metric}"
         title = f"{subject} forecast by {self.method} on {day_text(self.origin)}"
         return with_notes(f"{title}\n{rows}", self.notes, self.doubts)
+
+
+def quantile_table(paths: pd.DataFrame, dates: pd.Index, levels: Sequence[float]) -> pd.DataFrame:
+    """Dates by levels, from paths that are dates by futures."""
+    levels = np.atleast_1d(levels).tolist()
+    for level in levels:
+        check_number("A quantile level", level, 0, 1)
+    return pd.DataFrame(_quantiles(paths, levels).T, dates, levels)
+
+
+def _quantiles(paths: pd.DataFrame, levels: Sequence[float]) -> np.ndarray:
+    in_order = np.sort(paths.to_numpy(), axis=1)  # sorting first is faster
+    return np.quantile(in_order, levels, axis=1)

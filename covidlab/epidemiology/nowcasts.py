@@ -14,6 +14,7 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases, check_cases
 from covidlab.epidemiology.intervals import delay
 from covidlab.errors import CovidLabError, check_number
+from covidlab.forecast import quantile_table
 from covidlab.text import day_text, known_digits, with_notes
 from covidlab.triangle import Triangle, delays_still_to_come
 
@@ -121,11 +122,7 @@ class Nowcast:
 
     def quantiles(self, levels: Sequence[float] = (0.025, 0.975)) -> pd.DataFrame:
         """For each date and level, the count that this share of the futures stays under."""
-        levels = np.atleast_1d(levels).tolist()
-        for level in levels:
-            check_number("A quantile level", level, 0, 1)
-        values = np.quantile(self.paths.to_numpy(), levels, axis=1)
-        return pd.DataFrame(values.T, self.point.index, list(levels))
+        return quantile_table(self.paths, self.point.index, levels)
 
     def weekly(self) -> "Nowcast":
         """Totals of whole 7-day blocks up to today, each dated by its last day."""
