@@ -5,6 +5,7 @@ from html import escape
 from pathlib import Path
 
 from covidlab.briefing.words import Fact, Headline
+from covidlab.text import html_page
 
 
 class Html(str):
@@ -75,10 +76,5 @@ def code_html(code: str) -> str:
 
 def report_page(title: str, body: str) -> bytes:
     """One file that needs no script and no network."""
-    page = (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{asset('content.css')}</style></head>"
-        f'<body class="covidlab-app report">{body}</body></html>'
-    )
+    page = html_page(title, asset("content.css"), body, "covidlab-app report")
     return page.encode()

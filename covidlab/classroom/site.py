@@ -12,6 +12,7 @@ from pygments.formatters import HtmlFormatter
 
 from covidlab.classroom.reference import reference_html
 from covidlab.folders import pages
+from covidlab.text import html_page
 
 STYLE = """
 body { font: 17px/1.55 system-ui, sans-serif; color: #1a1a1a }
@@ -51,10 +52,10 @@ def site() -> dict[str, str]:
 
     contents = "".join(f"<li>{_link(page.name, page.title)}</li>" for page in course)
     index = f"<h1>covidlab</h1><p>{ABOUT}</p><ul>{contents}</ul>"
-    texts = {"index.html": _document("covidlab", index)}
+    texts = {"index.html": html_page("covidlab", STYLE, index)}
     for place, page in enumerate(course):
         nav = _navigation(course, place)
-        texts[page.name] = _document(page.title, f"{nav}<main>{page.body}</main>{nav}")
+        texts[page.name] = html_page(page.title, STYLE, f"{nav}<main>{page.body}</main>{nav}")
     return texts
 
 
@@ -95,12 +96,3 @@ def _from_notebook(path: Path, exporter: HTMLExporter) -> Page:
     body, _ = exporter.from_notebook_node(notebook)
     body = re.sub(r"FORMULA(\d+)HERE", lambda match: formulas[int(match[1])], body)
     return Page(f"{path.stem}.html", title, body)
-
-
-def _document(title: str, body: str) -> str:
-    return (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{html.escape(title)}</title><style>{STYLE}</style></head>"
-        f"<body>{body}</body></html>"
-    )
