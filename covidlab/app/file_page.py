@@ -17,8 +17,8 @@ from covidlab.briefing.words import Headline, in_plain_words, long_date, without
 from covidlab.briefing.work import Step, Work
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import Question
+from covidlab.sources.files.containers import UPLOAD_ENDINGS
 
-ENDINGS = ".csv,.tsv,.txt,.xlsx,.gz,.zip"
 WELCOME = Headline(
     "Forecast counts of your own.",
     "Any table of dates and counts, or a list of patients. It does not leave this computer.",
@@ -86,7 +86,7 @@ class FilePage(parts.Page):
         self.cases: Cases | None = None
         self.questions: list[tuple[Question, widgets.Dropdown]] = []
 
-        self.drop = DropZone("counts", "Upload a file, or drop it here", ENDINGS, self.take)
+        self.drop = DropZone("counts", "Upload a file, or drop it here", UPLOAD_ENDINGS, self.take)
         self.path = widgets.Text(description="Or its path", continuous_update=False)
         self.path.observe(self._take_path, "value")
         self.corrections: dict[str, widgets.ValueWidget] = {

@@ -11,13 +11,13 @@ from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Question, as_day, check_choice, check_optional
 from covidlab.sources.files.dates import find_dates, is_date
 from covidlab.sources.files.meanings import kind_of, meanings, words
+from covidlab.sources.files.measures import ROWS
 from covidlab.sources.files.numbers import is_blank, is_number, read_numbers
 from covidlab.sources.files.text_table import picked, text_table
 from covidlab.text import day_text, listed
 from covidlab.triangle import Triangle
 
 LONGEST = 40  # days of delay that are kept from a list, by default
-ROWS = "rows"
 DELAY_HEADING = re.compile(
     r"(?:value|d|days?|delay|lag|x|\+)?[ _.]?(\d{1,3})(?:[ _]?d|[ _]?days?)?"
 )

@@ -9,6 +9,7 @@ import ipywidgets as widgets
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Question
+from covidlab.sources.files.containers import UPLOAD_ENDINGS
 from covidlab.sources.files.options import KINDS
 from covidlab.sources.files.reader import read
 from covidlab.ui.captions import alert_html
@@ -16,7 +17,6 @@ from covidlab.ui.captions import alert_html
 Loader = Callable[[str], Cases]
 """From a metric to its Cases."""
 
-ENDINGS = ".csv,.tsv,.txt,.xlsx,.gz,.zip"
 TYPED = ("region", "column", "population", "date_column", "sheet", "encoding", "as_of")
 MENUS: dict[str, list[str | bool]] = {
     "kind": list(KINDS),
@@ -32,7 +32,7 @@ class OwnFile(widgets.VBox):
 
     def __init__(self, accept: Callable[[Cases, Loader], None]) -> None:
         self._accept = accept
-        self.upload = widgets.FileUpload(accept=ENDINGS, description="Upload")
+        self.upload = widgets.FileUpload(accept=UPLOAD_ENDINGS, description="Upload")
         self.path = widgets.Text(
             description="or a path",
             placeholder="needed for a file over 100 MB",

@@ -17,6 +17,7 @@ from covidlab.errors import CovidLabError, Question
 
 LARGEST = 500_000_000  # bytes, before and after unpacking
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
+UPLOAD_ENDINGS = ".csv,.tsv,.txt,.xlsx,.gz,.zip"
 DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
 GZIP_START = b"\x1f\x8b"
 ZIP_START = b"PK\x03\x04"
