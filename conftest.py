@@ -15,7 +15,15 @@ settings.register_profile("quick", derandomize=True, max_examples=40, deadline=N
 settings.load_profile("quick")
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="run the slow tests too, as CI=true does")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not (config.getoption("--all") or os.environ.get("CI")):
+        slow = [item for item in items if item.get_closest_marker("slow")]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
     for item in items:
         if item.path.suffix == ".ipynb" and is_sampled(item.cell):
             allow_for_chance(item)

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import shared
 
-collect_ignore = ["first_release"]  # frozen lessons, which test_first_release.py runs
+collect_ignore_glob = ["released/*.ipynb"]  # they have no outputs for nbval to compare
 
 # Any warning that a test meets, a student would meet too.
 WARNINGS_FAIL = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")

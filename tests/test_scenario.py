@@ -240,7 +240,7 @@ def test_a_region_with_no_wave_or_no_matrix_is_refused():
 
 
 def test_a_file_of_version_1_opens_and_gives_the_same_numbers(tmp_path):
-    stored = cl.Scenario.open(ROOT / "tests" / "stored" / "scenario-1.json")
+    stored = cl.Scenario.open(ROOT / "tests" / "released" / "1.2" / "scenario.json")
     assert stored == EVERYTHING
     assert cl.Scenario.open(stored.save(tmp_path / "mine.json")) == stored
     (tmp_path / "essay.json").write_text("my essay")

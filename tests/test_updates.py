@@ -10,15 +10,16 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from covidlab import cli, editions
 from covidlab.exercises import BY_NAME
 from covidlab.folders import NOTEBOOKS, pages
+from tests.support import ROOT
 
-FIRST = Path(__file__).with_name("first_release")
 NAME = "02-sir.ipynb"
 ANSWER = BY_NAME["herd_immunity"].source + "\ncheck(herd_immunity)"
 
 
-@pytest.fixture
-def folder(tmp_path):
-    return Path(shutil.copytree(FIRST, tmp_path / "José's lessons"))
+@pytest.fixture(params=["1.0"])
+def folder(request, tmp_path):
+    released = ROOT / "tests" / "released" / request.param
+    return Path(shutil.copytree(released, tmp_path / "José's lessons"))
 
 
 def run(folder, *words):
