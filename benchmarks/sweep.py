@@ -12,7 +12,7 @@ from benchmarks.timing import heading, row, verdict
 from covidlab.briefing.offers import OFFERED
 from covidlab.evaluation.backtesting import marked
 from covidlab.methods.base import Fit, Method
-from covidlab.methods.memory import fit_of
+from covidlab.methods.shared.fit_cache import fit_of
 from covidlab.sources.catalogue import load_all
 
 REGIONS = 90

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from covidlab import moved  # first, since it must see the other modules load
 from covidlab.cases import Cases
 from covidlab.epidemiology.nowcasts import nowcast
 from covidlab.epidemiology.rt import estimate_rt
@@ -82,4 +83,4 @@ def __getattr__(name: str) -> object:
         from covidlab.ui import explore
 
         return explore
-    raise AttributeError(f"module 'covidlab' has no attribute {name!r}")
+    return moved.old_name(__name__, name)

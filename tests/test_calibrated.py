@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import covidlab as cl
-from covidlab.methods import conformal, memory
-from covidlab.methods.futures import as_error, as_factor
+from covidlab.methods.shared import conformal, fit_cache
+from covidlab.methods.shared.paths import as_error, as_factor
 from tests.support import made_up
 
 ONTARIO = cl.load("Ontario").between("2020-03-18", "2020-07-02")
@@ -91,11 +91,11 @@ def test_a_short_past_is_said(days, is_short):
 def test_a_backtest_fits_each_origin_once_and_memory_changes_nothing(window):
     method = cl.Calibrated(Counted())
     origins = pd.date_range("2020-06-01", periods=6, freq="7D")
-    memory.forget()
+    fit_cache.forget()
     FITS.clear()
     together = cl.backtest(method, cl.load("Italy"), origins, window=window)
     assert len(FITS) == len(set(FITS)) == 6 + 8
-    memory.forget()
+    fit_cache.forget()
     alone = cl.backtest(method, cl.load("Italy"), origins[-1], window=window)
     pd.testing.assert_frame_equal(alone, together.tail(14).reset_index(drop=True))
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import covidlab as cl
-from covidlab.methods.reporting import mend, steady_counts
+from covidlab.methods.shared.reporting import mend, steady_counts
 from tests.support import made_up
 
 DAYS = np.arange(70)

@@ -4,7 +4,7 @@ import pytest
 import covidlab as cl
 from covidlab.epidemiology import rt
 from covidlab.epidemiology.intervals import delay, serial_interval
-from covidlab.methods import report_noise
+from covidlab.methods.shared import report_noise
 from tests.support import made_up
 
 ITALY = cl.load("Italy").between("2020-02-25")

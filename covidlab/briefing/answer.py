@@ -16,8 +16,8 @@ from covidlab.evaluation import scores
 from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit
 from covidlab.methods.calibrated import CalibratedFit
-from covidlab.methods.conformal import WEEKS_MEASURED
-from covidlab.methods.memory import fit_of
+from covidlab.methods.shared.conformal import WEEKS_MEASURED
+from covidlab.methods.shared.fit_cache import fit_of
 
 PER_HEAD = 100_000  # people
 TOO_HIGH = "too high by, %"  # the heading of the errors in `Answer.table`

@@ -13,9 +13,9 @@ from covidlab.errors import CovidLabError
 from covidlab.evaluation.backtesting import attempt, marked
 from covidlab.evaluation.standings import league
 from covidlab.methods import Calibrated
+from covidlab.methods.any_method import as_method
 from covidlab.methods.base import Method
-from covidlab.methods.entrants import as_method
-from covidlab.methods.memory import line_of
+from covidlab.methods.shared.fit_cache import line_of
 
 WEEKS = 12
 HORIZON = 2 * WEEK

@@ -14,8 +14,8 @@ from covidlab.cases import WEEK, Cases
 from covidlab.epidemiology import rt
 from covidlab.epidemiology.intervals import serial_interval
 from covidlab.errors import CovidLabError
-from covidlab.methods.doubts import about_the_reports
-from covidlab.methods.milestones import NOT_KNOWN
+from covidlab.methods.shared.doubts import about_the_reports
+from covidlab.methods.shared.milestones import NOT_KNOWN
 from covidlab.text import significant
 
 FEWEST_FOR_RT = 30  # in the last week

@@ -16,9 +16,9 @@ from covidlab.evaluation.baseline import HubBaseline
 from covidlab.evaluation.origins import find_origins
 from covidlab.evaluation.standings import league
 from covidlab.forecast import Forecast
+from covidlab.methods.any_method import Forecaster, entrant, forecast_by, label_of
 from covidlab.methods.base import LONGEST_HORIZON
-from covidlab.methods.entrants import Forecaster, entrant, forecast_by, label_of
-from covidlab.methods.memory import trusting
+from covidlab.methods.shared.fit_cache import trusting
 from covidlab.progress import no_progress, progress
 
 __all__ = ["backtest", "league"]

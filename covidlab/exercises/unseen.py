@@ -8,7 +8,7 @@ import pandas as pd
 
 from covidlab.cases import WEEK, Cases
 from covidlab.evaluation.scores import smape
-from covidlab.methods.entrants import forecast_by
+from covidlab.methods.any_method import forecast_by
 from covidlab.sources.busy import busy_regions
 
 

@@ -1,12 +1,15 @@
-"""The forecasting methods, one module each."""
+"""The forecasting methods. A small one is a module, and a large one is a folder.
 
-from collections.abc import Callable
+In a folder, model.py has the equations alone, and fit.py estimates them from counts. Read those
+two, in that order. base.py has what every method does around them.
+"""
 
 from covidlab.methods.arima import ARIMA
 from covidlab.methods.base import Method
 from covidlab.methods.bayesian_sir import BayesianSIR
-from covidlab.methods.calibrated import Calibrated as Calibrated
-from covidlab.methods.combined import Combined as Combined
+from covidlab.methods.by_name import METHODS
+from covidlab.methods.calibrated import Calibrated
+from covidlab.methods.combined import Combined
 from covidlab.methods.ensemble import Ensemble
 from covidlab.methods.growth import Growth
 from covidlab.methods.holt_winters import HoltWinters
@@ -18,20 +21,23 @@ from covidlab.methods.seasar import SEASAR
 from covidlab.methods.sir import SEIR, SIR
 from covidlab.methods.star import STAR
 
-# Calibrated and Combined are not here, since they must be given other methods.
-METHODS: dict[str, Callable[..., Method]] = {
-    "naive": Naive,
-    "seasonal-naive": SeasonalNaive,
-    "sir": SIR,
-    "seir": SEIR,
-    "recurrence": Recurrence,
-    "holt-winters": HoltWinters,
-    "arima": ARIMA,
-    "star": STAR,
-    "neural-net": NeuralNet,
-    "growth": Growth,
-    "bayesian-sir": BayesianSIR,
-    "seasar": SEASAR,
-    "ensemble": Ensemble,
-    "renewal": Renewal,
-}
+__all__ = [
+    "ARIMA",
+    "METHODS",
+    "SEASAR",
+    "SEIR",
+    "SIR",
+    "STAR",
+    "BayesianSIR",
+    "Calibrated",
+    "Combined",
+    "Ensemble",
+    "Growth",
+    "HoltWinters",
+    "Method",
+    "Naive",
+    "NeuralNet",
+    "Recurrence",
+    "Renewal",
+    "SeasonalNaive",
+]

@@ -18,8 +18,8 @@ from threadpoolctl import ThreadpoolController
 from covidlab.cases import WEEK, Cases, check_cases
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
-from covidlab.methods import doubts
-from covidlab.methods.futures import centred, stopped_at
+from covidlab.methods.shared import doubts
+from covidlab.methods.shared.paths import centred, stopped_at
 from covidlab.text import day_text, value_text, with_notes
 
 PATHS = 1000  # simulated futures in a forecast

@@ -9,7 +9,7 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import check_number, check_optional
 from covidlab.methods.base import dated
-from covidlab.methods.bayes import (
+from covidlab.methods.shared.bayes import (
     Bayesian,
     BayesianFit,
     Given,

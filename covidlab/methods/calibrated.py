@@ -9,13 +9,13 @@ import numpy as np
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_number, check_optional
 from covidlab.forecast import Forecast
-from covidlab.methods import conformal
+from covidlab.methods.any_method import Entrant, as_method
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Method
-from covidlab.methods.conformal import Trial
-from covidlab.methods.doubts import FULL_BAND, RUNAWAY_BAND
-from covidlab.methods.entrants import Entrant, as_method
-from covidlab.methods.memory import fit_of, line_of
-from covidlab.methods.reporting import steady_counts
+from covidlab.methods.shared import conformal
+from covidlab.methods.shared.conformal import Trial
+from covidlab.methods.shared.doubts import FULL_BAND, RUNAWAY_BAND
+from covidlab.methods.shared.fit_cache import fit_of, line_of
+from covidlab.methods.shared.reporting import steady_counts
 from covidlab.progress import no_progress, progress
 
 FEWEST_TRIALS = 4

@@ -9,9 +9,9 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
+from covidlab.methods.any_method import Entrant, as_method
 from covidlab.methods.base import LONGEST_HORIZON, PATHS, Fit, Method
-from covidlab.methods.entrants import Entrant, as_method
-from covidlab.methods.futures import week_totals, with_week_totals
+from covidlab.methods.shared.paths import week_totals, with_week_totals
 
 ROUNDS = 8  # of matching the days and the weeks in turn
 

@@ -10,11 +10,11 @@ from covidlab.epidemiology.intervals import DEATH_MEAN, delay
 from covidlab.epidemiology.rt import window_sums
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
-from covidlab.methods import report_noise
 from covidlab.methods.base import Fit, Futures, Method, dated
 from covidlab.methods.ensemble import Ensemble, EnsembleFit
 from covidlab.methods.renewal import wandering, weekly_drift
-from covidlab.methods.reporting import Mended, mend
+from covidlab.methods.shared import report_noise
+from covidlab.methods.shared.reporting import Mended, mend
 from covidlab.text import day_text
 
 DAYS_USED = 84

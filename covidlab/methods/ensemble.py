@@ -16,7 +16,7 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_number
 from covidlab.methods.base import EVEN_LEVELS, PATHS, Fit, Futures, Method, dated
-from covidlab.methods.futures import as_factor, ranks_that_persist
+from covidlab.methods.shared.paths import as_factor, ranks_that_persist
 
 CUSHION = 5  # cases added to a weekly total, so that an empty week has a logarithm
 FASTEST = 0.7  # no member may more than double or halve in a week

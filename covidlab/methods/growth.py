@@ -11,7 +11,9 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice, check_optional
 from covidlab.forecast import Forecast
 from covidlab.methods.base import WORLD_POPULATION, dated
-from covidlab.methods.bayes import (
+from covidlab.methods.growth_curves import CURVES
+from covidlab.methods.growth_posterior import Posterior, expected
+from covidlab.methods.shared.bayes import (
     Bayesian,
     BayesianFit,
     Given,
@@ -21,9 +23,7 @@ from covidlab.methods.bayes import (
     scatter,
     some_draws,
 )
-from covidlab.methods.growth_curves import CURVES
-from covidlab.methods.growth_posterior import Posterior, expected
-from covidlab.methods.milestones import LEVELS, NOT_KNOWN, Milestones
+from covidlab.methods.shared.milestones import LEVELS, NOT_KNOWN, Milestones
 
 PRIOR_SPEAKS = "The counts show no sign of a limit, so the final size is only the prior speaking."
 RANGES = {"K": (1, np.inf), "lam": (1e-9, np.inf), "p": (0, 1), "alpha": (1e-9, np.inf)}

@@ -7,8 +7,8 @@ and Gompertz curves. Every other parameter is Gamma(0.001, 0.001).
 import numpy as np
 
 from covidlab.cases import Cases
-from covidlab.methods.bayes import Given, Values, log_likelihood, vague_prior
 from covidlab.methods.growth_curves import CURVES, rate
+from covidlab.methods.shared.bayes import Given, Values, log_likelihood, vague_prior
 from covidlab.numerics import Numbers
 
 BOUNDED = ("K", "p")  # the parameters with a limit on each side

@@ -11,7 +11,7 @@ from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.holt_winters_model import State, carry_on, smooth, squared_error
 from covidlab.methods.holt_winters_model import expected as expected
 from covidlab.methods.holt_winters_model import update as update
-from covidlab.methods.reporting import Mended, mend
+from covidlab.methods.shared.reporting import Mended, mend
 from covidlab.numerics.search import grid_search
 
 WINDOWS = (14, 21, 28, 35, 42, 56, 70)  # days, for the automatic window to choose from

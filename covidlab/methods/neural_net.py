@@ -14,7 +14,7 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_number, check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
-from covidlab.methods.lags import feed_back, lagged
+from covidlab.methods.shared.lags import feed_back, lagged
 from covidlab.numerics import network
 
 MOST_LAGS = 14

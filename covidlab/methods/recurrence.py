@@ -11,7 +11,7 @@ from covidlab.errors import CovidLabError, Day, as_day, check_choice, check_numb
 from covidlab.methods.base import Fit, Futures, Method, dated
 from covidlab.methods.recurrence_roots import growth_factor
 from covidlab.methods.recurrence_rule import Rule, Wave
-from covidlab.methods.scatter import around_curve
+from covidlab.methods.shared.scatter import around_curve
 from covidlab.numerics import Numbers
 from covidlab.numerics.search import best_breaks
 from covidlab.text import day_text

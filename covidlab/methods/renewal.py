@@ -8,9 +8,9 @@ from covidlab.cases import WEEK, Cases
 from covidlab.epidemiology.intervals import SERIAL_MEAN, serial_interval
 from covidlab.epidemiology.rt import infectiousness, window_sums
 from covidlab.errors import check_number, check_optional
-from covidlab.methods import report_noise
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
-from covidlab.methods.reporting import Mended, mend
+from covidlab.methods.shared import report_noise
+from covidlab.methods.shared.reporting import Mended, mend
 
 DAYS_USED = 84
 IMAGINED = 10  # cases that caused as many again, so that a handful cannot make Rt large

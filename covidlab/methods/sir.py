@@ -18,8 +18,8 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Futures, Method, dated
-from covidlab.methods.milestones import Milestones, milestones
-from covidlab.methods.scatter import around_curve
+from covidlab.methods.shared.milestones import Milestones, milestones
+from covidlab.methods.shared.scatter import around_curve
 from covidlab.methods.sir_search import Problem, Rate, best_rates
 from covidlab.numerics import Numbers
 from covidlab.numerics.ode import SOLVERS, Slopes, State, integrate

@@ -19,7 +19,7 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
-from covidlab.methods.lags import feed_back, lagged
+from covidlab.methods.shared.lags import feed_back, lagged
 from covidlab.numerics import Numbers
 from covidlab.numerics.network import logistic
 from covidlab.numerics.search import grid_search

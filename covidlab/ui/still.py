@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from covidlab.methods.milestones import Milestones
+from covidlab.methods.shared.milestones import Milestones
 from covidlab.text import value_text
 from covidlab.ui.canvas import Canvas
 from covidlab.ui.style import HEIGHT

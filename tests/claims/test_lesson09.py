@@ -8,7 +8,7 @@ from scipy.special import expit
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
-from covidlab.methods.lags import lagged
+from covidlab.methods.shared.lags import lagged
 
 ONTARIO = cl.load("Ontario")
 US = cl.load("US")

@@ -12,6 +12,7 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, suggestion
 from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit, Futures, Method, dated
+from covidlab.methods.by_name import METHODS
 
 
 class Fits(Protocol):
@@ -29,8 +30,6 @@ Entrant = Forecaster | type | str
 
 def entrant(given: Entrant) -> Forecaster:
     """A method or a function, from either of those, a method's class or its name in METHODS."""
-    from covidlab.methods import METHODS  # here, since that list is made from this folder
-
     if isinstance(given, str):
         if given not in METHODS:
             hint = suggestion(given, METHODS)

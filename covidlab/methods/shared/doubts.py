@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK, Cases
-from covidlab.methods.futures import week_totals
-from covidlab.methods.reporting import steady_counts
+from covidlab.methods.shared.paths import week_totals
+from covidlab.methods.shared.reporting import steady_counts
 
 CUSHION = 20  # cases added to a weekly total, so that a handful more is not taken for a surge
 BAD_MISS = 2.0  # times too high or too low

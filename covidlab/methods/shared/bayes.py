@@ -11,7 +11,7 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
 from covidlab.methods.base import LONGEST_HORIZON, PATHS, Fit, FitT, Futures, Method
-from covidlab.methods.milestones import Milestones, milestones
+from covidlab.methods.shared.milestones import Milestones, milestones
 from covidlab.numerics import Numbers, laplace, mcmc
 from covidlab.numerics.diagnostics import effective_size, r_hat
 from covidlab.numerics.mcmc import LogDensity

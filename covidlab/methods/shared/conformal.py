@@ -12,7 +12,7 @@ import numpy as np
 
 from covidlab.cases import WEEK
 from covidlab.methods.base import PATHS
-from covidlab.methods.futures import (
+from covidlab.methods.shared.paths import (
     as_error,
     as_factor,
     ranks_that_persist,

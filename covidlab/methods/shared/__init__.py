@@ -1,0 +1,1 @@
+"""What several methods use: doubts, paths, the mending of reports, noise and the cache of fits."""

@@ -1,0 +1,88 @@
+"""Where things were in earlier releases, so that old programs, lessons and pickles still work.
+
+Nothing is loaded until an old path is asked for.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import Any
+
+MOVED: dict[str, str] = {
+    "methods.doubts": "methods.shared.doubts",
+    "methods.futures": "methods.shared.paths",
+    "methods.reporting": "methods.shared.reporting",
+    "methods.report_noise": "methods.shared.report_noise",
+    "methods.scatter": "methods.shared.scatter",
+    "methods.lags": "methods.shared.lags",
+    "methods.milestones": "methods.shared.milestones",
+    "methods.bayes": "methods.shared.bayes",
+    "methods.conformal": "methods.shared.conformal",
+    "methods.memory": "methods.shared.fit_cache",
+    "methods.entrants": "methods.any_method",
+}
+"""Each old module, and the modules that now hold its names, with spaces between them."""
+
+
+def _homes(path: str) -> list[str]:
+    homes = MOVED.get(path.removeprefix("covidlab."), "")
+    return [f"covidlab.{home}" for home in homes.split()]
+
+
+def old_name(path: str, name: str) -> Any:
+    """What `name` meant in the module at `path`: something that has left it, or an old module."""
+    if _homes(f"{path}.{name}"):
+        return import_module(f"{path}.{name}")
+    if not name.startswith("__"):
+        for home in map(import_module, _homes(path)):
+            if name in vars(home):
+                return vars(home)[name]
+    raise AttributeError(f"module {path!r} has no attribute {name!r}")
+
+
+class _Alias:
+    """Loads a module that has only moved: the old path gives the very same module."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(_homes(module.__name__)[0])
+
+
+class _WithOldNames:
+    """Loads a module as usual, and then lets it hand out the names that have left it."""
+
+    def __init__(self, loader: Any) -> None:
+        self._loader = loader
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._loader.exec_module(module)
+        vars(module).setdefault("__getattr__", lambda name: old_name(module.__name__, name))
+
+
+class Finder:
+    """Python asks each finder in `sys.meta_path` about every module that it imports."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if not name.startswith("covidlab."):
+            return None
+        held_an_old_module = any(f"covidlab.{old}".rpartition(".")[0] == name for old in MOVED)
+        if not (_homes(name) or held_an_old_module):
+            return None
+        spec = PathFinder.find_spec(name, path)
+        # A pull leaves an old folder behind if Python has cached something in it.
+        if spec is None or spec.origin is None:
+            return ModuleSpec(name, _Alias())  # type: ignore[arg-type]
+        spec.loader = _WithOldNames(spec.loader)  # type: ignore[assignment]
+        return spec
+
+
+sys.meta_path.insert(0, Finder())
