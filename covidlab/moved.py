@@ -22,6 +22,9 @@ MOVED: dict[str, str] = {
     "methods.conformal": "methods.shared.conformal",
     "methods.memory": "methods.shared.fit_cache",
     "methods.entrants": "methods.any_method",
+    "methods.sir": "methods.sir.fit",
+    "methods.sir_search": "methods.sir.search",
+    "methods.sir_bounds": "methods.sir.bounds",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import covidlab as cl
 from covidlab import ui
-from covidlab.methods.sir import lockdown
+from covidlab.methods.sir.fit import lockdown
 from tests.support import made_up
 
 ITALY = cl.load("Italy")

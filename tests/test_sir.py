@@ -8,8 +8,8 @@ from scipy.integrate import solve_ivp
 from scipy.special import lambertw
 
 import covidlab as cl
-from covidlab.methods.sir import lockdown
-from covidlab.methods.sir_bounds import sir_bounds
+from covidlab.methods.sir.bounds import sir_bounds
+from covidlab.methods.sir.fit import lockdown
 from covidlab.reproduction.stepanenko import TABLE_2_1
 from tests.support import made_up
 

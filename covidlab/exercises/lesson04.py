@@ -7,7 +7,7 @@ from covidlab.answers import Answer
 from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of
-from covidlab.methods.sir import lockdown
+from covidlab.methods.sir.fit import lockdown
 
 
 def next_exposed(E: float, infections: float, latent: float) -> float:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from covidlab import SIR, STAR, Cases, NeuralNet, SeasonalNaive, load
 from covidlab.methods.base import Fit, Method
-from covidlab.methods.sir import SIRFit
+from covidlab.methods.sir.fit import SIRFit
 from covidlab.reproduction import chen_ages
 from covidlab.reproduction import chen_figures as figures
 from covidlab.reproduction.chen_bands import paper_band

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from covidlab.methods.base import Fit
-from covidlab.methods.sir import SIRFit
-from covidlab.methods.sir_bounds import prediction_bounds
+from covidlab.methods.sir.bounds import prediction_bounds
+from covidlab.methods.sir.fit import SIRFit
 from covidlab.methods.star import STARFit
 
 

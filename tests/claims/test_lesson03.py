@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import covidlab as cl
-from covidlab.methods.sir import lockdown
-from covidlab.methods.sir_bounds import prediction_bounds
+from covidlab.methods.sir.bounds import prediction_bounds
+from covidlab.methods.sir.fit import lockdown
 
 ITALY = cl.load("Italy").between("2020-03-01", "2020-03-21")
 PROVINCES = ("Ontario", "British Columbia", "Quebec", "Alberta")

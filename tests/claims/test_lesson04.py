@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import covidlab as cl
-from covidlab.methods.sir import lockdown
+from covidlab.methods.sir.fit import lockdown
 from covidlab.numerics.ode import integrate
 
 N = 1_000_000

@@ -20,7 +20,7 @@ from covidlab.errors import CovidLabError, check_choice, check_number, check_opt
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Futures, Method, dated
 from covidlab.methods.shared.milestones import Milestones, milestones
 from covidlab.methods.shared.scatter import around_curve
-from covidlab.methods.sir_search import Problem, Rate, best_rates
+from covidlab.methods.sir.search import Problem, Rate, best_rates
 from covidlab.numerics import Numbers
 from covidlab.numerics.ode import SOLVERS, Slopes, State, integrate
 

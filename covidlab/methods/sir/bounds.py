@@ -8,7 +8,7 @@ import pandas as pd
 
 from covidlab.errors import CovidLabError, check_number
 from covidlab.methods.base import LONGEST_HORIZON
-from covidlab.methods.sir import SEIR, SIRFit
+from covidlab.methods.sir.fit import SEIR, SIRFit
 
 Range = tuple[float, float]
 
