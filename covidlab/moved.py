@@ -25,6 +25,8 @@ MOVED: dict[str, str] = {
     "methods.sir": "methods.sir.fit",
     "methods.sir_search": "methods.sir.search",
     "methods.sir_bounds": "methods.sir.bounds",
+    "methods.holt_winters": "methods.holt_winters.fit",
+    "methods.holt_winters_model": "methods.holt_winters.model",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 
