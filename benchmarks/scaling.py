@@ -5,7 +5,7 @@ from unittest import mock
 
 import covidlab as cl
 from benchmarks.timing import heading, row, seconds
-from covidlab.methods import arima_exact, arima_search
+from covidlab.methods.arima import orders
 from covidlab.methods.base import Method
 from covidlab.numerics import network
 
@@ -38,7 +38,7 @@ def _trace(label: str, method: Method, cases: cl.Cases, size: str, passes: int) 
 
 def _arima_work(cases: cl.Cases) -> tuple[str, int]:
     """A pass works out one model's errors on every day."""
-    counter = mock.Mock(wraps=arima_search.rough_errors)
+    counter = mock.Mock(wraps=orders.rough_errors)
     with (
         mock.patch.object(arima_search, "rough_errors", counter),
         mock.patch.object(arima_exact, "rough_errors", counter),

@@ -27,6 +27,10 @@ MOVED: dict[str, str] = {
     "methods.sir_bounds": "methods.sir.bounds",
     "methods.holt_winters": "methods.holt_winters.fit",
     "methods.holt_winters_model": "methods.holt_winters.model",
+    "methods.arima": "methods.arima.fit",
+    "methods.arima_estimate": "methods.arima.estimation",
+    "methods.arima_exact": "methods.arima.likelihood",
+    "methods.arima_search": "methods.arima.orders",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 

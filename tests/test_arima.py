@@ -4,8 +4,10 @@ from scipy.optimize import approx_fprime
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import covidlab as cl
-from covidlab.methods import arima, arima_estimate, arima_exact, arima_search
-from covidlab.methods.arima_search import Orders
+from covidlab.methods.arima import estimation, likelihood
+from covidlab.methods.arima import fit as arima
+from covidlab.methods.arima import orders as arima_search
+from covidlab.methods.arima.orders import Orders
 from tests.support import made_up
 
 FROM_R = {  # the order, the weekly order and the AICc that auto.arima gives
@@ -62,7 +64,7 @@ def test_ljung_box_notices_a_weekly_cycle_left_behind():
 
 
 def test_a_candidate_that_fails_is_skipped(monkeypatch):
-    real = arima_estimate.finalist
+    real = estimation.finalist
     first = cl.ARIMA().fit(spring("US")).orders
 
     def failing(w, orders, start):
@@ -70,7 +72,7 @@ def test_a_candidate_that_fails_is_skipped(monkeypatch):
             raise np.linalg.LinAlgError
         return real(w, orders, start)
 
-    monkeypatch.setattr(arima_estimate, "finalist", failing)
+    monkeypatch.setattr(estimation, "finalist", failing)
     assert cl.ARIMA().fit(spring("US")).orders != first
 
 
@@ -95,9 +97,9 @@ MODELS = [
 @pytest.mark.parametrize("orders, coefficients", MODELS)
 def test_the_exact_likelihood_against_the_kalman_filter(orders, coefficients):
     w = np.random.default_rng(0).normal(size=60)
-    log_likelihood = arima_estimate.sarimax(w, orders).loglike(coefficients)
+    log_likelihood = estimation.sarimax(w, orders).loglike(coefficients)
     theirs = arima_search.aicc(log_likelihood, orders, 60)
-    ours = arima_exact.exact_aicc(w, orders, np.array(coefficients))
+    ours = likelihood.exact_aicc(w, orders, np.array(coefficients))
     assert ours == pytest.approx(theirs, abs=1e-4)
 
 

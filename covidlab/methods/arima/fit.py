@@ -15,10 +15,17 @@ import pandas as pd
 
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
-from covidlab.methods import arima_search as search
-from covidlab.methods.arima_estimate import FINALISTS as FINALISTS
-from covidlab.methods.arima_estimate import Choice, Estimate, as_given, best_of, sarimax, unvarying
-from covidlab.methods.arima_search import Orders
+from covidlab.methods.arima import orders as search
+from covidlab.methods.arima.estimation import FINALISTS as FINALISTS
+from covidlab.methods.arima.estimation import (
+    Choice,
+    Estimate,
+    as_given,
+    best_of,
+    sarimax,
+    unvarying,
+)
+from covidlab.methods.arima.orders import Orders
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ as statsmodels' Kalman filter, in a few matrix products instead of a step for ea
 
 import numpy as np
 
-from covidlab.methods.arima_search import (
+from covidlab.methods.arima.orders import (
     Orders,
     aicc,
     is_stable,
