@@ -31,6 +31,9 @@ MOVED: dict[str, str] = {
     "methods.arima_estimate": "methods.arima.estimation",
     "methods.arima_exact": "methods.arima.likelihood",
     "methods.arima_search": "methods.arima.orders",
+    "methods.recurrence": "methods.recurrence.fit",
+    "methods.recurrence_rule": "methods.recurrence.model",
+    "methods.recurrence_roots": "methods.recurrence.roots",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import covidlab as cl
-from covidlab.methods.recurrence import Rule, Wave
-from covidlab.methods.recurrence_roots import growth_factor, limit_size
+from covidlab.methods.recurrence.fit import Rule, Wave
+from covidlab.methods.recurrence.roots import growth_factor, limit_size
 from tests.support import made_up
 
 ITALY = cl.load("Italy").between("2020-04-26", "2020-06-09")

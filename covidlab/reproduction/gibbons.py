@@ -8,7 +8,7 @@ import pandas as pd
 from covidlab import ARIMA, Cases, HoltWinters, NeuralNet, Recurrence, SeasonalNaive, load
 from covidlab.evaluation.scores import coverage, mae
 from covidlab.methods.base import Method
-from covidlab.methods.recurrence import yardstick
+from covidlab.methods.recurrence.fit import yardstick
 from covidlab.reproduction import gibbons_figures as figures
 from covidlab.reproduction.exhibits import (
     Exhibit,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from covidlab import Cases
 from covidlab.methods.base import Fit
-from covidlab.methods.recurrence_roots import limit_size
+from covidlab.methods.recurrence.roots import limit_size
 from covidlab.reproduction.exhibits import Exhibit, Fits, Panels, Picture, Table, one_legend
 from covidlab.sources.catalogue import load_all
 from covidlab.text import day_text

@@ -7,7 +7,7 @@ import pytest
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
-from covidlab.methods.recurrence_roots import growth_factor, limit_size, roots
+from covidlab.methods.recurrence.roots import growth_factor, limit_size, roots
 
 ITALY = cl.load("Italy").between("2020-04-26", "2020-06-09")
 

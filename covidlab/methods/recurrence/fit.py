@@ -9,8 +9,8 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, Day, as_day, check_choice, check_number, check_optional
 from covidlab.methods.base import Fit, Futures, Method, dated
-from covidlab.methods.recurrence_roots import growth_factor
-from covidlab.methods.recurrence_rule import Rule, Wave
+from covidlab.methods.recurrence.model import Rule, Wave
+from covidlab.methods.recurrence.roots import growth_factor
 from covidlab.methods.shared.scatter import around_curve
 from covidlab.numerics import Numbers
 from covidlab.numerics.search import best_breaks
