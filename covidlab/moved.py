@@ -34,6 +34,9 @@ MOVED: dict[str, str] = {
     "methods.recurrence": "methods.recurrence.fit",
     "methods.recurrence_rule": "methods.recurrence.model",
     "methods.recurrence_roots": "methods.recurrence.roots",
+    "methods.growth": "methods.growth.fit",
+    "methods.growth_curves": "methods.growth.model",
+    "methods.growth_posterior": "methods.growth.posterior",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 

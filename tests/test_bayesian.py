@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import covidlab as cl
-from covidlab.methods.growth_curves import closed_form, rate, turning_point
+from covidlab.methods.growth.model import closed_form, rate, turning_point
 from covidlab.methods.shared import bayes
 from covidlab.numerics import mcmc
 from covidlab.numerics.diagnostics import effective_size, r_hat

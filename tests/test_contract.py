@@ -12,7 +12,7 @@ import pytest
 import covidlab as cl
 from benchmarks import sweep
 from benchmarks.faults import faults
-from covidlab.methods.growth_curves import CURVES
+from covidlab.methods.growth.model import CURVES
 from tests.support import made_up
 
 DAYS = np.arange(60)

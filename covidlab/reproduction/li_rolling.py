@@ -7,7 +7,7 @@ import pandas as pd
 from covidlab import ARIMA, BayesianSIR, Cases, CovidLabError, Growth
 from covidlab.evaluation.scores import smape
 from covidlab.methods.base import Fit, Method
-from covidlab.methods.growth_curves import CURVES
+from covidlab.methods.growth.model import CURVES
 from covidlab.progress import progress
 
 CURVE_FITS = [Growth(curve, fast=True) for curve in CURVES if curve != "generalized-growth"]

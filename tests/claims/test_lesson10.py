@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import covidlab as cl
-from covidlab.methods.growth_curves import rate, turning_point
+from covidlab.methods.growth.model import rate, turning_point
 
 ITALY = cl.load("Italy").between("2020-02-23")
 

@@ -7,7 +7,7 @@ and Gompertz curves. Every other parameter is Gamma(0.001, 0.001).
 import numpy as np
 
 from covidlab.cases import Cases
-from covidlab.methods.growth_curves import CURVES, rate
+from covidlab.methods.growth.model import CURVES, rate
 from covidlab.methods.shared.bayes import Given, Values, log_likelihood, vague_prior
 from covidlab.numerics import Numbers
 

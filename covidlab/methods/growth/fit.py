@@ -11,8 +11,8 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice, check_optional
 from covidlab.forecast import Forecast
 from covidlab.methods.base import WORLD_POPULATION, dated
-from covidlab.methods.growth_curves import CURVES
-from covidlab.methods.growth_posterior import Posterior, expected
+from covidlab.methods.growth.model import CURVES
+from covidlab.methods.growth.posterior import Posterior, expected
 from covidlab.methods.shared.bayes import (
     Bayesian,
     BayesianFit,
