@@ -37,6 +37,9 @@ MOVED: dict[str, str] = {
     "methods.growth": "methods.growth.fit",
     "methods.growth_curves": "methods.growth.model",
     "methods.growth_posterior": "methods.growth.posterior",
+    "methods.seasar": "methods.seasar.fit",
+    "methods.seasar_model": "methods.seasar.model",
+    "methods.seasar_rivals": "methods.seasar.rivals",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 

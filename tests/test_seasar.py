@@ -9,8 +9,8 @@ from scipy.integrate import solve_ivp
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
-from covidlab.methods import seasar_model as model
-from covidlab.methods.seasar_model import TABLE_1, Rates
+from covidlab.methods.seasar import model as model
+from covidlab.methods.seasar.model import TABLE_1, Rates
 from covidlab.numerics import eakf
 
 N = 8_484_965

@@ -15,7 +15,7 @@ from covidlab import projects, ui
 from covidlab.evaluation.standings import head_to_head
 from covidlab.exercises import check
 from covidlab.methods.base import Fit, Method
-from covidlab.methods.seasar_model import Rates
+from covidlab.methods.seasar.model import Rates
 from covidlab.methods.shared.bayes import Bayesian
 from covidlab.scenarios.outcome import Outcome
 from covidlab.triangle import Triangle

@@ -4,8 +4,8 @@ from covidlab.answers import Answer
 from covidlab.errors import CovidLabError, check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
-from covidlab.methods.seasar import PRIORS
-from covidlab.methods.seasar_model import TABLE_1, Rates, r0_parts
+from covidlab.methods.seasar.fit import PRIORS
+from covidlab.methods.seasar.model import TABLE_1, Rates, r0_parts
 
 
 def share_confirmed(alpha: float, beta: float, gamma: float) -> float:

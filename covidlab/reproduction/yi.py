@@ -10,8 +10,8 @@ import pandas as pd
 from covidlab import SEASAR, Cases, Naive, NeuralNet, load
 from covidlab.cases import WEEK
 from covidlab.evaluation.scores import mae
-from covidlab.methods.seasar import SEASARFit
-from covidlab.methods.seasar_model import TABLE_1
+from covidlab.methods.seasar.fit import SEASARFit
+from covidlab.methods.seasar.model import TABLE_1
 from covidlab.reproduction import yi_simulation
 from covidlab.reproduction.exhibits import (
     Exhibit,

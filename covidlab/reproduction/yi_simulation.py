@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from covidlab import SEASAR, Cases
-from covidlab.methods.seasar_model import Rates
+from covidlab.methods.seasar.model import Rates
 from covidlab.numerics.eakf import Model, iterate
 from covidlab.progress import progress
 from covidlab.reproduction.exhibits import Exhibit, Note, Panels, Picture, Table

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from covidlab.methods import seasar_model as seasar
-from covidlab.methods.seasar_model import LATENT, TABLE_1
+from covidlab.methods.seasar import model as seasar
+from covidlab.methods.seasar.model import LATENT, TABLE_1
 
 N = 8_484_965
 START = {"E": 7000, "Ia": 2000, "Is": 2000, "A": 5000, "R": 500}

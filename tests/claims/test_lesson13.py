@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import covidlab as cl
-from covidlab.methods import seasar_model as seasar
-from covidlab.methods.seasar import PRIORS
+from covidlab.methods.seasar import model as seasar
+from covidlab.methods.seasar.fit import PRIORS
 from covidlab.numerics import eakf
 
 REPORTED = cl.load("Quebec").between("2020-04-02", "2020-04-30")

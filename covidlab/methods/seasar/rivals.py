@@ -7,7 +7,7 @@ The paper does not give their set-up, so this is ours. The state is S, E and I, 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from covidlab.methods.seasar_model import LATENT
+from covidlab.methods.seasar.model import LATENT
 from covidlab.numerics import Numbers, eakf
 from covidlab.numerics.eakf import Params
 from covidlab.numerics.ode import State, rk4

@@ -12,10 +12,10 @@ import pandas as pd
 
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
-from covidlab.methods import seasar_model
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Futures, Method, dated
-from covidlab.methods.seasar_model import COMPARTMENTS, Rates, r0_parts
-from covidlab.methods.seasar_rivals import rival_model
+from covidlab.methods.seasar import model as seasar_model
+from covidlab.methods.seasar.model import COMPARTMENTS, Rates, r0_parts
+from covidlab.methods.seasar.rivals import rival_model
 from covidlab.methods.shared.milestones import Milestones, milestones
 from covidlab.methods.shared.reporting import Mended, mend
 from covidlab.methods.shared.scatter import replaying_misses
