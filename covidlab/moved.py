@@ -40,6 +40,7 @@ MOVED: dict[str, str] = {
     "methods.seasar": "methods.seasar.fit",
     "methods.seasar_model": "methods.seasar.model",
     "methods.seasar_rivals": "methods.seasar.rivals",
+    "methods.star": "methods.star.fit",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 

@@ -9,7 +9,7 @@ from covidlab.briefing.offers import OFFERS
 from covidlab.briefing.record import Record
 from covidlab.cases import WEEK, Cases
 from covidlab.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
-from covidlab.methods.star import STARFit
+from covidlab.methods.star.fit import STARFit
 
 RIVALS = (GREEN, PURPLE, BLACK, SKY, ORANGE)  # not the fit's colour or the forecast's
 DASHES = ((8, 3, 2, 3), (2, 3), (12, 4), (5, 2, 1, 2, 1, 2))

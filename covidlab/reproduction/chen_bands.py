@@ -5,7 +5,7 @@ import pandas as pd
 from covidlab.methods.base import Fit
 from covidlab.methods.sir.bounds import prediction_bounds
 from covidlab.methods.sir.fit import SIRFit
-from covidlab.methods.star import STARFit
+from covidlab.methods.star.fit import STARFit
 
 
 def paper_band(fit: Fit, horizon: int) -> pd.DataFrame:
