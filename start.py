@@ -148,7 +148,7 @@ def main(arguments: list[str]) -> int:
     if arguments == ["wheels"]:
         return fill_wheels()
     install()
-    if arguments[:1] == ["doctor"] and not succeeds(PYTHON, "-c", "import covidlab.cli"):
+    if arguments[:1] == ["doctor"] and not succeeds(PYTHON, "-c", "import covidlab.launcher.cli"):
         sys.exit("FAULT covidlab does not load. Delete the folder .venv, and run this again.")
     return hand_over(arguments)
 

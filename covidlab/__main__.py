@@ -1,5 +1,5 @@
 import sys
 
-from covidlab.cli import main
+from covidlab.launcher.cli import main
 
 sys.exit(main())

@@ -41,6 +41,8 @@ MOVED: dict[str, str] = {
     "methods.seasar_model": "methods.seasar.model",
     "methods.seasar_rivals": "methods.seasar.rivals",
     "methods.star": "methods.star.fit",
+    "cli": "launcher.cli",
+    "saving": "launcher.saving",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 

@@ -1,7 +1,6 @@
 """How numbers and dates are written for a reader."""
 
 import datetime
-import html
 import numbers
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
@@ -71,14 +70,3 @@ def spreadsheet_safe(text: str) -> str:
     if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
         return f"'{text}"
     return text
-
-
-def html_page(title: str, style: str, body: str, body_class: str = "") -> str:
-    """A whole web page. `title` is plain text, `style` is CSS, and `body` is HTML."""
-    opening = f'<body class="{body_class}">' if body_class else "<body>"
-    return (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{html.escape(title)}</title><style>{style}</style></head>"
-        f"{opening}{body}</body></html>"
-    )

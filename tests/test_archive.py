@@ -11,7 +11,8 @@ import pytest
 import truststore
 
 import covidlab as cl
-from covidlab import cli, ui
+from covidlab import ui
+from covidlab.launcher import cli
 from covidlab.sources import archive as files
 from covidlab.sources import download
 

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import covidlab as cl
-from covidlab import cli
 from covidlab.classroom.grading import COLUMNS, grade
 from covidlab.classroom.site import site
 from covidlab.exercises import BY_NAME, TASKS
 from covidlab.folders import lessons
+from covidlab.launcher import cli
 from tests.support import write_notebook
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")

@@ -6,8 +6,8 @@ import threading
 import pytest
 
 import covidlab as cl
-from covidlab import cli
 from covidlab.app import App
+from covidlab.launcher import cli
 from covidlab.sources import counties, download
 from tests.support import shared
 

@@ -1,7 +1,7 @@
 import json
 from importlib import metadata
 
-from covidlab import cli, doctor
+from covidlab.launcher import cli, doctor
 from covidlab.sources import download
 
 

@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from covidlab import cli
+from covidlab.launcher import cli
 from tests import browser
 from tests.support import ROOT, unavailable
 

@@ -12,8 +12,8 @@ import pytest
 import yaml
 
 import covidlab as cl
-from covidlab import cli, servers
 from covidlab.folders import pages
+from covidlab.launcher import cli, servers
 from tests import browser
 from tests.support import ROOT
 

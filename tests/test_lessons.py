@@ -7,12 +7,12 @@ import matplotlib
 import nbformat
 import pytest
 
-from covidlab import editions
 from covidlab.classroom.solutions import solved
 from covidlab.exercises import BY_LESSON
 from covidlab.exercises.marking import Result
 from covidlab.exercises.tasks import Verdict
 from covidlab.folders import NOTEBOOKS, lessons, pages
+from covidlab.launcher import editions
 from covidlab.ui import style
 from covidlab.ui.explorer import Explorer
 from tests.lesson_runner import values

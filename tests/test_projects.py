@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 import covidlab as cl
-from covidlab import cli, projects
+from covidlab import projects
 from covidlab.classroom.contest import on_equal_terms
 from covidlab.folders import NOTEBOOKS, WORKED
 from covidlab.folders import projects as starting_notebooks
+from covidlab.launcher import cli
 from covidlab.projects.audits import CLAIMS
 from tests.support import write_notebook
 

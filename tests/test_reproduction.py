@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import covidlab as cl
-from covidlab.cli import main
+from covidlab.launcher.cli import main
 from covidlab.reproduction import (
     Rerun,
     chen,

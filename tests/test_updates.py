@@ -7,9 +7,9 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
-from covidlab import cli, editions
 from covidlab.exercises import BY_NAME
 from covidlab.folders import NOTEBOOKS, pages
+from covidlab.launcher import cli, editions
 from tests.support import ROOT
 
 NAME = "02-sir.ipynb"

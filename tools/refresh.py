@@ -12,9 +12,9 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from covidlab.editions import stamp_of_cells
 from covidlab.folders import WORKED, pages
-from covidlab.saving import drop_widgets
+from covidlab.launcher.editions import stamp_of_cells
+from covidlab.launcher.saving import drop_widgets
 
 
 def refresh(path: Path) -> None:

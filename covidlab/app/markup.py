@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 
 from covidlab.briefing.words import Fact, Headline
-from covidlab.text import html_page
+from covidlab.html_parts import html_page
 
 
 class Html(str):

@@ -12,7 +12,7 @@ from pygments.formatters import HtmlFormatter
 
 from covidlab.classroom.reference import reference_html
 from covidlab.folders import pages
-from covidlab.text import html_page
+from covidlab.html_parts import html_page
 
 STYLE = """
 body { font: 17px/1.55 system-ui, sans-serif; color: #1a1a1a }

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import ipywidgets as widgets
 
 from covidlab.errors import CovidLabError
-from covidlab.saving import still_html
+from covidlab.html_parts import still_html
 from covidlab.sources import archive
 from covidlab.sources.catalogue import regions
 from covidlab.sources.download import fetch

@@ -10,8 +10,8 @@ import ipywidgets as widgets
 from traitlets import Bunch
 
 from covidlab.errors import CovidLabError
+from covidlab.html_parts import still_html
 from covidlab.pausing import Pausable
-from covidlab.saving import still_html
 from covidlab.ui import pins, style
 from covidlab.ui.arguments import arguments_of
 from covidlab.ui.canvas import Canvas

@@ -6,9 +6,9 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from covidlab import editions
 from covidlab.exercises import BY_NAME, TASKS
 from covidlab.exercises.marking import Marked
+from covidlab.launcher import editions
 from covidlab.ui.explorer import Explorer
 from tests.lesson_runner import values
 

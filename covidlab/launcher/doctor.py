@@ -32,7 +32,7 @@ class Finding(NamedTuple):
 
 def findings(folder: Path) -> Iterator[Finding]:
     """`folder` is where the user's lessons are, or will be."""
-    yield Finding("covidlab", True, f"{cl.__version__}, in {Path(__file__).parent}")
+    yield Finding("covidlab", True, f"{cl.__version__}, in {Path(cl.__file__).parent}")
     yield Finding("Python", True, f"{platform.python_version()} on {platform.system()}")
     yield _tried("Libraries", _libraries, REINSTALL)
     yield _tried("Lessons and counts", _lessons_and_counts, REINSTALL)

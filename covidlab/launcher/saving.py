@@ -2,20 +2,14 @@
 
 A widget lives only as long as its kernel, and a saved one opens as "model not found". Each of ours
 comes with a still picture, so the server keeps that and drops the widget as it saves. Jupyter finds
-this module through covidlab/jupyter/jupyter_server_config.d.
+this module through jupyter/jupyter_server_config.d, beside it.
 """
 
 from typing import Any
 
+from covidlab.html_parts import STILL
+
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-STILL = "covidlab-still"
-"""The class that marks a widget's stand-in."""
-
-
-def still_html(content: str, what: str) -> str:
-    """A widget's stand-in, with a line on how to wake the widget itself."""
-    how = f"To wake {what}, choose <b>Run → Run All Cells</b> in a running workbook."
-    return f'{content}<p class="{STILL}"><small>This is a stored copy. {how}</small></p>'
 
 
 def drop_widgets(notebook: dict[str, Any]) -> None:

@@ -6,9 +6,9 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from covidlab import editions
 from covidlab.errors import CovidLabError
 from covidlab.folders import lessons, pages
+from covidlab.launcher import editions
 
 EARLIER = ".earlier"  # the folder for replaced copies
 

@@ -5,8 +5,10 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
-from covidlab import __version__, workbook
-from covidlab.commands import (
+from covidlab import __version__
+from covidlab.errors import CovidLabError
+from covidlab.launcher import workbook
+from covidlab.launcher.commands import (
     app,
     contest,
     copy,
@@ -19,7 +21,6 @@ from covidlab.commands import (
     reset,
     solve,
 )
-from covidlab.errors import CovidLabError
 
 COMMANDS = (lab, copy, reset, app, fetch, doctor, solve, grade, contest, export, reproduce)
 OUR_OWN_FLAGS = ("-h", "--help", "--version")

@@ -7,9 +7,9 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from covidlab import servers, workbook
 from covidlab.errors import CovidLabError, check_number, check_optional
 from covidlab.folders import lessons, pages
+from covidlab.launcher import servers, workbook
 
 
 def lab(arguments: Namespace) -> None:
@@ -78,7 +78,7 @@ def fetch(arguments: Namespace) -> None:
 
 def doctor(arguments: Namespace) -> None:
     """check this installation, and say what to do about any fault"""
-    from covidlab.doctor import findings
+    from covidlab.launcher.doctor import findings
 
     faults = 0
     for finding in findings(arguments.folder):

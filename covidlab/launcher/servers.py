@@ -90,7 +90,7 @@ def run_lab(first_lesson: Path, options: list[str], root: Path | None = None) ->
     from jupyterlab.labapp import LabApp
     from tornado.ioloop import IOLoop
 
-    # Our folder loads covidlab.saving, and turns off the offer of Jupyter news, which covers a
+    # Our folder loads saving.py, and turns off the offer of Jupyter news, which covers a
     # corner of a small screen.
     _add_our_folder("JUPYTER_CONFIG_PATH")
     for flag in ("--help-all", "--generate-config"):

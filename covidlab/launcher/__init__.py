@@ -1,0 +1,1 @@
+"""The `covidlab` command: its servers, the students' copies of the lessons, and `doctor`."""
