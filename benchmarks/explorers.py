@@ -17,7 +17,7 @@ from benchmarks.timing import heading, row, verdict
 from covidlab.folders import lessons
 from covidlab.ui import style
 from covidlab.ui.controls import is_continuous
-from covidlab.ui.explorer import Explorer
+from covidlab.ui.explorer.widget import Explorer
 from tests.lesson_runner import values
 
 MOVES = 12

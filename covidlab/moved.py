@@ -43,6 +43,7 @@ MOVED: dict[str, str] = {
     "methods.star": "methods.star.fit",
     "cli": "launcher.cli",
     "saving": "launcher.saving",
+    "ui.explorer": "ui.explorer.widget",
 }
 """Each old module, and the modules that now hold its names, with spaces between them."""
 

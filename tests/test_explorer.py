@@ -15,8 +15,8 @@ from PIL import Image
 import covidlab as cl
 from covidlab import ui
 from covidlab.sources.catalogue import load_all
-from covidlab.ui.canvas import Canvas
-from covidlab.ui.explorer import REST
+from covidlab.ui.explorer.canvas import Canvas
+from covidlab.ui.explorer.widget import REST
 from tests.support import shared
 
 

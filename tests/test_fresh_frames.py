@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from matplotlib import ticker
 
 from covidlab import ui
-from covidlab.ui.canvas import Canvas
+from covidlab.ui.explorer.canvas import Canvas
 
 DAYS = pd.date_range("2020-03-01", periods=3)
 COLOURS = ["red", "blue"]

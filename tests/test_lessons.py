@@ -14,7 +14,7 @@ from covidlab.exercises.tasks import Verdict
 from covidlab.folders import NOTEBOOKS, lessons, pages
 from covidlab.launcher import editions
 from covidlab.ui import style
-from covidlab.ui.explorer import Explorer
+from covidlab.ui.explorer.widget import Explorer
 from tests.lesson_runner import values
 
 each_lesson = pytest.mark.parametrize("lesson", lessons(), ids=lambda path: path.stem)

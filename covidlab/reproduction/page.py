@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from covidlab.reproduction.exhibits import Note, Picture, Section, Table, verdict_table
-from covidlab.ui.canvas import Canvas
+from covidlab.ui.explorer.canvas import Canvas
 from covidlab.ui.still import image_tag
 
 TITLE = "covidlab: the papers, rerun"

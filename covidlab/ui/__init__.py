@@ -4,7 +4,7 @@ from covidlab.text import significant
 from covidlab.ui import diagrams, epi_plots, maps, plots
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import choice, date_slider, region_picker, slider, toggle
-from covidlab.ui.explorer import explore
+from covidlab.ui.explorer.widget import explore
 from covidlab.ui.first_look import first_look
 from covidlab.ui.forecast_desk import desk
 from covidlab.ui.still import figure, table

@@ -15,8 +15,8 @@ from matplotlib.patches import Patch
 from covidlab.briefing import atlas
 from covidlab.briefing.chart import Chart, Mark
 from covidlab.ui import plots
-from covidlab.ui.canvas import house_style
-from covidlab.ui.reuse import undoable
+from covidlab.ui.explorer.canvas import house_style
+from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import GREY, Dashes, Look, legend_entries
 
 SIZE = (10, 5.6)  # inches

@@ -12,7 +12,7 @@ from covidlab.epidemiology.chance import Tree
 from covidlab.epidemiology.nowcasts import Nowcast
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.ui import plots
-from covidlab.ui.reuse import undoable
+from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import BLUE, GREY, PURPLE, RED, Look
 
 SCENARIO_LABELS = {

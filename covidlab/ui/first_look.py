@@ -13,7 +13,7 @@ from covidlab.methods.base import Fit
 from covidlab.text import significant
 from covidlab.ui import plots
 from covidlab.ui.controls import Day, date_slider
-from covidlab.ui.explorer import Explorer, explore
+from covidlab.ui.explorer.widget import Explorer, explore
 
 HORIZON = 14  # days
 LEAST_PAST = 21  # days, which the ensemble needs

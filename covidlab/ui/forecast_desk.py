@@ -31,7 +31,7 @@ from covidlab.ui import plots
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.chart_picture import draw_chart
 from covidlab.ui.controls import add_options, choice, date_slider, set_days, slider, toggle
-from covidlab.ui.explorer import explore
+from covidlab.ui.explorer.widget import explore
 from covidlab.ui.own_file import Loader, OwnFile
 
 LONGEST_WINDOW = 365  # days

@@ -16,7 +16,7 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.sources.names import place_key
 from covidlab.sources.outlines import VIEWS, Rings, inset, rings_of
-from covidlab.ui.reuse import undoable
+from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import RIGHT, Look, share_of_width
 
 STEPS = (1, 10, 100, 300, 1000)

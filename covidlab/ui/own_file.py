@@ -12,7 +12,7 @@ from covidlab.errors import CovidLabError, Question
 from covidlab.sources.files.containers import UPLOAD_ENDINGS
 from covidlab.sources.files.options import KINDS
 from covidlab.sources.files.reader import read
-from covidlab.ui.captions import alert_html
+from covidlab.ui.explorer.captions import alert_html
 
 Loader = Callable[[str], Cases]
 """From a metric to its Cases."""

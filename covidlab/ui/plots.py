@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from covidlab.cases import WEEK, Cases
 from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit
-from covidlab.ui.reuse import undoable
+from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import (
     BLACK,
     BLUE,

@@ -11,7 +11,7 @@ from IPython.display import display
 
 from covidlab.methods.shared.milestones import Milestones
 from covidlab.text import value_text
-from covidlab.ui.canvas import Canvas
+from covidlab.ui.explorer.canvas import Canvas
 from covidlab.ui.style import HEIGHT
 
 

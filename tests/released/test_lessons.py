@@ -9,7 +9,7 @@ import pytest
 from covidlab.exercises import BY_NAME, TASKS
 from covidlab.exercises.marking import Marked
 from covidlab.launcher import editions
-from covidlab.ui.explorer import Explorer
+from covidlab.ui.explorer.widget import Explorer
 from tests.lesson_runner import values
 
 HERE = Path(__file__).parent

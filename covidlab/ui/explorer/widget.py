@@ -12,12 +12,13 @@ from traitlets import Bunch
 from covidlab.errors import CovidLabError
 from covidlab.html_parts import still_html
 from covidlab.pausing import Pausable
-from covidlab.ui import pins, style
-from covidlab.ui.arguments import arguments_of
-from covidlab.ui.canvas import Canvas
-from covidlab.ui.captions import alert_html, readout_html, readout_texts, setting_text
+from covidlab.ui import style
 from covidlab.ui.controls import as_control, is_continuous, laid_out
-from covidlab.ui.pins import Curve, Pin
+from covidlab.ui.explorer import pins
+from covidlab.ui.explorer.arguments import arguments_of
+from covidlab.ui.explorer.canvas import Canvas
+from covidlab.ui.explorer.captions import alert_html, readout_html, readout_texts, setting_text
+from covidlab.ui.explorer.pins import Curve, Pin
 from covidlab.ui.still import image_tag, stored_picture
 
 MOST_PINS = 3  # more would push the table off a small screen

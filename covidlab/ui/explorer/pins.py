@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from covidlab.ui.reuse import undoable
+from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import GREY, Look
 
 PALE = 0.35

@@ -21,9 +21,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
-from covidlab.ui import reuse, style
-from covidlab.ui.limits import HeldLimits
-from covidlab.ui.png import quick_png, small_png
+from covidlab.ui import style
+from covidlab.ui.explorer import reuse
+from covidlab.ui.explorer.limits import HeldLimits
+from covidlab.ui.explorer.png import quick_png, small_png
 
 _PAINT = ("color", "facecolor", "edgecolor", "alpha", "linestyle", "linewidth", "hatch")
 _MARKER = ("marker", "markersize", "markerfacecolor", "markeredgecolor", "markeredgewidth")
