@@ -12,7 +12,7 @@ from joblib import Parallel, delayed
 
 import covidlab as cl
 from benchmarks.timing import heading, row
-from covidlab.briefing.offers import OFFERED
+from covidlab.app.briefing.method_menu import OFFERED
 from covidlab.evaluation.backtesting import attempt
 from covidlab.evaluation.scores import HUB_LEVELS, wis
 from covidlab.methods.base import Method

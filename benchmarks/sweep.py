@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 import covidlab as cl
 from benchmarks.faults import faults
 from benchmarks.timing import heading, row, verdict
-from covidlab.briefing.offers import OFFERED
+from covidlab.app.briefing.method_menu import OFFERED
 from covidlab.evaluation.backtesting import marked
 from covidlab.methods.base import Fit, Method
 from covidlab.methods.shared.fit_cache import fit_of

@@ -15,14 +15,15 @@ import pytest
 from PIL import Image
 
 import covidlab as cl
-from covidlab.app import App, uploads
-from covidlab.app.dials import Dial
-from covidlab.briefing import atlas, charts, what_if, words
-from covidlab.briefing.answer import View, work_out
-from covidlab.briefing.offers import OFFERS
-from covidlab.briefing.record import track_record
-from covidlab.briefing.request import Request
-from covidlab.briefing.work import finish
+from covidlab.app import App
+from covidlab.app.briefing import atlas, charts, what_if, words
+from covidlab.app.briefing.answer import View, work_out
+from covidlab.app.briefing.method_menu import OFFERS
+from covidlab.app.briefing.record import track_record
+from covidlab.app.briefing.request import Request
+from covidlab.app.briefing.work import finish
+from covidlab.app.controls import uploads
+from covidlab.app.controls.dials import Dial
 from tests.support import made_up, shared
 from tests.test_contract import AWKWARD
 from tests.test_scenario import EVERYTHING

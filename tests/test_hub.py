@@ -7,10 +7,10 @@ import pytest
 from hubdata import connect_hub
 
 import covidlab as cl
-from covidlab.briefing import exports
-from covidlab.briefing.answer import work_out
-from covidlab.briefing.request import Request
-from covidlab.briefing.work import finish
+from covidlab.app.briefing import exports
+from covidlab.app.briefing.answer import work_out
+from covidlab.app.briefing.request import Request
+from covidlab.app.briefing.work import finish
 from covidlab.evaluation.scores import HUB_LEVELS
 
 SATURDAYS = [str(day.date()) for day in pd.date_range("2020-06-06", periods=6, freq="7D")]

@@ -8,16 +8,16 @@ import ipywidgets as widgets
 import pandas as pd
 from traitlets import Bunch, Unicode
 
-from covidlab.app import parts
-from covidlab.app.file_page import FilePage
-from covidlab.app.forecast_page import ForecastPage
-from covidlab.app.map_page import MapPage
-from covidlab.app.markup import asset
-from covidlab.app.record_page import RecordPage
-from covidlab.app.subject import Subject
-from covidlab.app.uploads import DropZone
-from covidlab.app.what_if_page import WhatIfPage
-from covidlab.briefing.places import Places
+from covidlab.app.briefing.places import Places
+from covidlab.app.controls import parts
+from covidlab.app.controls.subject import Subject
+from covidlab.app.controls.uploads import DropZone
+from covidlab.app.drawing.markup import asset
+from covidlab.app.pages.file_page import FilePage
+from covidlab.app.pages.forecast_page import ForecastPage
+from covidlab.app.pages.map_page import MapPage
+from covidlab.app.pages.record_page import RecordPage
+from covidlab.app.pages.what_if_page import WhatIfPage
 
 TITLES = ("Forecast", "Track record", "Map", "What-if", "Your file")
 BLANK_PICTURE = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="

@@ -8,8 +8,8 @@ from html import escape
 
 import ipywidgets as widgets
 
-from covidlab.briefing.words import without_code
-from covidlab.briefing.work import Step, Work
+from covidlab.app.briefing.words import without_code
+from covidlab.app.briefing.work import Step, Work
 from covidlab.errors import CovidLabError
 from covidlab.progress import no_progress
 

@@ -1,13 +1,18 @@
-"""What a lesson shows: explorers, plots, maps and the desk. Nothing else imports matplotlib."""
+"""What a lesson shows: explorers, plots and maps."""
 
+from typing import TYPE_CHECKING
+
+from covidlab.moved import old_name
 from covidlab.text import significant
 from covidlab.ui import diagrams, epi_plots, maps, plots
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import choice, date_slider, region_picker, slider, toggle
 from covidlab.ui.explorer.widget import explore
 from covidlab.ui.first_look import first_look
-from covidlab.ui.forecast_desk import desk
 from covidlab.ui.still import figure, table
+
+if TYPE_CHECKING:
+    from covidlab.app.desk import desk
 
 __all__ = [
     "choice",
@@ -27,3 +32,12 @@ __all__ = [
     "table",
     "toggle",
 ]
+
+
+def __getattr__(name: str) -> object:
+    # The desk is part of the app, which is built on this folder and which few lessons need.
+    if name == "desk":
+        from covidlab.app.desk import desk
+
+        return desk
+    return old_name(__name__, name)

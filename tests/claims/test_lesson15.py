@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import covidlab as cl
+from covidlab.app.desk import OFFERED
 from covidlab.evaluation.scores import mae
-from covidlab.ui.forecast_desk import OFFERED
 
 ITALY = cl.load("Italy")
 

@@ -8,13 +8,14 @@ import ipywidgets as widgets
 import pandas as pd
 from traitlets import Bunch
 
-from covidlab.app import map_svg, markup, parts
-from covidlab.app.uploads import DropZone
-from covidlab.briefing import atlas, exports
-from covidlab.briefing.atlas import Atlas, Scale, Shading
-from covidlab.briefing.places import CREDIT, Places, Reading
-from covidlab.briefing.words import Headline, about
-from covidlab.briefing.work import Step, Work
+from covidlab.app.briefing import atlas, exports
+from covidlab.app.briefing.atlas import Atlas, Scale, Shading
+from covidlab.app.briefing.places import CREDIT, Places, Reading
+from covidlab.app.briefing.words import Headline, about
+from covidlab.app.briefing.work import Step, Work
+from covidlab.app.controls import parts
+from covidlab.app.controls.uploads import DropZone
+from covidlab.app.drawing import map_svg, markup
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Question
 from covidlab.sources.download import fetch
@@ -246,7 +247,7 @@ class MapPage(parts.Page):
         credit = "" if regions.area == "ireland" else CREDIT
 
         def picture(kind: str) -> parts.File:
-            from covidlab.ui.chart_picture import map_file
+            from covidlab.app.drawing.chart_picture import map_file
 
             return f"{stem}.{kind}", map_file(shading, kind, credit)
 

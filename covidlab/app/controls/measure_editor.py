@@ -6,10 +6,10 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from covidlab.app import parts
-from covidlab.app.dials import DialForm, Notches, Value, percent, text_or
-from covidlab.briefing.offers import steps
-from covidlab.briefing.what_if import KINDS_OF_MEASURE
+from covidlab.app.briefing.method_menu import steps
+from covidlab.app.briefing.what_if import KINDS_OF_MEASURE
+from covidlab.app.controls import parts
+from covidlab.app.controls.dials import DialForm, Notches, Value, percent, text_or
 from covidlab.scenarios.plans import Measure
 from covidlab.scenarios.scenario import Scenario
 from covidlab.sources.contacts import AGES

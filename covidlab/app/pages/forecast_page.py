@@ -5,16 +5,17 @@ from collections.abc import Callable
 import ipywidgets as widgets
 import pandas as pd
 
-from covidlab.app import markup, parts
-from covidlab.app.subject import Subject
-from covidlab.app.svg import chart_html
-from covidlab.briefing import charts, exports, words
-from covidlab.briefing.answer import TOO_HIGH, Answer, View, work_out
-from covidlab.briefing.chart import Chart
-from covidlab.briefing.offers import OFFERS
-from covidlab.briefing.record import Record, past_origins, track_record
-from covidlab.briefing.words import Fact, about
-from covidlab.briefing.work import Step, Work
+from covidlab.app.briefing import charts, exports, words
+from covidlab.app.briefing.answer import TOO_HIGH, Answer, View, work_out
+from covidlab.app.briefing.chart import Chart
+from covidlab.app.briefing.method_menu import OFFERS
+from covidlab.app.briefing.record import Record, past_origins, track_record
+from covidlab.app.briefing.words import Fact, about
+from covidlab.app.briefing.work import Step, Work
+from covidlab.app.controls import parts
+from covidlab.app.controls.subject import Subject
+from covidlab.app.drawing import markup
+from covidlab.app.drawing.svg import chart_html
 from covidlab.text import day_text
 
 PASTS = {0: "Recent days", 91: "Three months", 365: "A year", 100_000: "All the counts"}

@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 
 import pandas as pd
 
-from covidlab.briefing.offers import OFFERS
-from covidlab.briefing.request import Request
-from covidlab.briefing.work import Step, Work
+from covidlab.app.briefing.method_menu import OFFERS
+from covidlab.app.briefing.request import Request
+from covidlab.app.briefing.work import Step, Work
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.evaluation.backtesting import attempt, marked

@@ -7,14 +7,15 @@ import ipywidgets as widgets
 import pandas as pd
 from traitlets import Bunch
 
-from covidlab.app import markup, parts
-from covidlab.app.scenario_form import ScenarioForm
-from covidlab.app.svg import chart_html
-from covidlab.app.uploads import DropZone
-from covidlab.briefing import exports, what_if
-from covidlab.briefing.chart import Chart
-from covidlab.briefing.words import Headline, without_code
-from covidlab.briefing.work import Step, Work
+from covidlab.app.briefing import exports, what_if
+from covidlab.app.briefing.chart import Chart
+from covidlab.app.briefing.words import Headline, without_code
+from covidlab.app.briefing.work import Step, Work
+from covidlab.app.controls import parts
+from covidlab.app.controls.scenario_form import ScenarioForm
+from covidlab.app.controls.uploads import DropZone
+from covidlab.app.drawing import markup
+from covidlab.app.drawing.svg import chart_html
 from covidlab.errors import CovidLabError
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.scenarios.scenario import Scenario

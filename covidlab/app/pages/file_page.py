@@ -7,14 +7,15 @@ import ipywidgets as widgets
 import pandas as pd
 from traitlets import Bunch
 
-from covidlab.app import markup, parts
-from covidlab.app.svg import chart_html
-from covidlab.app.uploads import DropZone
+from covidlab.app.briefing import charts
+from covidlab.app.briefing.places import Places, Reading
+from covidlab.app.briefing.words import Headline, in_plain_words, long_date, without_code
+from covidlab.app.briefing.work import Step, Work
+from covidlab.app.controls import parts
+from covidlab.app.controls.uploads import DropZone
+from covidlab.app.drawing import markup
+from covidlab.app.drawing.svg import chart_html
 from covidlab.app.worker import Worker
-from covidlab.briefing import charts
-from covidlab.briefing.places import Places, Reading
-from covidlab.briefing.words import Headline, in_plain_words, long_date, without_code
-from covidlab.briefing.work import Step, Work
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import Question
 from covidlab.sources.files.containers import UPLOAD_ENDINGS

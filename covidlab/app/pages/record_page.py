@@ -5,15 +5,16 @@ from collections.abc import Callable
 import ipywidgets as widgets
 import pandas as pd
 
-from covidlab.app import markup, parts
-from covidlab.app.subject import Subject
-from covidlab.app.svg import chart_html
-from covidlab.briefing import charts, exports, words
-from covidlab.briefing.chart import Chart
-from covidlab.briefing.offers import AUTOMATIC, OFFERS, QUICK
-from covidlab.briefing.record import Record, track_record
-from covidlab.briefing.words import Headline
-from covidlab.briefing.work import Step, Work
+from covidlab.app.briefing import charts, exports, words
+from covidlab.app.briefing.chart import Chart
+from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS, QUICK
+from covidlab.app.briefing.record import Record, track_record
+from covidlab.app.briefing.words import Headline
+from covidlab.app.briefing.work import Step, Work
+from covidlab.app.controls import parts
+from covidlab.app.controls.subject import Subject
+from covidlab.app.drawing import markup
+from covidlab.app.drawing.svg import chart_html
 
 HOW = (
     "Each forecast saw only the counts up to its own day, as they now stand. The score is WIS over "

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from covidlab.briefing.offers import AUTOMATIC, OFFERS, QUICK
-from covidlab.briefing.record import Record, calibrating, past_origins, track_record
-from covidlab.briefing.request import Request, in_whole_weeks
-from covidlab.briefing.work import Step, Work
+from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS, QUICK
+from covidlab.app.briefing.record import Record, calibrating, past_origins, track_record
+from covidlab.app.briefing.request import Request, in_whole_weeks
+from covidlab.app.briefing.work import Step, Work
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError
 from covidlab.evaluation import scores

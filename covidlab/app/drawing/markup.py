@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 
-from covidlab.briefing.words import Fact, Headline
+from covidlab.app.briefing.words import Fact, Headline
 from covidlab.html_parts import html_page
 
 

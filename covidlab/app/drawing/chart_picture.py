@@ -12,8 +12,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from covidlab.briefing import atlas
-from covidlab.briefing.chart import Chart, Mark
+from covidlab.app.briefing import atlas
+from covidlab.app.briefing.chart import Chart, Mark
 from covidlab.ui import plots
 from covidlab.ui.explorer.canvas import house_style
 from covidlab.ui.explorer.reuse import undoable

@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from covidlab.briefing.answer import PER_HEAD
-from covidlab.briefing.words import about, capital, long_date
-from covidlab.briefing.work import Step, Work
+from covidlab.app.briefing.answer import PER_HEAD
+from covidlab.app.briefing.words import about, capital, long_date
+from covidlab.app.briefing.work import Step, Work
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.forecast import Forecast

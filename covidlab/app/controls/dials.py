@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import ipywidgets as widgets
 from traitlets import Bunch
 
-from covidlab.app import parts
+from covidlab.app.controls import parts
 from covidlab.errors import CovidLabError
 from covidlab.pausing import Pausable
 from covidlab.scenarios.plans import When, day_number

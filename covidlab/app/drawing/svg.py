@@ -5,8 +5,8 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from covidlab.briefing.chart import Chart, Mark
-from covidlab.briefing.words import about
+from covidlab.app.briefing.chart import Chart, Mark
+from covidlab.app.briefing.words import about
 from covidlab.text import day_text
 
 PLANE = 1000  # the curves are drawn on a square of this side, and then stretched

@@ -6,8 +6,8 @@ from html import escape
 
 import numpy as np
 
-from covidlab.briefing import atlas
-from covidlab.briefing.atlas import Shading
+from covidlab.app.briefing import atlas
+from covidlab.app.briefing.atlas import Shading
 from covidlab.sources.outlines import county_rings
 
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from covidlab.briefing import words
-from covidlab.briefing.answer import TOO_HIGH, Answer, View
-from covidlab.briefing.chart import Chart, Mark
-from covidlab.briefing.offers import OFFERS
-from covidlab.briefing.record import Record
+from covidlab.app.briefing import words
+from covidlab.app.briefing.answer import TOO_HIGH, Answer, View
+from covidlab.app.briefing.chart import Chart, Mark
+from covidlab.app.briefing.method_menu import OFFERS
+from covidlab.app.briefing.record import Record
 from covidlab.cases import WEEK, Cases
 from covidlab.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from covidlab.methods.star.fit import STARFit

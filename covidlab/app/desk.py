@@ -14,13 +14,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from traitlets import Bunch
 
-from covidlab.briefing import charts, exports, words
-from covidlab.briefing.answer import Answer, View, work_out
-from covidlab.briefing.offers import AUTOMATIC
-from covidlab.briefing.offers import OFFERED as OFFERED
-from covidlab.briefing.offers import QUICK as QUICK
-from covidlab.briefing.request import Request
-from covidlab.briefing.work import finish
+from covidlab.app.briefing import charts, exports, words
+from covidlab.app.briefing.answer import Answer, View, work_out
+from covidlab.app.briefing.method_menu import AUTOMATIC
+from covidlab.app.briefing.method_menu import OFFERED as OFFERED
+from covidlab.app.briefing.method_menu import QUICK as QUICK
+from covidlab.app.briefing.request import Request
+from covidlab.app.briefing.work import finish
+from covidlab.app.controls.own_file import Loader, OwnFile
+from covidlab.app.drawing.chart_picture import draw_chart
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.evaluation.hubverse import hubverse_csv
@@ -29,10 +31,8 @@ from covidlab.sources.catalogue import load, regions
 from covidlab.text import known_digits, value_text
 from covidlab.ui import plots
 from covidlab.ui.archive_button import fetch_button
-from covidlab.ui.chart_picture import draw_chart
 from covidlab.ui.controls import add_options, choice, date_slider, set_days, slider, toggle
 from covidlab.ui.explorer.widget import explore
-from covidlab.ui.own_file import Loader, OwnFile
 
 LONGEST_WINDOW = 365  # days
 ALT = (

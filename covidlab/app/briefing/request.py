@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from covidlab.briefing.offers import AUTOMATIC, OFFERS, QUICK
+from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS, QUICK
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.methods import Calibrated

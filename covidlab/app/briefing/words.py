@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covidlab.briefing.answer import Answer, View
-from covidlab.briefing.offers import OFFERS
-from covidlab.briefing.record import Record
+from covidlab.app.briefing.answer import Answer, View
+from covidlab.app.briefing.method_menu import OFFERS
+from covidlab.app.briefing.record import Record
 from covidlab.cases import WEEK, Cases
 from covidlab.epidemiology import rt
 from covidlab.epidemiology.intervals import serial_interval

@@ -8,11 +8,11 @@ from typing import TypeVar
 
 import ipywidgets as widgets
 
-from covidlab.app.markup import headline_html
+from covidlab.app.briefing.chart import Chart
+from covidlab.app.briefing.words import Headline
+from covidlab.app.briefing.work import Step, Work
+from covidlab.app.drawing.markup import headline_html
 from covidlab.app.worker import Worker
-from covidlab.briefing.chart import Chart
-from covidlab.briefing.words import Headline
-from covidlab.briefing.work import Step, Work
 from covidlab.pausing import Pausable
 
 Value = TypeVar("Value")
@@ -155,7 +155,7 @@ class Downloads(widgets.Box):
 
 def picture_files(stem: str, chart: Chart, credit: str) -> dict[str, Callable[[], File]]:
     def made(kind: str) -> File:
-        from covidlab.ui.chart_picture import chart_file
+        from covidlab.app.drawing.chart_picture import chart_file
 
         return f"{stem}.{kind}", chart_file(chart, kind, credit)
 

@@ -5,10 +5,10 @@ import pprint
 
 import pandas as pd
 
-from covidlab.briefing import words
-from covidlab.briefing.answer import Answer, View
-from covidlab.briefing.offers import OFFERS
-from covidlab.briefing.request import in_whole_weeks
+from covidlab.app.briefing import words
+from covidlab.app.briefing.answer import Answer, View
+from covidlab.app.briefing.method_menu import OFFERS
+from covidlab.app.briefing.request import in_whole_weeks
 from covidlab.evaluation.hubverse import days_to_saturday, hub_submission
 from covidlab.sources.names import plain
 from covidlab.text import spreadsheet_safe

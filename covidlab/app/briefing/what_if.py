@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from covidlab.briefing.chart import Chart, Mark
-from covidlab.briefing.words import Fact, Headline, about, counted
+from covidlab.app.briefing.chart import Chart, Mark
+from covidlab.app.briefing.words import Fact, Headline, about, counted
 from covidlab.colours import BLACK, GREY, PURPLE
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.scenarios.plans import Measure, Vaccination, Variant

@@ -8,10 +8,10 @@ import ipywidgets as widgets
 import pandas as pd
 from traitlets import Bunch
 
-from covidlab.app import parts
-from covidlab.briefing.offers import AUTOMATIC, OFFERS, Setting
-from covidlab.briefing.places import Places
-from covidlab.briefing.request import Request
+from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS, Setting
+from covidlab.app.briefing.places import Places
+from covidlab.app.briefing.request import Request
+from covidlab.app.controls import parts
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.pausing import Pausable

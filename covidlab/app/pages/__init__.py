@@ -1,0 +1,1 @@
+"""The app's pages. Each lays out what `briefing` works out."""
