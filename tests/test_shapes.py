@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import covidlab as cl
-from covidlab.sources.files import containers
+from covidlab.sources.files.opening import containers
 
 DAYS = pd.date_range("2021-03-01", periods=56)
 RNG = np.random.default_rng(0)

@@ -13,7 +13,7 @@ import pandas as pd
 import platformdirs
 
 from covidlab.errors import CovidLabError
-from covidlab.sources.files.dates import read_dates
+from covidlab.sources.files.parsing.dates import read_dates
 from covidlab.sources.names import usual
 
 SERIES = {

@@ -7,7 +7,7 @@ import pandas as pd
 
 from covidlab.errors import CovidLabError
 from covidlab.sources import archive
-from covidlab.sources.files.dates import is_date, read_dates
+from covidlab.sources.files.parsing.dates import is_date, read_dates
 
 SERIES = {
     "cases": "time_series_covid19_confirmed_US.csv",

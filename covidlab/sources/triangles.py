@@ -9,11 +9,11 @@ import pandas as pd
 
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Question, as_day, check_choice, check_optional
-from covidlab.sources.files.dates import find_dates, is_date
-from covidlab.sources.files.meanings import kind_of, meanings, words
-from covidlab.sources.files.measures import ROWS
-from covidlab.sources.files.numbers import is_blank, is_number, read_numbers
-from covidlab.sources.files.text_table import picked, text_table
+from covidlab.sources.files.counts.measures import ROWS
+from covidlab.sources.files.layout.headings import kind_of, meanings, words
+from covidlab.sources.files.opening.text_table import picked, text_table
+from covidlab.sources.files.parsing.dates import find_dates, is_date
+from covidlab.sources.files.parsing.numbers import is_blank, is_number, read_numbers
 from covidlab.text import day_text, listed
 from covidlab.triangle import Triangle
 

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Question
-from covidlab.sources.files.containers import UPLOAD_ENDINGS
+from covidlab.sources.files.opening.containers import UPLOAD_ENDINGS
 from covidlab.sources.files.options import KINDS
 from covidlab.sources.files.reader import read
 from covidlab.ui.explorer.captions import alert_html

@@ -18,7 +18,7 @@ from covidlab.app.drawing.svg import chart_html
 from covidlab.app.worker import Worker
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import Question
-from covidlab.sources.files.containers import UPLOAD_ENDINGS
+from covidlab.sources.files.opening.containers import UPLOAD_ENDINGS
 
 WELCOME = Headline(
     "Forecast counts of your own.",

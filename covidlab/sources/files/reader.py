@@ -10,17 +10,18 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Question, check_optional
 from covidlab.sources import bundled
-from covidlab.sources.files import containers, measures, series
-from covidlab.sources.files.cells import readings
-from covidlab.sources.files.dating import Dated, dated
-from covidlab.sources.files.kinds import kind_of_measure
-from covidlab.sources.files.layout import Layout, find_layout
-from covidlab.sources.files.meanings import meanings, metric_of
-from covidlab.sources.files.numbers import read_numbers
+from covidlab.sources.files.counts import measures, series
+from covidlab.sources.files.counts.kinds import kind_of_measure
+from covidlab.sources.files.counts.parts import Labelling, Parts, one_per_day
+from covidlab.sources.files.counts.population import find_population
+from covidlab.sources.files.layout.columns import Layout, find_layout
+from covidlab.sources.files.layout.headings import meanings, metric_of
+from covidlab.sources.files.opening import containers
+from covidlab.sources.files.opening.cells import readings
 from covidlab.sources.files.options import Options, check_text
-from covidlab.sources.files.parts import Labelling, Parts, one_per_day
-from covidlab.sources.files.population import find_population
-from covidlab.sources.files.regions import Selection, select
+from covidlab.sources.files.parsing.numbers import read_numbers
+from covidlab.sources.files.rows.regions import Selection, select
+from covidlab.sources.files.rows.row_dates import Dated, dated
 from covidlab.sources.names import find, plain
 
 

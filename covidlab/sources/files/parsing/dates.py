@@ -11,7 +11,7 @@ import pandas as pd
 
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Question
-from covidlab.sources.files.weeks import year_and_week
+from covidlab.sources.files.parsing.weeks import year_and_week
 from covidlab.sources.names import plain
 
 # How each month begins in English, French, German, Spanish, Italian, Portuguese and Dutch.

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from covidlab.errors import Question
-from covidlab.sources.files.meanings import label_key, meanings, words
+from covidlab.sources.files.counts.subtotals import has_a_whole, without_wholes
+from covidlab.sources.files.layout.headings import label_key, meanings, words
 from covidlab.sources.files.options import Options
-from covidlab.sources.files.wholes import has_a_whole, without_wholes
 from covidlab.text import day_text
 
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from covidlab.sources.files import weeks
-from covidlab.sources.files.dates import is_date
-from covidlab.sources.files.meanings import meanings
-from covidlab.sources.files.numbers import is_number
+from covidlab.sources.files.layout.headings import meanings
+from covidlab.sources.files.parsing import weeks
+from covidlab.sources.files.parsing.dates import is_date
+from covidlab.sources.files.parsing.numbers import is_number
 from covidlab.sources.names import plain
 
 DEEPEST = 60  # rows in which to look for the table's top

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from covidlab.errors import Question
-from covidlab.sources.files.meanings import is_place, label_key, meanings
+from covidlab.sources.files.layout.headings import is_place, label_key, meanings
 from covidlab.sources.names import find, plain
 from covidlab.text import listed
 

@@ -13,7 +13,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from covidlab.errors import CovidLabError
-from covidlab.sources.files.containers import GZIP_START, ZIP_START, File, check_size
+from covidlab.sources.files.opening.containers import GZIP_START, ZIP_START, File, check_size
 
 if TYPE_CHECKING:
     from openpyxl import Workbook

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, Question, check_choice
-from covidlab.sources.files import containers
-from covidlab.sources.files.cells import Rows, readings, tidy
-from covidlab.sources.files.dates import is_date
-from covidlab.sources.files.meanings import is_place, is_total, meanings
-from covidlab.sources.files.numbers import is_number
+from covidlab.sources.files.layout.headings import is_place, is_total, meanings
+from covidlab.sources.files.opening import containers
+from covidlab.sources.files.opening.cells import Rows, readings, tidy
+from covidlab.sources.files.parsing.dates import is_date
+from covidlab.sources.files.parsing.numbers import is_number
 from covidlab.text import listed
 
 Lines = dict[int, list[str]]

@@ -8,7 +8,7 @@ import pandas as pd
 from epiweeks import Week
 
 from covidlab.errors import CovidLabError, Question
-from covidlab.sources.files.meanings import words
+from covidlab.sources.files.layout.headings import words
 
 WEEK_WORDS = {"week", "wk", "epiweek", "yearweek", "woche", "meldewoche", "kw", "semaine", "semana"}
 YEAR_WORDS = {"year", "yr", "epiyear", "jahr", "meldejahr", "annee", "ano"}

@@ -6,9 +6,8 @@ from itertools import chain
 import pandas as pd
 
 from covidlab.errors import CovidLabError, Question, suggestion
-from covidlab.sources.files.dating import Dated
-from covidlab.sources.files.layout import Layout
-from covidlab.sources.files.meanings import (
+from covidlab.sources.files.layout.columns import Layout
+from covidlab.sources.files.layout.headings import (
     count_columns,
     kind_of,
     meanings,
@@ -16,8 +15,9 @@ from covidlab.sources.files.meanings import (
     strangeness,
     words,
 )
-from covidlab.sources.files.numbers import is_blank, is_number, rough_sizes
 from covidlab.sources.files.options import Options
+from covidlab.sources.files.parsing.numbers import is_blank, is_number, rough_sizes
+from covidlab.sources.files.rows.row_dates import Dated
 from covidlab.sources.names import plain
 
 ROWS = "rows"

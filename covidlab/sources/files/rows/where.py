@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from functools import cache
 
 from covidlab.errors import CovidLabError, Question, suggestion
-from covidlab.sources.files.cells import Rows, RowStream, tidy
-from covidlab.sources.files.layout import Layout
-from covidlab.sources.files.meanings import label_key
+from covidlab.sources.files.layout.columns import Layout
+from covidlab.sources.files.layout.headings import label_key
+from covidlab.sources.files.opening.cells import Rows, RowStream, tidy
 from covidlab.text import listed
 
 

@@ -12,8 +12,7 @@ import pandas as pd
 
 from covidlab.errors import Question
 from covidlab.sources import bundled
-from covidlab.sources.files.meanings import is_total, label_key, meanings
-from covidlab.sources.files.sums import (
+from covidlab.sources.files.counts.sums import (
     CLOSE,
     EXACT,
     FEW,
@@ -27,6 +26,7 @@ from covidlab.sources.files.sums import (
     sums_among,
     varies,
 )
+from covidlab.sources.files.layout.headings import is_total, label_key, meanings
 from covidlab.sources.names import find, plain
 from covidlab.text import listed
 

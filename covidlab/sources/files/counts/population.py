@@ -1,10 +1,10 @@
 """How many people the counts are of: from the file if it says, or else from the bundled table."""
 
 from covidlab.sources import bundled
-from covidlab.sources.files.cells import Row
-from covidlab.sources.files.layout import Layout
-from covidlab.sources.files.meanings import meanings, words
-from covidlab.sources.files.numbers import is_number, rough_sizes
+from covidlab.sources.files.layout.columns import Layout
+from covidlab.sources.files.layout.headings import meanings, words
+from covidlab.sources.files.opening.cells import Row
+from covidlab.sources.files.parsing.numbers import is_number, rough_sizes
 from covidlab.sources.names import find, plain
 
 LOCAL_WORDS = {"county", "admin", "city", "district"}

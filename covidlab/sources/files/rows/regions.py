@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from covidlab.errors import CovidLabError, Question, suggestion
 from covidlab.sources import bundled
-from covidlab.sources.files.cells import Row, Rows, tidy
-from covidlab.sources.files.dates import is_date
-from covidlab.sources.files.layout import Layout
-from covidlab.sources.files.matching import Directory, Labels, Match, find_match, means_all
-from covidlab.sources.files.meanings import is_place, is_total, label_key, meanings, words
-from covidlab.sources.files.numbers import is_number
+from covidlab.sources.files.layout.columns import Layout
+from covidlab.sources.files.layout.headings import is_place, is_total, label_key, meanings, words
+from covidlab.sources.files.opening.cells import Row, Rows, tidy
 from covidlab.sources.files.options import Options
-from covidlab.sources.files.where import picked_rows
+from covidlab.sources.files.parsing.dates import is_date
+from covidlab.sources.files.parsing.numbers import is_number
+from covidlab.sources.files.rows.matching import Directory, Labels, Match, find_match, means_all
+from covidlab.sources.files.rows.where import picked_rows
 from covidlab.sources.names import place_key
 from covidlab.text import listed
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Question
-from covidlab.sources.files import series
-from covidlab.sources.files.meanings import kind_of, spaced_out
+from covidlab.sources.files.counts import series
+from covidlab.sources.files.layout.headings import kind_of, spaced_out
 
 SEASON = 26  # weeks; new counts never rise for so long on end
 

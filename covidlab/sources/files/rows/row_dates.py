@@ -8,14 +8,14 @@ import pandas as pd
 
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError
-from covidlab.sources.files import weeks
-from covidlab.sources.files.cells import Row
-from covidlab.sources.files.dates import find_dates, is_date, possible_days, read_dates
-from covidlab.sources.files.layout import Layout
-from covidlab.sources.files.meanings import is_total, is_version, meanings
-from covidlab.sources.files.numbers import is_blank, is_number
+from covidlab.sources.files.layout.columns import Layout
+from covidlab.sources.files.layout.headings import is_total, is_version, meanings
+from covidlab.sources.files.opening.cells import Row
 from covidlab.sources.files.options import Options
-from covidlab.sources.files.regions import Selection
+from covidlab.sources.files.parsing import weeks
+from covidlab.sources.files.parsing.dates import find_dates, is_date, possible_days, read_dates
+from covidlab.sources.files.parsing.numbers import is_blank, is_number
+from covidlab.sources.files.rows.regions import Selection
 from covidlab.text import day_text, listed
 
 NO_DATE = {"unknown", "missing", "undated", "pending", "not known", "nat"}

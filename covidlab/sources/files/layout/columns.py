@@ -6,12 +6,24 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from covidlab.errors import CovidLabError, Question, suggestion
-from covidlab.sources.files import weeks
-from covidlab.sources.files.cells import SEPARATORS, Rows, RowStream, tidy
-from covidlab.sources.files.dates import is_date
-from covidlab.sources.files.header import Grid, Header, find_header, lacks_first_heading, padded
-from covidlab.sources.files.meanings import holds_codes, is_place, is_version, meanings, metric_of
-from covidlab.sources.files.numbers import is_blank, is_number
+from covidlab.sources.files.layout.header import (
+    Grid,
+    Header,
+    find_header,
+    lacks_first_heading,
+    padded,
+)
+from covidlab.sources.files.layout.headings import (
+    holds_codes,
+    is_place,
+    is_version,
+    meanings,
+    metric_of,
+)
+from covidlab.sources.files.opening.cells import SEPARATORS, Rows, RowStream, tidy
+from covidlab.sources.files.parsing import weeks
+from covidlab.sources.files.parsing.dates import is_date
+from covidlab.sources.files.parsing.numbers import is_blank, is_number
 from covidlab.sources.names import plain
 
 SAMPLE = 200  # rows

@@ -1,0 +1,1 @@
+"""From the chosen rows to a count for every day."""

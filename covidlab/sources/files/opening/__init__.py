@@ -1,0 +1,1 @@
+"""From a path, an upload or a table to rows of text."""

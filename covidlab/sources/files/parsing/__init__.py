@@ -1,0 +1,1 @@
+"""From one column's text to dates, weeks or numbers."""

@@ -1,0 +1,1 @@
+"""Which rows were asked for, and the date of each."""
