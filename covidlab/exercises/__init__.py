@@ -1,4 +1,4 @@
-"""Exercises and tasks that mark themselves. `lesson02.py` holds those of lesson 02, and so on."""
+"""Exercises and tasks that mark themselves. lessons/ has a module for each lesson."""
 
 from collections.abc import Mapping
 from importlib import import_module
@@ -16,9 +16,9 @@ BY_NAME: dict[str, Exercise] = {}
 TASK_OF_LESSON: dict[str, Task] = {}
 TASKS: dict[str, Task] = {}
 
-for _path in sorted(Path(__file__).parent.glob("lesson[0-9][0-9].py")):
+for _path in sorted(Path(__file__).parent.glob("lessons/lesson[0-9][0-9].py")):
     _lesson = _path.stem.removeprefix("lesson")
-    _module = import_module(f"{__name__}.{_path.stem}")
+    _module = import_module(f"{__name__}.lessons.{_path.stem}")
     BY_LESSON[_lesson] = {each.solution.__name__: each for each in _module.EXERCISES}
     BY_NAME |= BY_LESSON[_lesson]
     TASK_OF_LESSON[_lesson] = _module.TASK

@@ -8,7 +8,7 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.methods import ARIMA, SEASAR, SEIR, SIR, STAR, Growth, HoltWinters, NeuralNet
 from covidlab.methods.base import Method
-from covidlab.projects.lots import Lots
+from covidlab.projects.drawn_by_name import Lots
 from covidlab.sources.busy import busy_regions
 from covidlab.text import day_text
 

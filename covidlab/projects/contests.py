@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from covidlab.cases import WEEK, Cases
-from covidlab.projects.lots import Lots
+from covidlab.projects.drawn_by_name import Lots
 from covidlab.sources.busy import busy_regions
 from covidlab.text import day_text
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from covidlab.epidemiology.ages import countries
-from covidlab.projects.lots import Lots
+from covidlab.projects.drawn_by_name import Lots
 from covidlab.scenarios.plans import Vaccination
 from covidlab.scenarios.scenario import Scenario
 from covidlab.text import day_text

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from covidlab.answers import Answer
-from covidlab.exercises.lesson12 import papers_rates_but
+from covidlab.exercises.lessons.lesson12 import papers_rates_but
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
 from covidlab.methods.seasar.model import TABLE_1, Rates, simulate

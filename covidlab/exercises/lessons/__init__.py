@@ -1,0 +1,1 @@
+"""Each lesson's exercises and task: solutions, hints, usual mistakes and a judge."""
