@@ -11,21 +11,17 @@ import pytest
 
 import covidlab as cl
 from covidlab.launcher.cli import main
-from covidlab.reproduction import (
-    Rerun,
-    chen,
-    gibbons,
-    gibbons_figures,
-    li,
-    li_rolling,
-    stepanenko,
-    verdicts,
-    yi,
-    yi_simulation,
-)
-from covidlab.reproduction.chen_bands import paper_band
+from covidlab.reproduction import Rerun, stepanenko, verdicts
+from covidlab.reproduction.chen import paper as chen
+from covidlab.reproduction.chen.bands import paper_band
 from covidlab.reproduction.exhibits import Note, Picture, Section, Table, Verdict
+from covidlab.reproduction.gibbons import figures
+from covidlab.reproduction.gibbons import paper as gibbons
+from covidlab.reproduction.li import paper as li
+from covidlab.reproduction.li import rolling
 from covidlab.reproduction.page import page
+from covidlab.reproduction.yi import paper as yi
+from covidlab.reproduction.yi import simulation
 from covidlab.sources import archive as files
 from tests.support import made_up
 
@@ -154,7 +150,7 @@ def test_the_world_total_and_the_map_against_the_raw_file(archive):
     assert gibbons.world_total()["2021-02-02"] == sum(int(row["2/2/21"]) for row in rows)
     (italy,) = (row for row in rows if row["Country/Region"] == "Italy")
     fortnight = int(italy["2/2/21"]) - int(italy["1/19/21"])
-    rates = gibbons_figures.fortnight_rates(pd.Timestamp("2021-02-02"))
+    rates = figures.fortnight_rates(pd.Timestamp("2021-02-02"))
     assert rates["Italy"] == pytest.approx(1e5 * fortnight / 60.46e6, rel=0.001)
 
 
@@ -196,24 +192,24 @@ def test_the_fitted_total_of_a_random_walk_by_hand():
     counts = [100, 10, 30, 20, 50, 40, 70, 60]
     fit = cl.ARIMA((0, 1, 0)).fit(made_up(counts))
     # Each fitted count is the day before's: the first count comes twice, and the last never.
-    assert li_rolling.fitted_total(fit) == pytest.approx(sum(counts) + 100 - 60)
+    assert rolling.fitted_total(fit) == pytest.approx(sum(counts) + 100 - 60)
 
 
 def test_the_papers_origins(archive):
     regions = [li.from_100th_case(name) for name in li.COUNTRIES]
-    assert sum(len(li_rolling.origins(cases, 1)) for cases in regions) == 3105
-    assert li_rolling.origins(regions[0], 5)[0] == regions[0].first + pd.Timedelta(days=6)
+    assert sum(len(rolling.origins(cases, 1)) for cases in regions) == 3105
+    assert rolling.origins(regions[0], 5)[0] == regions[0].first + pd.Timedelta(days=6)
 
 
 def test_only_arima_is_scored_two_ways():
     cases = cl.load("Italy").between("2020-02-23")
-    ours = pd.DataFrame(li_rolling.scores_from(pd.Timestamp("2020-03-20"), cases))
+    ours = pd.DataFrame(rolling.scores_from(pd.Timestamp("2020-03-20"), cases))
     ours = ours.set_index("method")
-    differs = ours[li_rolling.OBSERVED] != ours[li_rolling.FITTED]
+    differs = ours[rolling.OBSERVED] != ours[rolling.FITTED]
     assert list(ours.index[differs]) == ["ARIMA"]
-    rows = cl.backtest(li_rolling.METHODS, cases, "2020-03-20", 3, on="cumulative")
+    rows = cl.backtest(rolling.METHODS, cases, "2020-03-20", 3, on="cumulative")
     expected = 100 * cl.league(rows)["sMAPE"]
-    assert np.allclose(ours[li_rolling.OBSERVED], expected[ours.index])
+    assert np.allclose(ours[rolling.OBSERVED], expected[ours.index])
 
 
 def test_lis_contest_on_two_countries(archive):
@@ -231,22 +227,22 @@ def test_yis_tables_add_up_to_the_errors_that_it_implies():
 
 
 def test_tape_and_trape_by_hand():
-    tape, trape = yi_simulation.total_errors(np.array([[110], [40]]), np.array([[100], [50]]))
+    tape, trape = simulation.total_errors(np.array([[110], [40]]), np.array([[100], [50]]))
     assert (tape[0], trape[0]) == pytest.approx((20, 0.1 + 0.2))
 
 
 def test_simulated_data_sets_are_filtered_apart():
     april = yi.mended(cl.load("Quebec").between(yi.FIRST)).between(None, yi.ORIGIN)
     model = yi.METHOD.problem(april)[0]
-    truths = [yi_simulation.TRUTH, yi_simulation.TRUTH._replace(F=6)]
+    truths = [simulation.TRUTH, simulation.TRUTH._replace(F=6)]
     counts = np.column_stack([model.run(rates, 29) for rates in truths])
-    estimates = yi_simulation.estimate(model, counts, yi.METHOD, np.random.default_rng(0))
+    estimates = simulation.estimate(model, counts, yi.METHOD, np.random.default_rng(0))
     assert estimates[5] == pytest.approx([9, 6], abs=0.3)
 
 
 def test_yis_part_in_small(archive, monkeypatch):
     monkeypatch.setattr(yi, "METHOD", replace(yi.METHOD, repeats=1, members=50, iterations=5))
-    monkeypatch.setattr(yi_simulation, "DATA_SETS", 2)
+    monkeypatch.setattr(simulation, "DATA_SETS", 2)
     exhibits = list(yi.exhibits())
     tables = {each.title: each.rows for each in exhibits if isinstance(each, Table)}
     sensitivity = tables["Sensitivity to the starting state, one ratio at a time"]

@@ -9,10 +9,18 @@ from importlib import import_module
 from pathlib import Path
 
 from covidlab.errors import check_choice, check_number
-from covidlab.reproduction.chen_ages import read_ontario
+from covidlab.reproduction.chen.ages import read_ontario
 from covidlab.reproduction.exhibits import Exhibit, Note, Section, Table, verdict_table
 
-PARTS = ("stepanenko", "chen", "gibbons", "li", "yi", "europe")
+MODULES = {
+    "stepanenko": "stepanenko",
+    "chen": "chen.paper",
+    "gibbons": "gibbons.paper",
+    "li": "li.paper",
+    "yi": "yi.paper",
+    "europe": "europe",
+}
+PARTS = tuple(MODULES)
 STEP = 5  # days between Li's origins; the paper's is 1
 
 
@@ -39,7 +47,7 @@ class Rerun:
 
     def _run(self, part: str) -> Iterator[str]:
         started = time.monotonic()
-        module = import_module(f"{__name__}.{part}")
+        module = import_module(f"{__name__}.{MODULES[part]}")
         title = str(module.__doc__).splitlines()[0]
         yield f"## {title}"
         settings = self._settings.get(part, {})

@@ -6,7 +6,7 @@ import pytest
 
 import covidlab as cl
 from covidlab.epidemiology import ages
-from covidlab.reproduction import chen_ages
+from covidlab.reproduction.chen import ages as chen_ages
 from covidlab.reproduction.exhibits import Verdict
 from tests.support import shared
 

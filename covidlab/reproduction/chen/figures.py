@@ -7,7 +7,7 @@ import pandas as pd
 
 from covidlab import Cases, load
 from covidlab.methods.base import Fit
-from covidlab.reproduction.chen_bands import paper_band
+from covidlab.reproduction.chen.bands import paper_band
 from covidlab.reproduction.exhibits import Exhibit, Fits, Note, Panels, Picture, one_legend
 from covidlab.ui import plots, style
 

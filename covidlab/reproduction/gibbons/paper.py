@@ -9,7 +9,6 @@ from covidlab import ARIMA, Cases, HoltWinters, NeuralNet, Recurrence, SeasonalN
 from covidlab.evaluation.scores import coverage, mae
 from covidlab.methods.base import Method
 from covidlab.methods.recurrence.fit import yardstick
-from covidlab.reproduction import gibbons_figures as figures
 from covidlab.reproduction.exhibits import (
     Exhibit,
     Fits,
@@ -19,6 +18,7 @@ from covidlab.reproduction.exhibits import (
     TableRows,
     only_tables,
 )
+from covidlab.reproduction.gibbons import figures as figures
 from covidlab.reproduction.verdicts import LOOSE, TIGHT, beside, in_each, near
 from covidlab.sources import archive
 

@@ -10,9 +10,9 @@ from covidlab.cases import WEEK
 from covidlab.evaluation.scores import mape
 from covidlab.methods.base import Fit
 from covidlab.reproduction import STEP
-from covidlab.reproduction import li_figures as figures
 from covidlab.reproduction.exhibits import Exhibit, Note, Table, TableRows, only_tables
-from covidlab.reproduction.li_rolling import (
+from covidlab.reproduction.li import figures as figures
+from covidlab.reproduction.li.rolling import (
     DAILY,
     FITTED,
     METHODS,

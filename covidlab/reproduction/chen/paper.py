@@ -8,9 +8,9 @@ import pandas as pd
 from covidlab import SIR, STAR, Cases, NeuralNet, SeasonalNaive, load
 from covidlab.methods.base import Fit, Method
 from covidlab.methods.sir.fit import SIRFit
-from covidlab.reproduction import chen_ages
-from covidlab.reproduction import chen_figures as figures
-from covidlab.reproduction.chen_bands import paper_band
+from covidlab.reproduction.chen import ages
+from covidlab.reproduction.chen import figures as figures
+from covidlab.reproduction.chen.bands import paper_band
 from covidlab.reproduction.exhibits import Exhibit, Fits, Note, Table, TableRows, only_tables
 from covidlab.reproduction.verdicts import in_each, near
 
@@ -58,7 +58,7 @@ def exhibits(ontario: pd.DataFrame | None = None) -> Iterator[Exhibit]:
     yield from _contests(regions, fits)
     yield from _bands(regions, fits)
     yield from figures.pictures(regions, fits, THEIR_THREE, LONG)
-    yield from chen_ages.exhibits(ontario)
+    yield from ages.exhibits(ontario)
 
 
 def tables() -> Iterator[tuple[str, TableRows]]:

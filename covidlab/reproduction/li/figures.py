@@ -8,7 +8,7 @@ import pandas as pd
 from covidlab import Cases
 from covidlab.methods.base import Fit
 from covidlab.reproduction.exhibits import Panels, Picture, one_legend
-from covidlab.reproduction.li_rolling import FITTED, OBSERVED
+from covidlab.reproduction.li.rolling import FITTED, OBSERVED
 from covidlab.ui import plots, style
 
 THEIR_ARIMA = "ARIMA, fitted total"

@@ -12,7 +12,6 @@ from covidlab.cases import WEEK
 from covidlab.evaluation.scores import mae
 from covidlab.methods.seasar.fit import SEASARFit
 from covidlab.methods.seasar.model import TABLE_1
-from covidlab.reproduction import yi_simulation
 from covidlab.reproduction.exhibits import (
     Exhibit,
     Note,
@@ -23,6 +22,7 @@ from covidlab.reproduction.exhibits import (
     only_tables,
 )
 from covidlab.reproduction.verdicts import LOOSE, TIGHT, beside, near, whether
+from covidlab.reproduction.yi import simulation
 from covidlab.ui import plots, style
 
 PAPER_APE = {  # Tables 2 and 3: the absolute error of the daily count, 1 to 10 May
@@ -74,7 +74,7 @@ def exhibits() -> Iterator[Exhibit]:
     yield from _day_by_day(quebec, fits[MENDED], points[MENDED])
     yield from _pictures(quebec, fits[MENDED], points[MENDED])
     yield from _sensitivity(quebec)
-    yield from yi_simulation.exhibits(METHOD, quebec.between(None, ORIGIN))
+    yield from simulation.exhibits(METHOD, quebec.between(None, ORIGIN))
 
 
 def tables() -> Iterator[tuple[str, TableRows]]:

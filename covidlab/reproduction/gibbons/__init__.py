@@ -1,0 +1,1 @@
+"""Gibbons (2021), rerun. Start at paper.py."""

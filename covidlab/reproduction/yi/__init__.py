@@ -1,0 +1,1 @@
+"""Yi, Hu and He (2022), rerun. Start at paper.py."""
