@@ -4,7 +4,7 @@ from collections.abc import Callable
 from types import CodeType
 from typing import Any
 
-Answer = Callable[..., Any]
+StudentFunction = Callable[..., Any]
 """It may do anything at all."""
 
 

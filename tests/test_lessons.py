@@ -10,7 +10,7 @@ import pytest
 from covidlab.classroom.solutions import solved
 from covidlab.exercises import BY_LESSON
 from covidlab.exercises.marking import Result
-from covidlab.exercises.tasks import Verdict
+from covidlab.exercises.tasks import TaskResult
 from covidlab.folders import NOTEBOOKS, lessons, pages
 from covidlab.launcher import editions
 from covidlab.ui import style
@@ -86,7 +86,7 @@ def test_solved_and_with_every_control_at_both_ends(lesson):
     results = [value for value in shown.values() if isinstance(value, Result)]
     statuses = {result.exercise.solution.__name__: result.status for result in results}
     assert statuses == dict.fromkeys(BY_LESSON[lesson.name[:2]], "passed")
-    assert isinstance(shown["task"], Verdict)
+    assert isinstance(shown["task"], TaskResult)
     assert shown["task"].passed, shown["task"]
 
     explorers = {cell: value for cell, value in shown.items() if isinstance(value, Explorer)}

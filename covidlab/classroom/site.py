@@ -38,7 +38,7 @@ ABOUT = (
 )
 
 
-class Page(NamedTuple):
+class WebPage(NamedTuple):
     name: str
     title: str
     body: str
@@ -48,7 +48,7 @@ def site() -> dict[str, str]:
     """Each page's file name and text, with the pictures that are stored in the lessons."""
     exporter = HTMLExporter(template_name="basic")
     course = [_from_notebook(path, exporter) for path in pages()]
-    course.append(Page("reference.html", "Reference: the Python package", reference_html()))
+    course.append(WebPage("reference.html", "Reference: the Python package", reference_html()))
 
     contents = "".join(f"<li>{_link(page.name, page.title)}</li>" for page in course)
     index = f"<h1>covidlab</h1><p>{ABOUT}</p><ul>{contents}</ul>"
@@ -63,7 +63,7 @@ def _link(address: str, text: str) -> str:
     return f'<a href="{address}">{html.escape(text)}</a>'
 
 
-def _navigation(course: list[Page], place: int) -> str:
+def _navigation(course: list[WebPage], place: int) -> str:
     links = []
     if place > 0:
         links.append(_link(course[place - 1].name, "← Previous"))
@@ -73,7 +73,7 @@ def _navigation(course: list[Page], place: int) -> str:
     return f"<nav>{''.join(links)}</nav>"
 
 
-def _from_notebook(path: Path, exporter: HTMLExporter) -> Page:
+def _from_notebook(path: Path, exporter: HTMLExporter) -> WebPage:
     notebook = nbformat.read(path, 4)
     title = notebook.cells[0].source.splitlines()[0].lstrip("# ")
     formulas: list[str] = []
@@ -95,4 +95,4 @@ def _from_notebook(path: Path, exporter: HTMLExporter) -> Page:
             cell.metadata["transient"] = {"remove_source": True}
     body, _ = exporter.from_notebook_node(notebook)
     body = re.sub(r"FORMULA(\d+)HERE", lambda match: formulas[int(match[1])], body)
-    return Page(f"{path.stem}.html", title, body)
+    return WebPage(f"{path.stem}.html", title, body)

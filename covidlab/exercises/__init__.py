@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError, suggestion
 from covidlab.exercises.marking import Exercise, Result, mark
-from covidlab.exercises.tasks import Task, Verdict, judged
+from covidlab.exercises.tasks import Task, TaskResult, judged
 
 __all__ = ["check"]
 
@@ -25,7 +25,7 @@ for _path in sorted(Path(__file__).parent.glob("lessons/lesson[0-9][0-9].py")):
     TASKS[_module.TASK.worked.__name__] = _module.TASK
 
 
-def check(answer: Answer) -> Result | Verdict:
+def check(answer: StudentFunction) -> Result | TaskResult:
     """Mark a function against the exercise or task of the same name.
 
     A blank or wrong answer never raises.
@@ -44,7 +44,7 @@ def check(answer: Answer) -> Result | Verdict:
     return mark(BY_NAME[name], answer)
 
 
-def statuses(lesson: str, namespace: Mapping[str, Answer]) -> dict[str, str]:
+def statuses(lesson: str, namespace: Mapping[str, StudentFunction]) -> dict[str, str]:
     """The status of each of a lesson's exercises that is defined in `namespace`."""
     return {
         name: mark(exercise, namespace[name]).status

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from covidlab.answers import Answer, is_blank
+from covidlab.answers import StudentFunction, is_blank
 from covidlab.exercises.dice import Dice
 
 FRESH = 12  # inputs drawn for each check, so that a table of answers cannot pass
@@ -26,10 +26,10 @@ class Slip(NamedTuple):
     """A usual wrong answer, and what to say about it."""
 
     advice: str
-    answer: Answer
+    answer: StudentFunction
 
 
-def slips(*each: Slip) -> dict[str, Answer]:
+def slips(*each: Slip) -> dict[str, StudentFunction]:
     return dict(each)
 
 
@@ -37,11 +37,11 @@ def slips(*each: Slip) -> dict[str, Answer]:
 class Exercise:
     """A function for the student to finish, named after its solution."""
 
-    solution: Answer
+    solution: StudentFunction
     inputs: Sequence[tuple]
     """Always tried, and first: the simple cases and the edges."""
     hint: str
-    mistakes: Mapping[str, Answer]
+    mistakes: Mapping[str, StudentFunction]
     """What to say, for each usual wrong answer."""
     draw: Callable[[Dice], tuple] | None = None
     """Makes one fresh input."""
@@ -60,7 +60,7 @@ class Exercise:
         return [*self.inputs, *fresh]
 
 
-def plain_source(function: Answer) -> str:
+def plain_source(function: StudentFunction) -> str:
     _, body = textwrap.dedent(inspect.getsource(function)).split(":\n", 1)
     arguments = ", ".join(inspect.signature(function).parameters)
     return f"def {function.__name__}({arguments}):\n{body}"
@@ -102,7 +102,7 @@ class Result(Marked):
         return f"<div>{''.join(parts)}</div>"
 
 
-def mark(exercise: Exercise, answer: Answer, seed: int | None = None) -> Result:
+def mark(exercise: Exercise, answer: StudentFunction, seed: int | None = None) -> Result:
     """Compare what `answer` does with what the solution does. With no seed, on new inputs."""
     name = exercise.solution.__name__
     inputs = exercise.inputs_to_try(seed)
@@ -126,7 +126,7 @@ def stopped_with(name: str, error: BaseException) -> str:
     return message
 
 
-def _first_fault(exercise: Exercise, answer: Answer, inputs: list[tuple]) -> str | None:
+def _first_fault(exercise: Exercise, answer: StudentFunction, inputs: list[tuple]) -> str | None:
     name = exercise.solution.__name__
     given = _results(answer, inputs)
     if all(result is None for result in given):
@@ -151,7 +151,7 @@ def _advice(exercise: Exercise, given: list[object], inputs: list[tuple]) -> str
     return ""
 
 
-def _results(function: Answer, inputs: Iterable[tuple]) -> list[object]:
+def _results(function: StudentFunction, inputs: Iterable[tuple]) -> list[object]:
     results = []
     with warnings.catch_warnings(action="ignore"):
         for arguments in inputs:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from covidlab.answers import Answer, is_blank
+from covidlab.answers import StudentFunction, is_blank
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, as_day
 from covidlab.exercises.marking import (
@@ -33,8 +33,8 @@ class Achieved(NamedTuple):
 class Task:
     """`worked` is one right answer, whose name the student's function shares. It is never shown."""
 
-    worked: Answer
-    judge: Callable[[Answer], Achieved]
+    worked: StudentFunction
+    judge: Callable[[StudentFunction], Achieved]
     hint: str
 
     @property
@@ -43,7 +43,7 @@ class Task:
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict(Marked):
+class TaskResult(Marked):
     """How a task went."""
 
     task: Task
@@ -55,7 +55,7 @@ class Verdict(Marked):
         return f"<div><b>{html.escape(repr(self))}</b>{hint}</div>"
 
 
-def judged(task: Task, answer: Answer) -> Verdict:
+def judged(task: Task, answer: StudentFunction) -> TaskResult:
     name = task.worked.__name__
     is_enough: object = False
     try:
@@ -66,10 +66,10 @@ def judged(task: Task, answer: Answer) -> Verdict:
     except (Exception, SystemExit) as error:  # the student's own code: let Run All go on
         sentence = stopped_with(name, error)
     if is_enough:
-        return Verdict(task, "passed", sentence)
+        return TaskResult(task, "passed", sentence)
     if is_blank(answer):
-        return Verdict(task, "blank", f"{name} is waiting for your answer in place of the ...")
-    return Verdict(task, "wrong", sentence)
+        return TaskResult(task, "blank", f"{name} is waiting for your answer in place of the ...")
+    return TaskResult(task, "wrong", sentence)
 
 
 def parts_of(result: object, names: str) -> list:

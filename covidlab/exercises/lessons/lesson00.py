@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of, place_and_day, total_after
 from covidlab.text import day_text
@@ -83,7 +83,7 @@ def caught_out() -> tuple[str, str]:
     return region, today
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     region, today = parts_of(answer(), "region, today")
     cases, today = place_and_day(region, today, before=7, after=7)
     expected = cases.between(None, today).daily.tail(7).sum()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of, place_and_day
 from covidlab.text import day_text
@@ -99,7 +99,7 @@ def false_alarm() -> tuple[str, str]:
     return region, day
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     region, day = parts_of(answer(), "region, day")
     cases, day = place_and_day(region, day, before=14, after=0)
     seen = cases.between(None, day)

@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of
@@ -108,7 +108,7 @@ def _peak_day_and_size(rates: object) -> tuple[float, float]:
     return float(outbreak["I"].to_numpy().argmax()), outbreak["new"].sum() / 1_000_000
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     fast, slow = parts_of(answer(), "fast, slow")
     fast_day, fast_size = _peak_day_and_size(fast)
     slow_day, slow_size = _peak_day_and_size(slow)

@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of
@@ -99,7 +99,7 @@ def _miss(cases: cl.Cases, beta: float | None, gamma: float | None) -> float:
     return float(np.sqrt((residuals**2).mean()))
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     cases = cl.load("Spain").between("2020-03-08", "2020-03-24")
     misses = []
     R0s = []

@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of
@@ -95,7 +95,7 @@ def _most_patients(start: float, length: float, strength: float) -> float:
     return 0.03 * model.simulate(1500, 1_000_000, 100)["I"].max()
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     start, length, strength = parts_of(answer(), "start, length, strength")
     check_number("start", start, 0, 450)
     check_number("length", length, 0, 450)

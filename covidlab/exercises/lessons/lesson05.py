@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of, place_and_day, total_after
 from covidlab.text import day_text
@@ -24,7 +24,7 @@ def halving_time(r: float) -> float:
 COUNTS = [90, 70, 85, 60, 40, 55, 30, 45]
 
 
-def is_zero_only_at_a_root(answer: Answer, r: float, a: float, b: float, q: int) -> bool:
+def is_zero_only_at_a_root(answer: StudentFunction, r: float, a: float, b: float, q: int) -> bool:
     """Any rearrangement will do, such as its negative, or the same divided by a power of r."""
     a_that_fits = r ** (q + 1) - (1 - b) * r**q
     try:
@@ -102,7 +102,7 @@ def calmly_wrong() -> tuple[str, str]:
     return region, origin
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     region, origin = parts_of(answer(), "region, origin")
     cases, origin = place_and_day(region, origin, before=28, after=14)
     forecast = cl.Recurrence(q=6, window=28).fit(cases.between(None, origin)).forecast(14)

@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
@@ -96,7 +96,7 @@ def my_smoother() -> cl.HoltWinters:
     return cl.HoltWinters(damping=0.9, log=True)
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     method = answer()
     if not isinstance(method, cl.HoltWinters):
         raise CovidLabError(

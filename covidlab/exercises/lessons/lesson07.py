@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
@@ -92,7 +92,7 @@ def my_arima() -> cl.ARIMA:
     return cl.ARIMA((0, 1, 1), (0, 1, 1), log=True)
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     method = answer()
     if not isinstance(method, cl.ARIMA) or method.order is None:
         raise CovidLabError("The model is yours to choose. Return cl.ARIMA((p, d, q), (P, D, Q)).")

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of
@@ -94,7 +94,7 @@ def _settles_at(count: float, design: list) -> float:
     return count
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     # Much the same designs each time, so that a verdict does not rest on luck.
     for size, times in product((20, 60, 200), (3, 10, 30)):
         low = size + int(np.random.default_rng().integers(3))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError
 from covidlab.evaluation.scores import mae
 from covidlab.exercises.marking import Exercise, Slip, slips
@@ -113,7 +113,7 @@ def _misses(method: object) -> tuple[float, float]:
     return past, future
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     modest, greedy = parts_of(answer(), "modest, greedy")
     modest_past, modest_future = _misses(modest)
     greedy_past, greedy_future = _misses(greedy)

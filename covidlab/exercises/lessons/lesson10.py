@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of, place_and_day
@@ -88,7 +88,7 @@ def lucky_call() -> tuple[str, str, str]:
     return region, origin, curve
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     region, origin, curve = parts_of(answer(), "region, origin, curve")
     cases, origin = place_and_day(region, origin, before=14, after=60)
     fit = cl.Growth(curve, fast=True).fit(cases.between(None, origin))

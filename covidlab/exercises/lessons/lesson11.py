@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
@@ -109,7 +109,7 @@ def _effective_share(step: float, width: float, unknowns: int) -> float:
     return effective_size(np.transpose(path)) / np.size(path)
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     rng = np.random.default_rng()
     shares = []
     for unknowns in (1, 4, 25):

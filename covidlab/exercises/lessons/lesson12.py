@@ -1,6 +1,6 @@
 """The exercises and the task of lesson 12."""
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError, check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
@@ -96,7 +96,7 @@ def papers_rates_but(changes: object) -> Rates:
     return TABLE_1._replace(**changes)
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     rates = papers_rates_but(answer())
     R0 = sum(r0_parts(rates))
     with_fast_tests = sum(r0_parts(rates._replace(F=1)))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.exercises.lessons.lesson12 import papers_rates_but
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
@@ -86,7 +86,7 @@ def _april(rates: Rates) -> pd.DataFrame:
     return simulate(rates, 29, 8_484_965, E=7000, Ia=2000, Is=2000, A=5000, R=500).iloc[1:]
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     papers, yours = _april(TABLE_1), _april(papers_rates_but(answer()))
     gap = (yours["confirmed"] / papers["confirmed"] - 1).abs().mean()
     times = yours["new"].sum() / papers["new"].sum()

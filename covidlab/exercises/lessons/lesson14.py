@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
 from covidlab.exercises.unseen import error_over_naive
@@ -85,7 +85,7 @@ def beat_the_baseline(cases: cl.Cases, horizon: int) -> np.ndarray:
     return (smoothed + last_week) / 2
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     ratio = error_over_naive(answer)
     return Achieved(
         ratio <= 0.95,

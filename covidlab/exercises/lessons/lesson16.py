@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
@@ -92,7 +92,7 @@ def _four_weeks(grows: bool, rng: np.random.Generator) -> np.ndarray:
     return counts
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     # The same epidemics each time, so that a verdict does not rest on luck, but in a new order.
     rng = np.random.default_rng(2020)
     epidemics = [(grows, _four_weeks(grows, rng)) for grows in [True, False] * 200]

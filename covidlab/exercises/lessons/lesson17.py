@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.epidemiology.nowcasts import delay_artificially
 from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
@@ -100,7 +100,7 @@ def _with_a_change_of_delay(cases: cl.Cases, rng: np.random.Generator) -> Triang
     return Triangle(counts, cases.name, ("The delays are simulated.",))
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     rng = np.random.default_rng(2020)  # so that a verdict does not rest on luck
     errors = []
     for week in unseen_weeks(30):

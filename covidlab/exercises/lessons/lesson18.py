@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.epidemiology.chance import chance_of_dying_out
 from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
@@ -89,7 +89,7 @@ def even_odds(R: float) -> tuple[float, int]:
     return k, first
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     # Much the same values each time, so that a verdict does not rest on luck.
     nudges = np.random.default_rng().uniform(0, 0.005, 8)
     for R in (np.geomspace(1.3, 5.99, 8) + nudges).round(3).tolist():

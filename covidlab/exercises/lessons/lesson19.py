@@ -3,7 +3,7 @@
 import numpy as np
 
 import covidlab as cl
-from covidlab.answers import Answer
+from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
@@ -100,7 +100,7 @@ def _check_the_cuts(scenario: cl.Scenario) -> None:
             )
 
 
-def judge(answer: Answer) -> Achieved:
+def judge(answer: StudentFunction) -> Achieved:
     campaign = cl.Vaccination(start=200, pace=0.01, order="all alike")
     scenario = cl.Scenario("Italy", 2.5, answer(), 730, beds=100, vaccination=campaign)
     for R0 in (2.3, 2.5, 2.7):

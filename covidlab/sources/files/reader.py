@@ -120,7 +120,7 @@ def _name(file_name: str, selection: Selection, options: Options) -> str:
 
 
 class Counted(NamedTuple):
-    numbers: series.Numbers
+    numbers: series.DatedNumbers
     metric: str
     lines: set[int]
     """The lines of the file that the numbers come from."""
@@ -182,11 +182,11 @@ def _parts(rows: pd.DataFrame, labelling: Labelling, options: Options) -> Parts:
     return parts._replace(notes=notes + parts.notes)
 
 
-def _one_series(by_kind: dict[str, pd.Series]) -> tuple[series.Numbers, list[str]]:
+def _one_series(by_kind: dict[str, pd.Series]) -> tuple[series.DatedNumbers, list[str]]:
     if len(by_kind) == 2:
         return series.reconcile(by_kind["daily"], by_kind["cumulative"])
     (kind,) = by_kind
-    return series.Numbers(by_kind[kind], kind), []
+    return series.DatedNumbers(by_kind[kind], kind), []
 
 
 def _hints(rows: pd.DataFrame, selection: Selection) -> list[str]:
@@ -229,4 +229,4 @@ def _patients(
         )
     counts = found.table["date"].value_counts().sort_index().astype(float)
     source = f"Each row was counted as one of the {metric}, on its date under {heading!r}."
-    return Counted(series.Numbers(counts, "daily"), metric, set(), [source], notes)
+    return Counted(series.DatedNumbers(counts, "daily"), metric, set(), [source], notes)

@@ -12,7 +12,7 @@ from covidlab.text import day_text
 TRAILING = ("7-day sum", "7-day mean")
 
 
-class Numbers(NamedTuple):
+class DatedNumbers(NamedTuple):
     values: pd.Series
     kind: str
     before: float | None = None
@@ -104,7 +104,7 @@ def _was_merged(parts: pd.DataFrame, end: pd.Timestamp, carried: float) -> bool:
     return 0.75 * carried <= jump <= 1.5 * carried
 
 
-def reconcile(new: pd.Series, totals: pd.Series) -> tuple[Numbers, list[str]]:
+def reconcile(new: pd.Series, totals: pd.Series) -> tuple[DatedNumbers, list[str]]:
     """With both a daily and a cumulative column, the numbers to use."""
     filled = new.reindex(new.index.union(totals.index), fill_value=0)
     # If the columns agree, each total is above the daily counts' sum by the same earlier cases.
@@ -115,20 +115,20 @@ def reconcile(new: pd.Series, totals: pd.Series) -> tuple[Numbers, list[str]]:
         note = (
             "The daily and the cumulative column disagree. The daily one is fuller, and was used."
         )
-        return Numbers(new, "daily"), [note]
+        return DatedNumbers(new, "daily"), [note]
     first = totals.index[0]
     before = max(float(totals[first] - new[first]), 0) if first in new else None
     note = "The daily counts do not add up to the cumulative column. The cumulative one was used."
-    return Numbers(totals, "cumulative", before), [note]
+    return DatedNumbers(totals, "cumulative", before), [note]
 
 
-def _agreed(new: pd.Series, filled: pd.Series, before: float) -> tuple[Numbers, list[str]]:
+def _agreed(new: pd.Series, filled: pd.Series, before: float) -> tuple[DatedNumbers, list[str]]:
     """`filled` is `new`, with 0 on the days that have only a total."""
     first = filled.index[0]
     if before > 0 and first not in new and len(filled) > 1:
         note = f"{day_text(first)} has a total but no daily count, so the counts start after it."
-        return Numbers(filled.iloc[1:], "daily", before), [note]
-    return Numbers(filled, "daily", before), []
+        return DatedNumbers(filled.iloc[1:], "daily", before), [note]
+    return DatedNumbers(filled, "daily", before), []
 
 
 class Reports(NamedTuple):
@@ -141,7 +141,7 @@ class Reports(NamedTuple):
     notes: list[str]
 
 
-def every_day(numbers: Numbers, starts_week: bool) -> Days:
+def every_day(numbers: DatedNumbers, starts_week: bool) -> Days:
     """Daily counts with no day missing. A week's count is shared evenly between its days."""
     values, kind, before = numbers
     _check_dates(values.index)
