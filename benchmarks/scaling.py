@@ -5,7 +5,7 @@ from unittest import mock
 
 import covidlab as cl
 from benchmarks.timing import heading, row, seconds
-from covidlab.methods.arima import orders
+from covidlab.methods.arima import likelihood, orders
 from covidlab.methods.base import Method
 from covidlab.numerics import network
 
@@ -40,8 +40,8 @@ def _arima_work(cases: cl.Cases) -> tuple[str, int]:
     """A pass works out one model's errors on every day."""
     counter = mock.Mock(wraps=orders.rough_errors)
     with (
-        mock.patch.object(arima_search, "rough_errors", counter),
-        mock.patch.object(arima_exact, "rough_errors", counter),
+        mock.patch.object(orders, "rough_errors", counter),
+        mock.patch.object(likelihood, "rough_errors", counter),
     ):
         fit = cl.ARIMA().fit(cases)
     return f"{fit.orders.size} coefficients, of {len(fit.candidates)} tried", counter.call_count

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
+from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
 
@@ -22,7 +23,7 @@ MOVED: dict[str, str] = {
     "methods.conformal": "methods.shared.conformal",
     "methods.memory": "methods.shared.fit_cache",
     "methods.entrants": "methods.any_method",
-    "methods.sir": "methods.sir.fit",
+    "methods.sir": "methods.sir.fit methods.sir.model",
     "methods.sir_search": "methods.sir.search",
     "methods.sir_bounds": "methods.sir.bounds",
     "methods.holt_winters": "methods.holt_winters.fit",
@@ -44,8 +45,12 @@ MOVED: dict[str, str] = {
     "cli": "launcher.cli",
     "saving": "launcher.saving",
     "ui.explorer": "ui.explorer.widget",
+    "methods.sir:_beta_under_lockdown": "methods.sir.model:beta_under_lockdown",
 }
-"""Each old module, and the modules that now hold its names, with spaces between them."""
+"""Each old module, and the modules that now hold its names, with spaces between them.
+
+A name that has itself changed is written module:name on both sides.
+"""
 
 
 def _homes(path: str) -> list[str]:
@@ -57,6 +62,8 @@ def old_name(path: str, name: str) -> Any:
     """What `name` meant in the module at `path`: something that has left it, or an old module."""
     if _homes(f"{path}.{name}"):
         return import_module(f"{path}.{name}")
+    for renamed in _homes(f"{path}:{name}"):
+        return resolve_name(renamed)
     if not name.startswith("__"):
         for home in map(import_module, _homes(path)):
             if name in vars(home):
@@ -65,13 +72,18 @@ def old_name(path: str, name: str) -> Any:
 
 
 class _Alias:
-    """Loads a module that has only moved: the old path gives the very same module."""
+    """Loads a module that is no longer there. If it moved whole, this is the very same module."""
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(_homes(module.__name__)[0])
+        homes = [import_module(home) for home in _homes(module.__name__)]
+        if len(homes) == 1:
+            sys.modules[module.__name__] = homes[0]
+            return
+        for home in homes:
+            vars(module).update({k: v for k, v in vars(home).items() if not k.startswith("__")})
 
 
 class _WithOldNames:

@@ -1,10 +1,8 @@
-"""SIR and SEIR: people flow from susceptible, through infectious, to removed.
+"""SIR and SEIR, simulated as Stepanenko (2021) does, and fitted as Chen et al. (2021) do.
 
-The model is Kermack and McKendrick's. It is simulated as Stepanenko (2021) does, and fitted to
-the daily cases as Chen et al. (2021) do.
-
-S, I and R are numbers of people, N is the population, and S' is the change in S per day. V holds
-the vaccinated, and is 0 in a fit. `sir_search` finds the rates, and `scatter` makes the band.
+model.py has the equations. A fit looks for the β and γ whose new cases have the least squared
+error on the daily counts, and search.py does the looking. The forecast is that curve, run on, with
+a band from how the counts scattered round it.
 """
 
 from collections.abc import Callable
@@ -20,12 +18,10 @@ from covidlab.errors import CovidLabError, check_choice, check_number, check_opt
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Futures, Method, dated
 from covidlab.methods.shared.milestones import Milestones, milestones
 from covidlab.methods.shared.scatter import around_curve
+from covidlab.methods.sir.model import OverTime, beta_under_lockdown, new_cases, seir, sir
 from covidlab.methods.sir.search import Problem, Rate, best_rates
 from covidlab.numerics import Numbers
-from covidlab.numerics.ode import SOLVERS, Slopes, State, integrate
-
-OverTime = Callable[[float], Numbers]
-"""The day, counted from 0 -> a rate on that day."""
+from covidlab.numerics.ode import SOLVERS, Slopes, integrate
 
 
 @dataclass(frozen=True)
@@ -57,18 +53,7 @@ class SIR(Method["SIRFit"]):
         check_choice("solver", self.solver, SOLVERS)
 
     def _equations(self, beta: OverTime, gamma: Numbers, N: float, vaccination: float) -> Slopes:
-        def slopes(t: float, state: State) -> State:
-            S, I, R, V = state
-            infections = beta(t) * S * I / N
-            removals = gamma * I
-            vaccinations = vaccination * S
-            dS = -infections - vaccinations
-            dI = infections - removals
-            dR = removals
-            dV = vaccinations
-            return dS, dI, dR, dV
-
-        return slopes
+        return sir(beta, gamma, N, vaccination)
 
     def _start(self, N: float, I: float, R: float, V: float, per_day: float) -> dict[str, float]:
         """The people in each compartment at first. Only SEIR needs `per_day`, the daily cases."""
@@ -148,7 +133,7 @@ class SIR(Method["SIRFit"]):
         with np.errstate(all="ignore"):
             rows = integrate(slopes, state, days or len(cases), 1, self.solver)
             S = rows[:, 0]  # `rows` is days by compartments, and by pairs if there are many
-            return -np.diff(S, axis=0)
+            return new_cases(S)
 
     def _fit(self, cases: Cases) -> "SIRFit":
         self._need_population(cases)
@@ -204,20 +189,7 @@ class SEIR(SIR):
         check_number("latent", self.latent, 0.01)
 
     def _equations(self, beta: OverTime, gamma: Numbers, N: float, vaccination: float) -> Slopes:
-        def slopes(t: float, state: State) -> State:
-            S, E, I, R, V = state
-            infections = beta(t) * S * I / N
-            onsets = E / self.latent
-            removals = gamma * I
-            vaccinations = vaccination * S
-            dS = -infections - vaccinations
-            dE = infections - onsets
-            dI = onsets - removals
-            dR = removals
-            dV = vaccinations
-            return dS, dE, dI, dR, dV
-
-        return slopes
+        return seir(beta, gamma, self.latent, N, vaccination)
 
     def _start(self, N: float, I: float, R: float, V: float, per_day: float) -> dict[str, float]:
         # If `per_day` people enter E each day, and each stays `latent` days, it holds the product.
@@ -259,15 +231,7 @@ def lockdown(beta: float, start: float, length: float, strength: float) -> Calla
     check_number("start", start, 0)
     check_number("length", length, 0)
     check_number("strength", strength, 0, 1)
-    return partial(_beta_under_lockdown, beta, start, length, strength)  # a lambda would not pickle
-
-
-def _beta_under_lockdown(
-    beta: float, start: float, length: float, strength: float, t: float
-) -> float:
-    if start <= t < start + length:
-        return beta * (1 - strength)
-    return beta
+    return partial(beta_under_lockdown, beta, start, length, strength)  # a lambda would not pickle
 
 
 def _over_time(beta: Rate | np.ndarray) -> OverTime:
