@@ -12,7 +12,8 @@ import pandas as pd
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError
 from covidlab.methods.arima.likelihood import exact_aicc, polish
-from covidlab.methods.arima.orders import Orders, RoughFit, aicc, rough_fit
+from covidlab.methods.arima.model import Orders
+from covidlab.methods.arima.orders import RoughFit, aicc, rough_fit
 
 if TYPE_CHECKING:
     from statsmodels.tsa.statespace.sarimax import SARIMAX

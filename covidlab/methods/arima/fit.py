@@ -1,9 +1,8 @@
-"""ARIMA: difference the counts, then explain each change by earlier changes and earlier surprises.
+"""Fitting ARIMA, whose equation is in model.py.
 
-    w(t) = φ₁ w(t-1) + ... + φₚ w(t-p) + e(t) + θ₁ e(t-1) + ... + θ_q e(t-q)
-
-w is the counts after d daily and D weekly differences, less any constant, and e is the day's
-surprise. The weekly part does the same with lags of 7 and 14 days. After Gibbons (2021).
+A fit differences the counts until their level is steady, tries many orders roughly (orders.py),
+and estimates the best few exactly (estimation.py). statsmodels then forecasts the changes, and
+they are added back up.
 """
 
 import warnings
@@ -15,8 +14,6 @@ import pandas as pd
 
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
-from covidlab.methods.arima import orders as search
-from covidlab.methods.arima.estimation import FINALISTS as FINALISTS
 from covidlab.methods.arima.estimation import (
     Choice,
     Estimate,
@@ -25,7 +22,8 @@ from covidlab.methods.arima.estimation import (
     sarimax,
     unvarying,
 )
-from covidlab.methods.arima.orders import Orders
+from covidlab.methods.arima.model import Orders, added_back_up, differenced, effects_of
+from covidlab.methods.arima.orders import daily_differences, stepwise, weekly_differences
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 
 if TYPE_CHECKING:
@@ -93,7 +91,7 @@ class ARIMA(Method["ARIMAFit"]):
 
         with warnings.catch_warnings(action="ignore"):
             base = self._base_orders(cases, y)
-            changes = search.differenced(y, base.d, base.D)
+            changes = differenced(y, base.d, base.D)
             scale = float(np.sqrt(np.mean(changes**2)))
             w = changes / (scale or 1)
             best, candidates = self._choose(w, base)
@@ -126,8 +124,8 @@ class ARIMA(Method["ARIMAFit"]):
         """The given orders, or else just d and D, found by test."""
         self._need_days(cases, WEEK)
         if self.order is None:
-            D = search.weekly_differences(y) if self._searches_weeks else 0
-            d = search.daily_differences(search.differenced(y, 0, D))
+            D = weekly_differences(y) if self._searches_weeks else 0
+            d = daily_differences(differenced(y, 0, D))
             return Orders(0, d, 0, 0, D, 0)
 
         p, d, q = self.order
@@ -146,7 +144,7 @@ class ARIMA(Method["ARIMAFit"]):
         if self.order is not None:
             return as_given(w, base)
         constants = self._constants(differences=base.d + base.D)
-        tried = search.stepwise(w, base.d, base.D, self._searches_weeks, constants)
+        tried = stepwise(w, base.d, base.D, self._searches_weeks, constants)
         return best_of(w, tried)
 
     def _constants(self, differences: int) -> list[bool]:
@@ -218,9 +216,11 @@ class ARIMAFit(Fit[ARIMA]):
         return float(table["lb_pvalue"].iloc[0])
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
-        point = self._added_back_up(self._coming_changes(horizon))
+        changes = self._coming_changes(horizon)
+        point = added_back_up(changes, self._y, self.orders.d, self.orders.D)
         surprises = rng.normal(0, self.params["sigma"], (horizon, PATHS))
-        paths = point[:, None] + self._effects_of(surprises)
+        coefficients = np.asarray(self._filtered.params)
+        paths = point[:, None] + effects_of(surprises, self.orders, coefficients)
         if self.method.log:
             return np.expm1(point), np.expm1(paths)
         return point, paths
@@ -230,22 +230,3 @@ class ARIMAFit(Fit[ARIMA]):
         constant = np.ones((horizon, 1)) if self.orders.constant else None
         with warnings.catch_warnings(action="ignore"):
             return self._scale * np.asarray(self._filtered.forecast(horizon, exog=constant))
-
-    def _added_back_up(self, changes: np.ndarray) -> np.ndarray:
-        """Undo the differencing, starting from the last counts."""
-        from scipy.signal import lfilter, lfiltic
-
-        if self.orders.d + self.orders.D == 0:
-            return changes
-        weights = search.differencing(self.orders.d, self.orders.D)
-        last_counts = lfiltic([1], weights, self._y[::-1])
-        counts, _ = lfilter([1], weights, changes, zi=last_counts)
-        return counts
-
-    def _effects_of(self, surprises: np.ndarray) -> np.ndarray:
-        """How far these surprises, and their echoes, push each future from the line."""
-        from scipy.signal import lfilter
-
-        ar, ma = search.polynomials(self.orders, np.asarray(self._filtered.params))
-        differencing = search.differencing(self.orders.d, self.orders.D)
-        return lfilter(ma, np.convolve(ar, differencing), surprises, axis=0)

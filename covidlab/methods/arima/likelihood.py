@@ -7,14 +7,8 @@ as statsmodels' Kalman filter, in a few matrix products instead of a step for ea
 
 import numpy as np
 
-from covidlab.methods.arima.orders import (
-    Orders,
-    aicc,
-    is_stable,
-    normal_log_likelihood,
-    polynomials,
-    rough_errors,
-)
+from covidlab.methods.arima.model import Orders, is_stable, polynomials, rough_errors
+from covidlab.methods.arima.orders import aicc, normal_log_likelihood
 
 MOST_STEPS = 6  # the rough fit is already near the top
 HOPELESS = 1e3  # an error far beyond any real one, since the counts have been scaled to about 1

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covidlab.cases import WEEK
+from covidlab.methods.arima.model import Orders, factors, is_stable, polynomials, rough_errors
 
 MOST_COEFFICIENTS = 7  # larger models take several times as long to find and to estimate
 MOST_STEPS = 15  # of a rough fit; one that needs more is wandering along a ridge
@@ -14,50 +15,10 @@ STRONG_PATTERN = 0.64  # the share of the wiggle above which the weekly pattern 
 KPSS_LIMIT = 0.463  # a steady level passes this by chance 5% of the time
 
 
-class Orders(NamedTuple):
-    """p earlier changes, d differences and q earlier surprises. The capitals go by the week."""
-
-    p: int
-    d: int
-    q: int
-    P: int = 0
-    D: int = 0
-    Q: int = 0
-    constant: bool = False
-
-    def __str__(self) -> str:
-        text = f"({self.p},{self.d},{self.q})"
-        if self.P or self.D or self.Q:
-            text += f"({self.P},{self.D},{self.Q})₇"
-        if self.constant:
-            text += " + constant"
-        return text
-
-    @property
-    def size(self) -> int:
-        """How many coefficients there are."""
-        return self.p + self.q + self.P + self.Q + int(self.constant)
-
-
 class RoughFit(NamedTuple):
     aicc: float
     """Infinite if the model is unstable."""
     coefficients: np.ndarray
-
-
-def differencing(d: int, D: int) -> np.ndarray:
-    """The weights by lag that take d daily and D weekly differences: [1, -1] for d = 1."""
-    weights = np.ones(1)
-    for _ in range(d):
-        weights = np.convolve(weights, [1, -1])
-    for _ in range(D):
-        weights = np.convolve(weights, [1, 0, 0, 0, 0, 0, 0, -1])
-    return weights
-
-
-def differenced(y: np.ndarray, d: int, D: int) -> np.ndarray:
-    """`y` after d daily and D weekly differences."""
-    return np.convolve(y, differencing(d, D), "valid")
 
 
 def weekly_differences(y: np.ndarray) -> int:
@@ -108,45 +69,6 @@ def aicc(log_likelihood: float, orders: Orders, n: int) -> float:
     return -2 * log_likelihood + 2 * k * n / (n - k - 1)
 
 
-def _factors(orders: Orders, coefficients: np.ndarray) -> list[np.ndarray]:
-    """The weights by lag of the daily AR, daily MA, weekly AR and weekly MA parts."""
-    parts = [(orders.p, 1, -1), (orders.q, 1, 1), (orders.P, WEEK, -1), (orders.Q, WEEK, 1)]
-    factors = []
-    first = 1 if orders.constant else 0
-    for count, step, sign in parts:
-        weights = np.zeros(count * step + 1)
-        weights[0] = 1
-        weights[step::step] = sign * coefficients[first : first + count]
-        factors.append(weights)
-        first += count
-    return factors
-
-
-def polynomials(orders: Orders, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The AR and MA weights by lag.
-
-    The coefficients are in statsmodels' order: constant, AR, MA, weekly AR, weekly MA.
-    """
-    ar, ma, weekly_ar, weekly_ma = _factors(orders, np.asarray(coefficients))
-    return np.convolve(ar, weekly_ar), np.convolve(ma, weekly_ma)
-
-
-def is_stable(orders: Orders, coefficients: np.ndarray) -> bool:
-    """Whether a shock fades, with a margin: a model on the very edge forecasts wildly."""
-    ar, ma = polynomials(orders, coefficients)
-    roots = np.concatenate([np.roots(ar), np.roots(ma)])
-    return bool((np.abs(roots) < 1 / 1.01).all())
-
-
-def rough_errors(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.ndarray:
-    """The one-day errors, supposing that nothing happened before the first day."""
-    from scipy.signal import lfilter
-
-    centred = w - coefficients[0] if orders.constant else w
-    ar, ma = polynomials(orders, coefficients)
-    return lfilter(ar, ma, centred).clip(-1e6, 1e6)
-
-
 def rough_slopes(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.ndarray:
     """How each coefficient (a row) moves each day's rough error (a column)."""
     from scipy.signal import lfilter
@@ -158,7 +80,7 @@ def rough_slopes(w: np.ndarray, orders: Orders, coefficients: np.ndarray) -> np.
         ar, ma = polynomials(orders, coefficients)
         slopes[0] = -lfilter(ar, ma, np.ones(len(w)))
         row = 1
-    for weights, step in zip(_factors(orders, coefficients), [1, 1, WEEK, WEEK]):
+    for weights, step in zip(factors(orders, coefficients), [1, 1, WEEK, WEEK]):
         if len(weights) == 1:
             continue
         without_factor = lfilter([1.0], weights, errors)

@@ -9,8 +9,6 @@ from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.holt_winters.model import State, carry_on, smooth, squared_error
-from covidlab.methods.holt_winters.model import expected as expected
-from covidlab.methods.holt_winters.model import update as update
 from covidlab.methods.shared.reporting import Mended, mend
 from covidlab.numerics.search import grid_search
 
