@@ -41,7 +41,7 @@ MOVED: dict[str, str] = {
     "methods.seasar": "methods.seasar.fit",
     "methods.seasar_model": "methods.seasar.model",
     "methods.seasar_rivals": "methods.seasar.rivals",
-    "methods.star": "methods.star.fit",
+    "methods.star": "methods.star.fit methods.star.model",
     "cli": "launcher.cli",
     "saving": "launcher.saving",
     "ui.explorer": "ui.explorer.widget",

@@ -8,7 +8,7 @@ import pytest
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
-from covidlab.methods.star.fit import transition
+from covidlab.methods.star.model import transition
 
 ONTARIO = cl.load("Ontario")
 SEEN = ONTARIO.between("2020-03-18", "2020-07-02")

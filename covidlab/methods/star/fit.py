@@ -1,13 +1,7 @@
-"""Smooth-transition autoregression: a rule for quiet days, one for busy days, and a dial between.
+"""Fitting STAR, whose equation is in model.py.
 
-    X(t) = (1 - φ) (a₀ + a₁ X(t-1) + ... + aₚ X(t-p)) + φ (b₀ + b₁ X(t-1) + ... + bₚ X(t-p))
-    φ = 1 / (1 + exp(-α (X(t-d) - c)))
-
-X(t) is the count on day t. Each rule is a *regime*: the a's are the low one and the b's the high
-one. The dial φ turns from 0 to 1 as X(t-d) rises past c. A fit chooses p and d, searches for α and
-c, and finds the a's and b's by linear least squares.
-
-After Chen et al. (2021), who leave the threshold c out.
+A fit chooses p and d, searches for α and c, and finds the two regimes' coefficients by linear
+least squares.
 """
 
 from dataclasses import dataclass
@@ -20,32 +14,12 @@ from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.shared.lags import feed_back, lagged
-from covidlab.numerics import Numbers
-from covidlab.numerics.network import logistic
+from covidlab.methods.star.model import design_of, growth_of, transition
 from covidlab.numerics.search import grid_search
 
 MOST_LAGS = 7  # the largest p that is searched
 STEEPNESS = (0.5, 100)  # the range of α that is searched, per standard deviation of the counts
 LEAST_SHARE = 0.15  # of the days, that each regime must keep, or it would merely memorise a few
-
-
-def transition(x: Numbers, alpha: Numbers, threshold: Numbers) -> np.ndarray:
-    """φ, the weight of the high regime. It is a half at the threshold."""
-    return logistic(alpha * (x - threshold))
-
-
-def _design(inputs: np.ndarray, p: int, d: int, alpha: Numbers, c: Numbers) -> np.ndarray:
-    """A column for each coefficient: the low regime's constant and lags, then the high regime's.
-
-    There is a row for each row of `inputs`, so that design @ coefficients is the model's X(t).
-    With p = 1, a row is [1 - φ, (1 - φ) X(t-1), φ, φ X(t-1)].
-
-    If α and c are columns of trial values, the answer is a stack: trials by days by coefficients.
-    """
-    signal = inputs[:, d - 1]  # X(t-d)
-    phi = transition(signal, alpha, c)[..., None]  # the new last axis lets φ multiply a whole row
-    columns = np.column_stack([np.ones(len(inputs)), inputs[:, :p]])
-    return np.concatenate([(1 - phi) * columns, phi * columns], axis=-1)
 
 
 def _least_squares(design: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -106,7 +80,7 @@ class STAR(Method["STARFit"]):
         p, d = self._best_orders(y, scale)
         inputs, targets = lagged(y, max(p, d))
         dial = self._best_dial(inputs, targets, p, d, scale, rounds=4)
-        design = _design(inputs, p, d, dial.alpha, dial.c)
+        design = design_of(inputs, p, d, dial.alpha, dial.c)
         coefficients, squared_error = _least_squares(design, targets)
 
         variance = squared_error / (len(targets) - len(coefficients))
@@ -166,7 +140,7 @@ class STAR(Method["STARFit"]):
         """
 
         def squared_error(log_alpha: np.ndarray, c: np.ndarray) -> np.ndarray:
-            designs = _design(inputs, p, d, np.exp(log_alpha)[:, None], c[:, None])
+            designs = design_of(inputs, p, d, np.exp(log_alpha)[:, None], c[:, None])
             _, errors = _least_squares(designs, targets)
             return errors
 
@@ -200,16 +174,8 @@ def _regimes(coefficients: np.ndarray, scale: float) -> pd.DataFrame:
 
 
 def _growth(regimes: pd.DataFrame) -> dict[str, float]:
-    """The size of the largest root of λᵖ - a₁ λᵖ⁻¹ - ... - aₚ, for each regime.
-
-    Put a deviation of λᵗ into X(t) = a₁ X(t-1) + ... + aₚ X(t-p), and λ must be such a root. In
-    time the largest root outgrows the others. With p = 1 it is simply a₁.
-    """
-    growth = {}
-    for name, (_, *lags) in zip(regimes.index, regimes.to_numpy()):
-        roots = np.roots([1, *np.negative(lags)])
-        growth[name] = np.abs(roots).max()
-    return growth
+    rows = zip(regimes.index, regimes.to_numpy())
+    return {name: growth_of(lags) for name, (_, *lags) in rows}
 
 
 def _about_explosions(regimes: pd.DataFrame) -> list[str]:
@@ -271,7 +237,7 @@ class STARFit(Fit[STAR]):
         coefficients = self.regimes.to_numpy().ravel()
 
         def predict(inputs: np.ndarray) -> np.ndarray:
-            design = _design(inputs, p, d, self.params["alpha"], self.params["threshold"])
+            design = design_of(inputs, p, d, self.params["alpha"], self.params["threshold"])
             return design @ coefficients
 
         return feed_back(predict, self.cases.daily.to_numpy(), max(p, d), errors)
