@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
-from covidlab.methods.seasar import model as model
+from covidlab.methods.seasar import model
 from covidlab.methods.seasar.model import TABLE_1, Rates
 from covidlab.numerics import eakf
 

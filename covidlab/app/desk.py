@@ -16,9 +16,7 @@ from traitlets import Bunch
 
 from covidlab.app.briefing import charts, exports, words
 from covidlab.app.briefing.answer import Answer, View, work_out
-from covidlab.app.briefing.method_menu import AUTOMATIC
-from covidlab.app.briefing.method_menu import OFFERED as OFFERED
-from covidlab.app.briefing.method_menu import QUICK as QUICK
+from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERED
 from covidlab.app.briefing.request import Request
 from covidlab.app.briefing.work import finish
 from covidlab.app.controls.own_file import Loader, OwnFile

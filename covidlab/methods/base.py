@@ -108,7 +108,7 @@ class Fit(Generic[MethodT]):
     """The model's count for each day that it could account for."""
     notes: tuple[str, ...]
     troubles: tuple[str, ...] = field(default=(), kw_only=True)
-    """The notes that are grave enough to be doubts, such as a search that did not converge."""
+    """The doubts that only this method can see, such as a search that did not converge."""
     _scatters_round_its_line: ClassVar[bool] = True
     """False where the futures rightly drift off the line, as they do when the model bends."""
 

@@ -62,7 +62,7 @@ class BayesianSIR(Bayesian["BayesianSIRFit"]):
         C = used.cumulative.to_numpy() - counts
         pressure = (N - C) * I / N  # the new cases for each unit of β
 
-        draws, troubles = self._posterior_draws(counts, pressure)
+        draws, doubts = self._posterior_draws(counts, pressure)
         if self.beta is None:
             draws["R0"] = draws["beta"] / self.gamma
         params = posterior_means(self._given, draws)
@@ -73,8 +73,8 @@ class BayesianSIR(Bayesian["BayesianSIRFit"]):
             cases=used,
             params=params,
             fitted=dated(params["beta"] * pressure, used),
-            notes=troubles,
-            troubles=troubles,
+            notes=doubts,
+            troubles=doubts,
             draws=draws,
             infectious=infectious[-1],
         )

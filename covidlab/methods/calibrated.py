@@ -85,13 +85,13 @@ class CalibratedFit(Fit[Calibrated]):
         last_week = _last_week(self.history.daily.to_numpy())
         paths = conformal.futures(whole_weeks, last_week, trials, rng)
 
-        troubles = self.troubles
+        doubts = self.troubles
         if len(trials) < FEWEST_TRIALS:
-            troubles += (
+            doubts += (
                 f"The past is too short to calibrate on: {len(trials)} earlier forecasts could be "
                 f"marked, of the {FEWEST_TRIALS} needed, so the bands are mostly a guess.",
             )
-        forecast = replace(self, troubles=troubles)._finished(line, paths[:horizon])
+        forecast = replace(self, troubles=doubts)._finished(line, paths[:horizon])
         # New bands cannot mend a doubtful line.
         inherited = [doubt for doubt in bare.doubts if doubt not in (RUNAWAY_BAND, FULL_BAND)]
         each_once = dict.fromkeys([*inherited, *forecast.doubts])

@@ -95,13 +95,13 @@ class CombinedFit(Fit[Combined]):
         _need_a_member(forecasts, notes)
 
         doubted = [forecast.method for forecast in forecasts if forecast.doubts]
-        troubles: tuple[str, ...] = ()
+        doubts: tuple[str, ...] = ()
         if len(doubted) >= len(forecasts) / 2:
-            troubles = (f"Too many members are in doubt to be outvoted: {', '.join(doubted)}.",)
+            doubts = (f"Too many members are in doubt to be outvoted: {', '.join(doubted)}.",)
         line = median_line([forecast.point.to_numpy() for forecast in forecasts])
         rng = np.random.default_rng(self.method.seed)
         paths = median_paths([forecast.paths.to_numpy() for forecast in forecasts], rng)
-        return replace(self, notes=tuple(notes), troubles=troubles)._finished(line, paths)
+        return replace(self, notes=tuple(notes), troubles=doubts)._finished(line, paths)
 
 
 def median_line(lines: list[np.ndarray]) -> np.ndarray:

@@ -9,10 +9,7 @@ import numpy as np
 
 from covidlab.app.briefing.method_menu import steps
 from covidlab.app.controls import parts
-from covidlab.app.controls.dials import Dial as Dial
 from covidlab.app.controls.dials import DialForm, Value, percent, text_or
-from covidlab.app.controls.measure_editor import SETTINGS as SETTINGS
-from covidlab.app.controls.measure_editor import WHOM as WHOM
 from covidlab.app.controls.measure_editor import MeasureEditor
 from covidlab.errors import CovidLabError
 from covidlab.scenarios.plans import ORDERS, Vaccination, Variant

@@ -122,12 +122,12 @@ class ForecastPage(parts.Page):
         if len(answer.forecasts) + len(answer.refusals) == 1:
             return ""
         rows = [self._comparison_row(answer, view, key) for key in answer.forecasts]
-        troubles = words.doubts(answer)
-        troubles += [
+        doubts = words.doubts(answer)
+        doubts += [
             words.without_code(f"{OFFERS[key].name} gave no forecast. {why}")
             for key, why in answer.refusals.items()
         ]
-        return markup.table_html(rows, "Methods side by side") + markup.list_html(troubles)
+        return markup.table_html(rows, "Methods side by side") + markup.list_html(doubts)
 
     def _comparison_row(self, answer: Answer, view: View, key: str) -> dict[str, str]:
         middle, low, high = words.first_week(answer, key, view)

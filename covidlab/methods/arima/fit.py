@@ -105,14 +105,14 @@ class ARIMA(Method["ARIMAFit"]):
         params = _params(best, model.param_names, scale)
         params["sigma"] = scale * float(np.sqrt(filtered.scale))
         params["aicc"] = float(best.aicc + shift)
-        troubles = _about_the_estimate(best)
+        doubts = _about_the_estimate(best)
         return ARIMAFit(
             method=self,
             cases=cases,
             params=params,
             fitted=dated(np.expm1(fitted) if self.log else fitted, cases),
-            notes=troubles,
-            troubles=troubles,
+            notes=doubts,
+            troubles=doubts,
             orders=best.orders,
             candidates=candidates + shift,
             _y=y,

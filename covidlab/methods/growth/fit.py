@@ -87,22 +87,22 @@ class Growth(Bayesian["GrowthFit"]):
         cases = posterior.cases
         guesses = posterior.guesses(np.random.default_rng(self.seed), 160 if self.fast else 1600)
         free_values = partial(posterior.values, only_free=True)
-        draws, troubles = self._draws(posterior, guesses, free_values)
+        draws, doubts = self._draws(posterior, guesses, free_values)
         params = posterior_means(posterior.given, draws)
         fitted = posterior.daily_means(some_draws(draws, params)).mean(axis=1)
 
-        notes = troubles
+        notes = doubts
         if _prior_decides(draws, cases):
             notes += (PRIOR_SPEAKS,)
             # Short of the absurd, it spoils only a long forecast: see `GrowthFit._finished`.
             if draws["K"].median() > 1000 * posterior.last:
-                troubles += (PRIOR_SPEAKS,)
+                doubts += (PRIOR_SPEAKS,)
         if cases.population is None:
             notes += (
                 f"The population of {cases.name} is unknown, so only the world's limits the "
                 "final size.",
             )
-        return GrowthFit(self, cases, params, dated(fitted, cases), notes, draws, troubles=troubles)
+        return GrowthFit(self, cases, params, dated(fitted, cases), notes, draws, troubles=doubts)
 
 
 def _prior_decides(draws: pd.DataFrame, cases: Cases) -> bool:

@@ -105,14 +105,14 @@ class HoltWinters(Method["HoltWintersFit"]):
             )
 
         line = dated(mended.fitted(fitted), cases)  # with any closed weekdays put back
-        troubles = _about_the_line(line, cases)
+        doubts = _about_the_line(line, cases)
         return HoltWintersFit(
             method=self,
             cases=mended.reported,
             params={**coefficients, "window": len(cases), "sigma": self._sigma(later, guesses)},
             fitted=line,
-            notes=(*mended.notes, *troubles),
-            troubles=troubles,
+            notes=(*mended.notes, *doubts),
+            troubles=doubts,
             state=states[-1],
             _history=np.array([(state.level, state.trend, state.season[-1]) for state in states]),
             window_errors={},

@@ -81,21 +81,19 @@ class Recurrence(Method["RecurrenceFit"]):
         rules, x = self._fit_each_phase(cases)
 
         rule = rules[max(rules)]
-        troubles = []
+        doubts = []
         if self.a is None and rule.a == A_GRID[0]:
             notes.append(f"a = {rule.a} is the least on its grid, so the line only fades.")
         if self.a is None and rule.a == A_GRID[-1]:
-            troubles.append(
-                f"The search did not converge: a = {rule.a} is at the edge of its grid."
-            )
+            doubts.append(f"The search did not converge: a = {rule.a} is at the edge of its grid.")
         error = float(np.abs(cases.daily.to_numpy() - x).mean())
         return RecurrenceFit(
             method=self,
             cases=cases,
             params={**_summary(rule), "error": error},
             fitted=dated(x, cases),
-            notes=(*notes, *troubles),
-            troubles=tuple(troubles),
+            notes=(*notes, *doubts),
+            troubles=tuple(doubts),
             rules=rules,
         )
 

@@ -168,16 +168,16 @@ class SEASAR(Method["SEASARFit"]):
             )
 
         counts = cases.daily.to_numpy()
-        troubles = [] if self.mend else _about_jumps(counts, variances)
-        troubles += _about_the_curve(counts, fitted)
+        doubts = [] if self.mend else _about_jumps(counts, variances)
+        doubts += _about_the_curve(counts, fitted)
         params = rates._asdict() | {"R0": float(sum(r0_parts(rates)))}
         return SEASARFit(
             method=self,
             cases=mended.reported,
             params=params,
             fitted=dated(mended.fitted(fitted), cases),
-            notes=(*mended.notes, *troubles),
-            troubles=tuple(troubles),
+            notes=(*mended.notes, *doubts),
+            troubles=tuple(doubts),
             model=model,
             variances=variances,
             _passes=passes,

@@ -154,10 +154,10 @@ class SIR(Method["SIRFit"]):
                 "These rates are too fast for steps of one day. Slow beta, gamma or latent."
             )
 
-        troubles = []
+        doubts = []
         if not converged:
-            troubles.append("The search did not converge: these are the best rates that it found.")
-        notes += troubles
+            doubts.append("The search did not converge: these are the best rates that it found.")
+        notes += doubts
         if self.gamma is None:
             notes += _about_the_infectious_period(gamma)
         first_beta = beta(0) if callable(beta) else beta
@@ -167,7 +167,7 @@ class SIR(Method["SIRFit"]):
             params={"beta": first_beta, "gamma": gamma, "R0": first_beta / gamma},
             fitted=dated(fitted, cases),
             notes=tuple(notes),
-            troubles=tuple(troubles),
+            troubles=tuple(doubts),
             standard_errors=standard_errors,
         )
 

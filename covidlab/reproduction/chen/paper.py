@@ -8,8 +8,7 @@ import pandas as pd
 from covidlab import SIR, STAR, Cases, NeuralNet, SeasonalNaive, load
 from covidlab.methods.base import Fit, Method
 from covidlab.methods.sir.fit import SIRFit
-from covidlab.reproduction.chen import ages
-from covidlab.reproduction.chen import figures as figures
+from covidlab.reproduction.chen import ages, figures
 from covidlab.reproduction.chen.bands import paper_band
 from covidlab.reproduction.exhibits import Exhibit, Fits, Note, Table, TableRows, only_tables
 from covidlab.reproduction.verdicts import in_each, near

@@ -18,7 +18,7 @@ from covidlab.reproduction.exhibits import (
     TableRows,
     only_tables,
 )
-from covidlab.reproduction.gibbons import figures as figures
+from covidlab.reproduction.gibbons import figures
 from covidlab.reproduction.verdicts import LOOSE, TIGHT, beside, in_each, near
 from covidlab.sources import archive
 

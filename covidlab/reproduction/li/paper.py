@@ -11,7 +11,7 @@ from covidlab.evaluation.scores import mape
 from covidlab.methods.base import Fit
 from covidlab.reproduction import STEP
 from covidlab.reproduction.exhibits import Exhibit, Note, Table, TableRows, only_tables
-from covidlab.reproduction.li import figures as figures
+from covidlab.reproduction.li import figures
 from covidlab.reproduction.li.rolling import (
     DAILY,
     FITTED,
