@@ -1,5 +1,5 @@
 """The what-if engine: SEIR by age, with hospitals, measures, vaccines and a variant.
 
-scenario.py holds the settings and plans.py their parts. model.py has the equations, outcome.py
-the tables, early.py the start from real counts, and files.py the JSON.
+assumptions.py holds the settings and plans.py their parts. model.py has the equations, outcome.py
+the tables, early.py the start from real counts, and files.py the JSON. scenario.py joins them.
 """

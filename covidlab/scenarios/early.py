@@ -4,7 +4,7 @@ Deaths are used, and not cases, because early cases grew with the testing as wel
 """
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,14 @@ from covidlab.cases import Cases
 from covidlab.epidemiology.rt import seir_reproduction_number
 from covidlab.errors import CovidLabError
 from covidlab.numerics.search import bisect
+from covidlab.scenarios import model
+from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.plans import LONGEST, day_number
 from covidlab.sources import contacts
 from covidlab.sources.catalogue import country_of_region
 from covidlab.sources.names import find
 
-if TYPE_CHECKING:
-    from covidlab.scenarios.scenario import Scenario
+Kind = TypeVar("Kind", bound=Assumptions)
 
 FIRST_DEATHS = 10  # the growth is measured from the day on which the total reaches this
 SPANS = (14, 21, 28)  # days to measure it over; the shortest that shows clear growth is taken
@@ -85,7 +86,7 @@ def early_growth(deaths: Cases) -> Growth:
     )
 
 
-def matched(plain: "Scenario", deaths: Cases, settings: Mapping[str, object]) -> "Scenario":
+def matched(plain: Kind, deaths: Cases, settings: Mapping[str, object]) -> Kind:
     """The scenario whose deaths, with nothing done, grow as fast and reach the same total."""
     for name in ("R0", "R0_range", "start", "infected", "region", "anchor"):
         if name in settings:
@@ -98,13 +99,13 @@ def matched(plain: "Scenario", deaths: Cases, settings: Mapping[str, object]) ->
     return wanted.but(R0=R0, R0_range=R0_range, start=start, infected=infected, anchor=growth.last)
 
 
-def _R0_for(growth: float, scenario: "Scenario") -> float:
+def _R0_for(growth: float, scenario: Assumptions) -> float:
     R0 = seir_reproduction_number(growth, scenario.infectious, scenario.latent)
     return round(min(R0, 20), 2)
 
 
 def _beginning(
-    scenario: "Scenario", deaths: Cases, anchor: pd.Timestamp
+    scenario: Assumptions, deaths: Cases, anchor: pd.Timestamp
 ) -> tuple[pd.Timestamp, float]:
     """The start, and how many were infected then, that give the deaths reported by `anchor`."""
     reported = deaths.cumulative[anchor]
@@ -125,13 +126,14 @@ def _beginning(
     return start, round(infected, 1)
 
 
-def _deaths_with_nothing_done(scenario: "Scenario", days: int) -> np.ndarray:
+def _deaths_with_nothing_done(scenario: Assumptions, days: int) -> np.ndarray:
     """The total after each day."""
     untouched = scenario.but(measures=(), vaccination=None, variant=None, beds=None, days=days)
-    return untouched.simulate().days["deaths"].cumsum().to_numpy()
+    dead = model.run(untouched).states[:, model.D].sum(axis=1)
+    return np.diff(dead).cumsum()
 
 
-def with_other_R0(scenario: "Scenario", R0: float) -> "Scenario":
+def with_other_R0(scenario: Kind, R0: float) -> Kind:
     """A slower epidemic must have been larger at the start, to reach the same deaths on time."""
     other = scenario.but(R0=R0)
     if scenario.anchor is None or not scenario.infected:

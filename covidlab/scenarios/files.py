@@ -4,17 +4,14 @@ import dataclasses
 import datetime
 import json
 import os
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from covidlab.errors import CovidLabError, suggestion
-from covidlab.scenarios.plans import Measure, Vaccination, Variant
-
-if TYPE_CHECKING:
-    from covidlab.scenarios.scenario import Scenario
+from covidlab.errors import CovidLabError
+from covidlab.scenarios.assumptions import Assumptions
+from covidlab.scenarios.plans import Measure, Vaccination, Variant, check_settings
 
 Part = TypeVar("Part")
 
@@ -24,7 +21,7 @@ LARGEST = 1_000_000  # bytes
 REMEDY = "Choose a file that was saved as a scenario."
 
 
-def as_text(scenario: "Scenario") -> str:
+def as_text(scenario: Assumptions) -> str:
     """Defaults are written too, so that a later change to one cannot change a saved scenario."""
     content = {"format": FORMAT, "version": VERSION, **dataclasses.asdict(scenario)}
     return json.dumps(content, indent=1, default=_plain) + "\n"
@@ -34,7 +31,7 @@ def _plain(value: datetime.date | np.generic) -> object:
     return value.isoformat() if isinstance(value, datetime.date) else value.item()
 
 
-def from_text(text: str | bytes, kind: type["Scenario"]) -> "Scenario":
+def from_text(text: str | bytes, kind: type[Part]) -> Part:
     content = _parsed(text)
     _check_version(content.pop("version", None))
     if "country" not in content:
@@ -94,15 +91,6 @@ def _built(what: str, settings: object, kind: type[Part]) -> Part:
     return kind(**settings)
 
 
-def check_settings(what: str, settings: Mapping[str, object], kind: type) -> None:
-    """Refuse a setting that does not exist, which would otherwise be a silent misprint."""
-    known = [field.name for field in dataclasses.fields(kind)]
-    for name in settings:
-        if name not in known:
-            hint = suggestion(name[:60], known) or " Leave it out."
-            raise CovidLabError(f"{what} has no setting {name[:60]!r}.{hint}")
-
-
 def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise CovidLabError(f"path is {path!r:.60}. Give a file's name, such as 'plan.json'.")
@@ -119,7 +107,7 @@ def read(path: Path) -> bytes:
         ) from error
 
 
-def write(scenario: "Scenario", path: Path) -> Path:
+def write(scenario: Assumptions, path: Path) -> Path:
     if path.exists() and FORMAT.encode() not in read(path)[:200]:
         raise CovidLabError(f"{path} is there already, and is not a scenario. Choose another name.")
     partial = path.with_name(f".{path.name}.part")

@@ -11,16 +11,14 @@ compartment enters another, and nobody is made or lost.
 """
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from covidlab.epidemiology import ages
+from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.plans import day_number
 from covidlab.sources.contacts import AGES, SETTINGS, published_contacts
-
-if TYPE_CHECKING:
-    from covidlab.scenarios.scenario import Scenario
 
 COMPARTMENTS = ("S", "E", "E2", "I", "I2", "W", "H", "R", "D", "V")
 TALLIES = ("infections", "variant infections", "admissions", "deaths for lack of a bed")
@@ -41,7 +39,7 @@ class Flow(NamedTuple):
     tallies: tuple[str, ...] = ()
 
 
-def flows_of(scenario: "Scenario") -> list[Flow]:
+def flows_of(scenario: Assumptions) -> list[Flow]:
     """Every flow. The rates of the first four change as the epidemic runs."""
     recovery = 1 / scenario.infectious
     waning = 1 / scenario.immunity if scenario.immunity else 0.0
@@ -76,7 +74,7 @@ def _moves(flows: list[Flow]) -> np.ndarray:
 class Equations:
     """The slopes, as a few products of small matrices, which is what makes them quick."""
 
-    def __init__(self, scenario: "Scenario") -> None:
+    def __init__(self, scenario: Assumptions) -> None:
         self.scenario = scenario
         self.N = scenario.people.to_numpy()
         self.contacts = contacts_by_setting(scenario)
@@ -127,7 +125,7 @@ class Equations:
         return state + dt / 6 * (k1 + 2 * (k2 + k3) + k4)
 
 
-def contacts_by_setting(scenario: "Scenario") -> np.ndarray:
+def contacts_by_setting(scenario: Assumptions) -> np.ndarray:
     """C for each setting, before any measure."""
     N = scenario.people.to_numpy()
     matrices = [ages.reciprocal(C, N) for C in published_contacts(scenario.country)]
@@ -136,7 +134,7 @@ def contacts_by_setting(scenario: "Scenario") -> np.ndarray:
     return np.array(matrices)
 
 
-def vaccine_coverage(scenario: "Scenario", equations: Equations) -> np.ndarray:
+def vaccine_coverage(scenario: Assumptions, equations: Equations) -> np.ndarray:
     """The share of each age that has had a dose: before day 0, then on each day."""
     campaign = scenario.vaccination
     if campaign is None:
@@ -165,7 +163,7 @@ class Run(NamedTuple):
 class _Measures:
     """Which of a scenario's measures are in force, from morning to morning."""
 
-    def __init__(self, scenario: "Scenario") -> None:
+    def __init__(self, scenario: Assumptions) -> None:
         self.measures = scenario.measures
         self.starts = [day_number(measure.start, scenario.start) for measure in self.measures]
         self.in_force = [False for _ in self.measures]
@@ -189,7 +187,7 @@ class _Measures:
         return left
 
 
-def run(scenario: "Scenario") -> Run:
+def run(scenario: Assumptions) -> Run:
     """Each morning: decide the measures, count the beds and vaccinate. Then live the day."""
     equations = Equations(scenario)
     measures = _Measures(scenario)

@@ -3,21 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, as_day, check_choice
 from covidlab.scenarios import model
+from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.early import with_other_R0
 from covidlab.scenarios.model import COMPARTMENTS, ROWS, Run
 from covidlab.sources.catalogue import load
 from covidlab.sources.contacts import AGES, BORROWED_AGES
 from covidlab.text import day_text, significant, with_notes
-
-if TYPE_CHECKING:
-    from covidlab.scenarios.scenario import Scenario
 
 CAUTION = "a scenario, not a forecast"
 R0_TRIED = 5  # values across the range, since a higher R₀ does not make every number higher
@@ -47,7 +44,7 @@ def _marked(table: pd.DataFrame) -> pd.DataFrame:
 class Outcome:
     """Simulated people, under a scenario's assumptions. None of it is a forecast."""
 
-    scenario: "Scenario"
+    scenario: Assumptions
     _run: Run
 
     def _row(self, name: str) -> np.ndarray:
@@ -139,7 +136,8 @@ class Outcome:
         if self.scenario.R0_range is None:
             raise CovidLabError("This scenario is sure of R₀. Give it R0_range=(2, 3) or the like.")
         values = np.linspace(*self.scenario.R0_range, R0_TRIED)
-        return [with_other_R0(self.scenario, R0).simulate() for R0 in values.tolist()]
+        others = [with_other_R0(self.scenario, R0) for R0 in values.tolist()]
+        return [Outcome(other, model.run(other)) for other in others]
 
     @property
     def ranges(self) -> pd.DataFrame:

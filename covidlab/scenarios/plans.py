@@ -2,12 +2,19 @@
 
 import datetime
 import numbers
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from covidlab.errors import CovidLabError, as_day, check_choice, check_number, check_optional
+from covidlab.errors import (
+    CovidLabError,
+    as_day,
+    check_choice,
+    check_number,
+    check_optional,
+    suggestion,
+)
 from covidlab.sources.contacts import AGES, SETTINGS
 
 LONGEST = 3650  # days
@@ -173,3 +180,12 @@ class Variant:
         settle(self, "start", as_when("The variant's start", self.start))
         check_number("advantage", self.advantage, 0.1, 5)
         check_number("The variant's infected", self.infected, 0, 1e9)
+
+
+def check_settings(what: str, settings: Mapping[str, object], kind: type) -> None:
+    """Refuse a setting that does not exist, which would otherwise be a silent misprint."""
+    known = [field.name for field in fields(kind)]
+    for name in settings:
+        if name not in known:
+            hint = suggestion(name[:60], known) or " Leave it out."
+            raise CovidLabError(f"{what} has no setting {name[:60]!r}.{hint}")

@@ -1,145 +1,20 @@
-"""A what-if: everything that is assumed, in one frozen value."""
+"""A what-if: its assumptions, and what can be done with them."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from covidlab.errors import CovidLabError, as_day, check_choice, check_number, check_optional
 from covidlab.scenarios import early, files, model
+from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.outcome import Outcome
-from covidlab.scenarios.plans import (
-    LONGEST,
-    Measure,
-    Vaccination,
-    Variant,
-    When,
-    as_when,
-    check_name,
-    settle,
-)
-from covidlab.sources import contacts
-from covidlab.sources.catalogue import country_of_region, load
-
-R0_LIMITS = (0.1, 20)
-MOST_MEASURES = 1000
+from covidlab.scenarios.plans import check_settings
+from covidlab.sources.catalogue import load
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """SEIR by age, with hospitals. It says what would follow from its settings, not what will be.
-
-    country: whose ages and contacts to use. R0: with no immunity and no measures.
-    measures: any number of `Measure`. days: how many to simulate, from the date `start`.
-    infected: people infectious at the start, spread evenly over the ages.
-    beds: for these patients, for every 100,000 people. None means that they never run out.
-    vaccination, variant: a `Vaccination`, and a `Variant`.
-    immunity: how many days it lasts on average, from infection or vaccine. None is for ever.
-    R0_range: the lowest and highest R₀ that you would believe.
-    latent, infectious, stay: mean days before being infectious, while so, and in hospital.
-    without_bed: how many times as likely to die a patient is with no bed. It is a guess.
-    population: scale the country to so many people, to stand for a city or a province.
-    mixing: "by age", or "equal" for everybody to meet everybody alike.
-    region, source: whose reported deaths to show beside the curve, as `load` names them.
-    anchor: a day whose total of deaths is known. Across the range of R₀, `infected` is then
-        adjusted so that every run, with nothing done, agrees on that total.
-    """
-
-    country: str
-    R0: float = 2.5
-    measures: Sequence[Measure] = ()
-    days: int = 365
-    start: When = "2020-03-01"
-    infected: float = 100.0
-    beds: float | None = None
-    vaccination: Vaccination | None = None
-    variant: Variant | None = None
-    immunity: float | None = None
-    R0_range: tuple[float, float] | None = None
-    latent: float = 3.0
-    infectious: float = 4.0
-    stay: float = 10.0
-    without_bed: float = 2.0
-    population: float | None = None
-    mixing: str = "by age"
-    region: str | None = None
-    source: str = "bundled"
-    name: str = ""
-    anchor: When | None = None
-
-    def __post_init__(self) -> None:
-        settle(self, "country", contacts.country_named(self.country))
-        self._check_time()
-        self._check_disease()
-        self._check_plans()
-        check_optional("population", self.population, 100, 1e10)
-        check_number("infected", self.infected, 0, int(self.people.sum()))
-        check_optional("beds", self.beds, 0, 100_000)
-        check_choice("mixing", self.mixing, ["by age", "equal"])
-        check_choice("source", self.source, ["bundled", "archive"])
-        check_name(self.name)
-        if self.region is not None:
-            check_name(self.region)
-
-    def _check_time(self) -> None:
-        start = as_day("start", self.start)
-        check_number("The year of start", start.year, 1800, 2200)
-        settle(self, "start", start.date())
-        check_number("days", self.days, 1, LONGEST, whole=True)
-        if self.anchor is not None:
-            settle(self, "anchor", as_when("anchor", self.anchor))
-
-    def _check_disease(self) -> None:
-        check_number("R0", self.R0, *R0_LIMITS)
-        check_number("latent", self.latent, 0.5, 100)
-        check_number("infectious", self.infectious, 0.5, 100)
-        check_number("stay", self.stay, 2, 100)
-        check_number("without_bed", self.without_bed, 1, 100)
-        check_optional("immunity", self.immunity, 7, 100_000)
-        if self.R0_range is None:
-            return
-        if not isinstance(self.R0_range, tuple | list) or len(self.R0_range) != 2:
-            raise CovidLabError(f"R0_range is {self.R0_range!r:.60}. Give two ends, as in (2, 3).")
-        check_number("The low end of R0_range", self.R0_range[0], R0_LIMITS[0], self.R0)
-        check_number("The high end of R0_range", self.R0_range[1], self.R0, R0_LIMITS[1])
-        settle(self, "R0_range", tuple(self.R0_range))
-
-    def _check_plans(self) -> None:
-        is_several = isinstance(self.measures, tuple | list)
-        settle(self, "measures", tuple(self.measures) if is_several else (self.measures,))
-        check_number("The number of measures", len(self.measures), 0, MOST_MEASURES)
-        for measure in self.measures:
-            _check_kind("A measure", measure, Measure)
-        if self.vaccination is not None:
-            _check_kind("vaccination", self.vaccination, Vaccination)
-        if self.variant is not None:
-            _check_kind("variant", self.variant, Variant)
-
-    @property
-    def people(self) -> pd.Series:
-        """How many there are of each age."""
-        people = contacts.people(self.country)
-        return people if self.population is None else people * self.population / people.sum()
-
-    @property
-    def place(self) -> str:
-        if self.region is None or country_of_region(self.region) == self.country:
-            return self.region or self.country
-        return f"{self.region}, with the ages and contacts of {self.country}"
-
-    @property
-    def title(self) -> str:
-        return f"{self.name} ({self.place})" if self.name else self.place
-
-    def but(self, **changes: Any) -> "Scenario":
-        """A copy with other settings: `italy.but(R0=3)`. A new R0 drops the old one's range."""
-        files.check_settings("A scenario", changes, Scenario)
-        if "R0" in changes:
-            changes = {"R0_range": None, **changes}
-        return replace(self, **changes)
+class Scenario(Assumptions):
+    __doc__ = Assumptions.__doc__
 
     def simulate(self) -> Outcome:
         """What follows, day by day."""
@@ -154,7 +29,7 @@ class Scenario:
         That fixes R0, R0_range, start and infected. The other settings are yours, and `country`
         lends its ages and contacts to a region that has none.
         """
-        files.check_settings("A scenario", settings, cls)
+        check_settings("A scenario", settings, cls)
         deaths = load(region, "deaths", source)
         country = country or early.country_of(deaths.name)
         settings = {"population": deaths.population, **settings}
@@ -177,8 +52,3 @@ class Scenario:
     def open(cls, path: str | os.PathLike) -> "Scenario":
         """The reverse of `save`."""
         return cls.from_json(files.read(files.as_path(path)))
-
-
-def _check_kind(name: str, value: object, kind: type) -> None:
-    if not isinstance(value, kind):
-        raise CovidLabError(f"{name} is {value!r:.60}. Give a cl.{kind.__name__}(...).")

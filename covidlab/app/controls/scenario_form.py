@@ -12,8 +12,9 @@ from covidlab.app.controls import parts
 from covidlab.app.controls.dials import DialForm, Value, percent, text_or
 from covidlab.app.controls.measure_editor import MeasureEditor
 from covidlab.errors import CovidLabError
+from covidlab.scenarios.assumptions import R0_LIMITS
 from covidlab.scenarios.plans import ORDERS, Vaccination, Variant
-from covidlab.scenarios.scenario import R0_LIMITS, Scenario
+from covidlab.scenarios.scenario import Scenario
 from covidlab.sources.contacts import countries
 
 _USUAL_PLANS: dict[str, Vaccination | Variant] = {
