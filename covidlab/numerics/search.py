@@ -73,12 +73,7 @@ def _sums_of_pieces(values: np.ndarray) -> np.ndarray:
 
 
 def bisect(function: Callable[[float], float], low: float, high: float) -> float:
-    """Where `function` crosses zero, if its signs differ at the two ends. Halves the gap."""
-    rises = function(low) < function(high)
-    for _ in range(64):
-        middle = (low + high) / 2
-        if (function(middle) < 0) == rises:
-            low = middle
-        else:
-            high = middle
-    return (low + high) / 2
+    """Where `function` crosses zero, to the last digit. Its signs must differ at the two ends."""
+    from scipy.optimize import brentq
+
+    return brentq(function, low, high, xtol=1e-18, maxiter=500)
