@@ -13,6 +13,7 @@ import numpy as np
 
 from covidlab.answers import StudentFunction, is_blank
 from covidlab.exercises.dice import Dice
+from covidlab.html_parts import folded_html
 
 FRESH = 12  # inputs drawn for each check, so that a table of answers cannot pass
 SIGNS = {"passed": "✓", "blank": "…", "wrong": "✗"}
@@ -64,10 +65,6 @@ def plain_source(function: StudentFunction) -> str:
     _, body = textwrap.dedent(inspect.getsource(function)).split(":\n", 1)
     arguments = ", ".join(inspect.signature(function).parameters)
     return f"def {function.__name__}({arguments}):\n{body}"
-
-
-def folded_html(title: str, content: str) -> str:
-    return f"<details><summary>{title}</summary>{content}</details>"
 
 
 class Marked:

@@ -13,10 +13,10 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, as_day
 from covidlab.exercises.marking import (
     Marked,
-    folded_html,
     plain_source,
     stopped_with,
 )
+from covidlab.html_parts import folded_html
 from covidlab.sources.catalogue import load, regions
 from covidlab.sources.names import find
 from covidlab.text import day_text

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
+from covidlab.html_parts import html_page, table_html
 from covidlab.reproduction.exhibits import Note, Picture, Section, Table, verdict_table
 from covidlab.ui.explorer.canvas import Canvas
 from covidlab.ui.still import image_tag
@@ -37,10 +38,7 @@ def page(sections: Sequence[Section], unfinished: Sequence[str] = ()) -> str:
     """The whole report. `unfinished` names the parts that were asked for and are missing."""
     links = [_link(section) for section in sections]
     lines = [
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
-        f"<title>{TITLE}</title><style>{STYLE}</style></head><body><main>",
+        "<main>",
         f"<h1>{TITLE}</h1>",
         _paragraph(INTRODUCTION),
     ]
@@ -48,8 +46,9 @@ def page(sections: Sequence[Section], unfinished: Sequence[str] = ()) -> str:
         lines.append(_paragraph(f"The run stopped early. Missing: {', '.join(unfinished)}."))
     lines.append(f"<nav><ul>{''.join(links)}</ul></nav>")
     lines += [_section(section) for section in sections]
-    lines.append("</main></body></html>\n")
-    return "\n".join(lines)
+    lines.append("</main>")
+    policy = f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
+    return html_page(TITLE, STYLE, "\n".join(lines), head=policy)
 
 
 def _link(section: Section) -> str:
@@ -79,16 +78,7 @@ def _paragraph(text: str) -> str:
 
 def _table(table: Table, look: str) -> str:
     headings, *rows = table.cells()
-    head = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in headings[1:])
-    lines = [
-        f'<div class="{look}"><table><caption>{escape(table.title)}</caption>',
-        f"<thead><tr><td></td>{head}</tr></thead><tbody>",
-    ]
-    for name, *values in rows:
-        cells = "".join(f"<td>{escape(value)}</td>" for value in values)
-        lines.append(f'<tr><th scope="row">{escape(name)}</th>{cells}</tr>')
-    lines.append("</tbody></table></div>")
-    return "\n".join(lines)
+    return f'<div class="{look}">{table_html(["", *headings[1:]], rows, table.title)}</div>'
 
 
 def _figure(picture: Picture) -> str:

@@ -5,15 +5,7 @@ from html import escape
 from pathlib import Path
 
 from covidlab.app.briefing.words import Fact, Headline
-from covidlab.html_parts import html_page
-
-
-class Html(str):
-    """Text that is HTML already."""
-
-
-def safe(text: str) -> str:
-    return text if isinstance(text, Html) else escape(text)
+from covidlab.html_parts import html_page, table_html
 
 
 def asset(name: str) -> str:
@@ -46,28 +38,17 @@ def list_html(lines: Iterable[str]) -> str:
     return f"<ul>{items}</ul>"
 
 
-def table_html(rows: Sequence[Mapping[str, str]], label: str) -> str:
+def scrolling_table(rows: Sequence[Mapping[str, str]], label: str) -> str:
     """A wide table scrolls within its own box, which the keyboard can reach."""
     if not rows:
         return ""
-    head = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in rows[0])
-    body = []
-    for row in rows:
-        first, *rest = map(safe, row.values())
-        cells = "".join(f"<td>{cell}</td>" for cell in rest)
-        body.append(f'<tr><th scope="row">{first}</th>{cells}</tr>')
-    return (
-        f'<div class="table" tabindex="0" role="region" aria-label="{escape(label)}"><table>'
-        f"<thead><tr>{head}</tr></thead><tbody>{''.join(body)}</tbody></table></div>"
-    )
+    table = table_html(list(rows[0]), [list(row.values()) for row in rows])
+    box = f'class="table" tabindex="0" role="region" aria-label="{escape(label)}"'
+    return f"<div {box}>{table}</div>"
 
 
 def section(title: str, content: str) -> str:
     return f"<section><h3>{escape(title)}</h3>{content}</section>" if content else ""
-
-
-def folded(title: str, content: str) -> str:
-    return f"<details><summary>{escape(title)}</summary>{content}</details>" if content else ""
 
 
 def code_html(code: str) -> str:

@@ -16,6 +16,7 @@ from covidlab.app.controls import parts
 from covidlab.app.controls.subject import Subject
 from covidlab.app.drawing import markup
 from covidlab.app.drawing.svg import chart_html
+from covidlab.html_parts import folded_html
 from covidlab.text import day_text
 
 PASTS = {0: "Recent days", 91: "Three months", 365: "A year", 100_000: "All the counts"}
@@ -83,7 +84,7 @@ class ForecastPage(parts.Page):
         chart = charts.forecast_chart(answer, view)
         self.chart.value = chart_html(chart)
         self.facts.value = self._facts(answer, view)
-        self.below.value = self._details(answer, view, markup.folded)
+        self.below.value = self._details(answer, view, folded_html)
         self.downloads.offer(self._files(answer, view, chart))
 
     def _facts(self, answer: Answer, view: View) -> str:
@@ -112,7 +113,9 @@ class ForecastPage(parts.Page):
             markup.section("Side by side", self._comparison(answer, view)),
             markup.section("Peak and final size", markup.list_html(landmarks) if landmarks else ""),
             chart_html(errors, "small") if errors else "",
-            fold("The numbers", markup.table_html(_rows(answer, view), "The forecast's numbers")),
+            fold(
+                "The numbers", markup.scrolling_table(_rows(answer, view), "The forecast's numbers")
+            ),
             fold("Notes", markup.list_html(words.notes(answer))),
             markup.paragraph(self.subject.places.credit(self.subject.name), "credit"),
         ]
@@ -127,7 +130,7 @@ class ForecastPage(parts.Page):
             words.without_code(f"{OFFERS[key].name} gave no forecast. {why}")
             for key, why in answer.refusals.items()
         ]
-        return markup.table_html(rows, "Methods side by side") + markup.list_html(doubts)
+        return markup.scrolling_table(rows, "Methods side by side") + markup.list_html(doubts)
 
     def _comparison_row(self, answer: Answer, view: View, key: str) -> dict[str, str]:
         middle, low, high = words.first_week(answer, key, view)

@@ -18,6 +18,7 @@ from covidlab.app.controls.uploads import DropZone
 from covidlab.app.drawing import map_svg, markup
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Question
+from covidlab.html_parts import Html
 from covidlab.sources.download import fetch
 from covidlab.sources.names import find
 from covidlab.text import day_text
@@ -208,7 +209,7 @@ class MapPage(parts.Page):
             {"Open a region": _opener(rank, name), "": texts[name]}
             for rank, name in enumerate(list(texts)[:ROWS], start=1)
         ]
-        self.table.value = markup.table_html(rows, "Regions, highest first")
+        self.table.value = markup.scrolling_table(rows, "Regions, highest first")
         self.downloads.offer(self._files(shading))
 
     def _text(self, value: float) -> str:
@@ -270,5 +271,5 @@ def _regions_in(file: Reading) -> list[str]:
         return question.choices
 
 
-def _opener(rank: int, name: str) -> markup.Html:
-    return markup.Html(f'{rank}. <button data-open="{escape(name)}">{escape(name)}</button>')
+def _opener(rank: int, name: str) -> Html:
+    return Html(f'{rank}. <button data-open="{escape(name)}">{escape(name)}</button>')

@@ -120,7 +120,7 @@ def _league_html(record: Record) -> str:
     *others, last = (OFFERS[key].name for key in QUICK)
     how = HOW.format(quick=f"{', '.join(others)} and {last}")
     notes = markup.paragraph(_luck(record), "credit") + markup.paragraph(how, "credit")
-    return markup.table_html(rows, "League") + notes
+    return markup.scrolling_table(rows, "League") + notes
 
 
 def _league_row(record: Record, key: str) -> dict[str, str]:

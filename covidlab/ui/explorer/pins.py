@@ -1,12 +1,12 @@
 """Pinned what-ifs: pale ghosts of their curves, and their numbers beside the new ones."""
 
-import html
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from covidlab.html_parts import table_html
 from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import GREY, Look
 
@@ -66,19 +66,19 @@ def _number(ax: Axes, curve: Curve, number: int) -> None:
         ax.annotate(str(number), top, (3, 1), textcoords="offset points", color=curve.look["color"])
 
 
-def table_html(pins: list[Pin], now: Pin) -> str:
+def comparison_html(pins: list[Pin], now: Pin) -> str:
     """A row for each pin, and a column for each setting that differs and for every number."""
     runs = {f"pin {number}": pin for number, pin in enumerate(pins, start=1)}
     runs["now"] = now
     differ = [name for name in now.settings if _differs(name, pins, now)]
     symbols = [name.split("  ")[0] for name in differ]  # "β" of "β  contacts per day"
     numbers = _readout_names([now, *pins])
-    lines = [_row_html("th", ["", *symbols, *numbers])]
+    rows = []
     for title, run in runs.items():
         settings = [run.settings[name] for name in differ]
         readout = [run.readout.get(name, "-") for name in numbers]
-        lines.append(_row_html("td", [title, *settings, *readout]))
-    return f"<table>{''.join(lines)}</table>"
+        rows.append([title, *settings, *readout])
+    return table_html(["", *symbols, *numbers], rows)
 
 
 def _differs(setting: str, pins: list[Pin], now: Pin) -> bool:
@@ -89,9 +89,3 @@ def _readout_names(runs: list[Pin]) -> list[str]:
     """Each once, in the order in which they are first met."""
     names = [name for run in runs for name in run.readout]
     return list(dict.fromkeys(names))
-
-
-def _row_html(tag: str, texts: list[str]) -> str:
-    look = "padding:0 10px;text-align:right"
-    cells = [f'<{tag} style="{look}">{html.escape(text)}</{tag}>' for text in texts]
-    return f"<tr>{''.join(cells)}</tr>"

@@ -38,6 +38,7 @@ NAME_SLIDERS = (
 )
 CSS = (
     "<style>.covidlab .widget-readout{min-width:82px;max-width:82px}"
+    ".covidlab td,.covidlab th{padding:0 10px;text-align:right}"
     ".covidlab img{display:block}.covidlab .widget-html-content{line-height:1.5}</style>"
 )
 
@@ -238,7 +239,7 @@ class Explorer(Pausable, widgets.VBox):
         if self.refusal:
             return alert_html(self.refusal)
         if self.pins:
-            return pins.table_html(self.pins, self._on_show())
+            return pins.comparison_html(self.pins, self._on_show())
         return readout_html(self.readout)
 
     def _show_caption(self) -> None:
