@@ -15,25 +15,27 @@ from matplotlib.path import Path
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.sources.names import place_key
-from covidlab.sources.outlines import VIEWS, Rings, inset, rings_of
+from covidlab.sources.outlines import VIEWS, inset, rings_of
 from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import RIGHT, Look, share_of_width
 
 STEPS = (1, 10, 100, 300, 1000)
 NO_DATA = (0.82, 0.82, 0.82, 1)
-_BORDERS: Look = {"edgecolors": "0.4", "linewidths": 0.3, "joinstyle": "bevel"}  # the quickest join
+_BORDERS: Look = {"edgecolors": "0.4", "joinstyle": "bevel"}  # the quickest join
 _SWATCH: Look = {"linestyle": "none", "marker": "s", "markersize": 10, "mec": "0.4", "mew": 0.3}
 
 
 @cache
 def _outlines(area: str) -> dict[str, Path]:
     check_choice("area", area, VIEWS)
-    return {name: _outline(name, rings) for name, rings in rings_of(area).items()}
+    regions = rings_of(area).items()
+    return {name: outline([inset(name, ring) for ring in rings]) for name, rings in regions}
 
 
-def _outline(name: str, rings: Rings) -> Path:
+def outline(rings: Iterable[np.ndarray]) -> Path:
+    """One region's shape, from the corners of each of its islands."""
     closing = (0, 0)  # a closed path needs one more point, and ignores where it is
-    pieces = [Path([*inset(name, ring), closing], closed=True) for ring in rings]
+    pieces = [Path([*ring, closing], closed=True) for ring in rings]
     return Path.make_compound_path(*pieces)
 
 
@@ -67,8 +69,8 @@ def draw(
     shades = colormaps["YlOrBr"](np.linspace(0.03, 0.95, len(steps) + 1))
     colours = shades[np.searchsorted(steps, values, side="right")]
     colours[np.isnan(values)] = NO_DATA
-    ax.add_collection(PathCollection(outlines, facecolors=colours, **_BORDERS), autolim=False)
-    _add_swatches(ax, steps, shades)
+    labels = [f"under {steps[0]:,} per 100,000", *(f"{step:,}+" for step in steps), "no data"]
+    paint(ax, outlines, colours, dict(zip(labels, [*shades, NO_DATA])))
     _frame(ax, *VIEWS[area])
     if np.isnan(values).all():
         return {}
@@ -85,10 +87,14 @@ def _in_map_order(area: str, rates: Iterable[tuple[Any, float]]) -> np.ndarray:
     return np.array([known.get(place_key(name), np.nan) for name in names(area)], dtype=float)
 
 
-def _add_swatches(ax: Axes, steps: Sequence[float], shades: np.ndarray) -> None:
-    """Lines with no points, from which the legend is made."""
-    labels = [f"under {steps[0]:,} per 100,000", *(f"{step:,}+" for step in steps), "no data"]
-    for label, colour in zip(labels, [*shades, NO_DATA]):
+def paint(
+    ax: Axes, outlines: Sequence[Path], colours: Any, key: Mapping[str, Any], border: float = 0.3
+) -> None:
+    """Fill each outline with its colour. `key` has the colour of each label in the legend."""
+    shapes = PathCollection(outlines, facecolors=colours, linewidths=border, **_BORDERS)
+    ax.add_collection(shapes, autolim=False)
+    ax.set_axis_off()
+    for label, colour in key.items():  # lines with no points, from which the legend is made
         ax.add_artist(Line2D([], [], label=label, gid="backdrop", mfc=colour, **_SWATCH))
 
 
@@ -104,4 +110,3 @@ def _frame(ax: Axes, west: float, east: float, south: float, north: float) -> No
     up = height * degrees_a_pixel
     ax.set_xlim(longitude - across / 2, longitude + across / 2)
     ax.set_ylim(latitude - up / 2, latitude + up / 2)
-    ax.set_axis_off()

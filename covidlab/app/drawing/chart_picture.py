@@ -8,13 +8,11 @@ import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from covidlab.app.briefing import atlas
 from covidlab.app.briefing.chart import Chart, Mark
-from covidlab.ui import plots
+from covidlab.ui import maps, plots
 from covidlab.ui.explorer.canvas import house_style
 from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import GREY, Dashes, Look, legend_entries
@@ -89,27 +87,18 @@ def map_file(shading: atlas.Shading, kind: str, credit: str = "") -> bytes:
     with house_style():
         figure = _page(shading.title, credit)
         ax = figure.add_subplot()
-        ax.add_collection(_regions(shading))
+        area = shading.atlas.area
+        shapes = atlas.shapes(area)
+        colours = shading.colours()
+        outlines = [maps.outline(rings) for rings in shapes.values()]
+        faces = [colours.get(name, atlas.NO_DATA) for name in shapes]
+        maps.paint(ax, outlines, faces, shading.legend(), 0.1 if area == "counties" else 0.3)
+        ax.update_datalim(np.concatenate([ring for rings in shapes.values() for ring in rings]))
         ax.autoscale_view()
         ax.invert_yaxis()
         ax.set_aspect("equal", adjustable="datalim")
-        ax.set_axis_off()
-        legend = shading.legend().items()
-        _legend(ax, {label: Patch(facecolor=shade, edgecolor="0.4") for label, shade in legend})
+        _legend(ax, legend_entries(ax))
         return _saved(figure, kind)
-
-
-def _regions(shading: atlas.Shading) -> PolyCollection:
-    area = shading.atlas.area
-    colours = shading.colours()
-    rings = []
-    faces = []
-    for name, pieces in atlas.shapes(area).items():
-        for ring in pieces:
-            rings.append(ring)
-            faces.append(colours.get(name, atlas.NO_DATA))
-    border = 0.1 if area == "counties" else 0.3
-    return PolyCollection(rings, facecolors=faces, edgecolors="0.4", linewidths=border)
 
 
 def _page(title: str, caption: str) -> Figure:
