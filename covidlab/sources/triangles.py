@@ -11,9 +11,9 @@ from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Question, as_day, check_choice, check_optional
 from covidlab.sources.files.counts.measures import ROWS
 from covidlab.sources.files.layout.headings import kind_of, meanings, words
-from covidlab.sources.files.opening.text_table import picked, text_table
 from covidlab.sources.files.parsing.dates import find_dates, is_date
 from covidlab.sources.files.parsing.numbers import is_blank, is_number, read_numbers
+from covidlab.sources.files.text_table import text_table
 from covidlab.text import day_text, listed
 from covidlab.triangle import Triangle
 
@@ -65,8 +65,7 @@ def read_triangle(
     check_choice("kind", kind, [None, "daily", "cumulative"])
     check_choice("dayfirst", dayfirst, [None, True, False])
     check_optional("longest", longest, 1, 365, whole=True)
-    name, table, notes = text_table(source, sheet)
-    table = picked(table, where or {})
+    name, table, notes = text_table(source, sheet, where or {})
     asked = Asked(event, report, column, kind, dayfirst)
     if _delays(table):
         reports, said = _from_wide(table, asked)
@@ -206,7 +205,7 @@ def _count_column(table: pd.DataFrame, column: str | None) -> str:
 
 def _is_numeric(heading: str, cells: pd.Series) -> bool:
     """Whether it mostly holds numbers, and they are not codes or ages."""
-    if not heading or meanings(heading) & {"code", "group", "place"}:
+    if heading == "unnamed" or meanings(heading) & {"code", "group", "place"}:
         return False
     filled = [cell for cell in cells.unique() if not is_blank(cell)]
     return sum(map(is_number, filled)) > len(filled) / 2

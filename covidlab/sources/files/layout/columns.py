@@ -27,6 +27,8 @@ from covidlab.sources.files.parsing.numbers import is_blank, is_number
 from covidlab.sources.names import plain
 
 SAMPLE = 200  # rows
+ANY_DATES = "(any)"
+"""As `date_column`, for a caller that chooses among the columns of dates itself."""
 
 
 @dataclass
@@ -246,7 +248,7 @@ def _one_date_column(
     asked = wanted or ""
     if plain(asked) in by_name:
         return by_name[plain(asked)]
-    if len(columns) == 1:
+    if len(columns) == 1 or wanted == ANY_DATES:
         return columns[0]
 
     offered = [column for column in columns if not is_version(headings[column])] or columns

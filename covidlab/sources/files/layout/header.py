@@ -135,17 +135,28 @@ def _header_above(grid: Grid, first_dated: int) -> int:
     fewest_cells = min(2, len(_filled(grid[first_dated])) - 1)
     candidates = []
     for row, cells in enumerate(grid[:first_dated]):
-        is_all_words = not any(is_number(cell) or is_date(cell) for cell in cells)
-        if is_all_words and len(_filled(cells)) >= fewest_cells:
+        could_be_headings = not any(map(is_date, cells)) and _numbers_only_count_up(cells)
+        if could_be_headings and len(_filled(cells)) >= fewest_cells:
             candidates.append(row)
 
-    def merit(row: int) -> tuple[int, int, int]:
-        """The fullest row wins, then the one with most known headings, then the lowest."""
+    def merit(row: int) -> tuple[int, bool, int, int]:
+        """The fullest row wins, then one of words, then most known headings, then the lowest."""
         filled = _filled(grid[row])
         known = [cell for cell in filled if meanings(cell) and not cell.startswith("#")]
-        return len(filled), len(known), row
+        return len(filled), not any(map(is_number, filled)), len(known), row
 
     return max(candidates, key=merit, default=NO_ROW)
+
+
+def _numbers_only_count_up(cells: list[str]) -> bool:
+    """Whether any numbers in a row count its columns from 0 or 1, as a triangle's delays do."""
+    texts = [cell.lstrip("+") for cell in cells if is_number(cell)]
+    if not texts:
+        return True
+    if len(texts) < 2 or not all(text.isdecimal() and len(text) < 4 for text in texts):
+        return False
+    numbers = [int(text) for text in texts]
+    return numbers[0] <= 1 and numbers == sorted(set(numbers))
 
 
 def _filled(cells: list[str]) -> list[str]:
