@@ -5,8 +5,8 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import covidlab as cl
 from covidlab.methods.arima import estimation, likelihood
-from covidlab.methods.arima import fit as arima
 from covidlab.methods.arima import orders as arima_search
+from covidlab.methods.arima.estimation import FINALISTS
 from covidlab.methods.arima.orders import Orders
 from tests.support import made_up
 
@@ -120,5 +120,5 @@ def test_the_search_climbs_as_high_as_statsmodels(name):
 
 def test_a_week_on_the_edge_of_stability_does_not_prolong_the_search(archive):
     fit = cl.ARIMA().fit(cl.load("Japan", source="archive").between(None, "2021-03-01").tail(120))
-    assert fit.candidates["AICc"].iloc[: arima.FINALISTS].notna().all()
-    assert fit.candidates["AICc"].count() == arima.FINALISTS
+    assert fit.candidates["AICc"].iloc[:FINALISTS].notna().all()
+    assert fit.candidates["AICc"].count() == FINALISTS

@@ -17,6 +17,7 @@ from covidlab.app.controls.uploads import DropZone
 from covidlab.app.drawing import markup
 from covidlab.app.drawing.svg import chart_html
 from covidlab.errors import CovidLabError
+from covidlab.scenarios.files import as_text
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.scenarios.scenario import Scenario
 from covidlab.text import day_text
@@ -152,7 +153,7 @@ class WhatIfPage(parts.Page):
             return f"{stem}.html", markup.report_page(headline.text, body)
 
         return {
-            "Save the scenario": lambda: (f"{stem}.json", scenario.to_json().encode()),
+            "Save the scenario": lambda: (f"{stem}.json", as_text(scenario).encode()),
             "PNG": lambda: parts.picture_files(stem, chart(), CREDIT)["PNG"](),
             "SVG": lambda: parts.picture_files(stem, chart(), CREDIT)["SVG"](),
             "CSV": csv,
