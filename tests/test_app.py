@@ -199,7 +199,7 @@ def own_file(days=70, step=1, names=("<b>$x^$</b>", "=Elsewhere")):
 def test_a_file_is_asked_about_by_menu_and_its_text_stays_text():
     app, page = visit("Your file")
     upload(app, "counts", "<i>.csv", own_file())
-    ((question, menu),) = page.questions
+    ((question, menu),) = page.form.questions
     assert "Which is wanted" in page.headline.value and not PYTHON.search(text_of(page))
     menu.label = "<b>$x^$</b>"
     assert "What was assumed" in page.notes.value and not PYTHON.search(text_of(page))
@@ -236,8 +236,8 @@ def test_every_awkward_file_is_read_or_asked_about_without_a_word_of_python():
         upload(app, "counts", path.name, path.read_bytes())
         for _ in range(4):
             assert not PYTHON.search(text_of(page)), path.name
-            if page.cases is None and page.questions:
-                page.questions[-1][1].index = 1
+            if page.cases is None and page.form.questions:
+                page.form.questions[-1][1].index = 1
         assert page.cases is not None, (path.name, text_of(page.headline))
 
 

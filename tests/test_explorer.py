@@ -246,11 +246,10 @@ def test_the_desk_reads_a_file_and_keeps_its_text_as_text(tmp_path):
     rows = (f"{place},{day.date()},{50 + day.day}" for day in days for place in (name, "Elsewhere"))
     (tmp_path / "own.csv").write_text("\n".join(["city,date,cases", *rows]))
     desk = ui.desk()
-    desk.own_file.path.value = str(tmp_path / "own.csv")
-    desk.own_file.button.click()
-    assert "region=" in desk.own_file.status.value and name not in desk.own_file.status.value
-    desk.own_file.fields["region"].value = name
-    desk.own_file.button.click()
+    desk.own_file.form.path.value = str(tmp_path / "own.csv")
+    ((question, menu),) = desk.own_file.form.questions
+    assert question.argument == "region" and name not in desk.own_file.status.value
+    menu.label = name
     desk.explorer.controls["method"].value = "automatic"
     (forecast,) = desk.forecasts.values()
     assert (forecast.name, forecast.origin) == (name, days[-1])
@@ -266,11 +265,9 @@ def test_the_archive_arrives_without_moving_the_desk(tmp_path, monkeypatch):
     rows = "".join(f"{day.date()},50\n" for day in days)
     (tmp_path / "own.csv").write_text(f"date,new cases\n{rows}")
     desk = ui.desk()
-    desk.own_file.path.value = "~nobody2/a.csv"
-    desk.own_file.button.click()
+    desk.own_file.form.path.value = "~nobody2/a.csv"
     assert "There is no file" in desk.own_file.status.value
-    desk.own_file.path.value = str(tmp_path / "own.csv")
-    desk.own_file.button.click()
+    desk.own_file.form.path.value = str(tmp_path / "own.csv")
     monkeypatch.setenv("COVIDLAB_DATA", str(shared("archive")))
     desk._add_archive()
     controls = desk.explorer.controls

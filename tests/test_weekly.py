@@ -87,10 +87,8 @@ def test_the_desk_takes_a_weekly_file_and_a_question_about_its_rows(tmp_path):
     table = pd.DataFrame(rows, columns=["date", "assay", "new cases"])
     table.to_csv(tmp_path / "own.csv", index=False)
     desk = ui.desk()
-    desk.own_file.path.value = str(tmp_path / "own.csv")
-    desk.own_file.button.click()
-    desk.own_file.fields["where"].label = "assay: PCR"
-    desk.own_file.button.click()
+    desk.own_file.form.path.value = str(tmp_path / "own.csv")
+    desk.own_file.form.questions[0][1].label = "assay: PCR"
     controls = desk.explorer.controls
     controls["origin"].value = pd.Timestamp("2022-03-30")
     controls["method"].value = "naive"

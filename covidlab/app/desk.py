@@ -1,6 +1,6 @@
 """The forecast desk: the app's Forecast page in a size that fits a notebook's cell.
 
-It gives the same answers, from `covidlab.briefing`, but calls the methods by their names in code.
+It gives the same answers, from `briefing`, but calls the methods by their names in code.
 """
 
 import base64

@@ -33,6 +33,16 @@ class Reading:
     def cases(self) -> Cases:
         return read(self.source, **self.arguments)
 
+    def counts_of(self, metric: str, first_read: Cases) -> Cases:
+        """The counts that were read first, or the same file read again for the other metric."""
+        if metric == first_read.metric:
+            return first_read
+        if "column" in self.arguments:
+            raise CovidLabError(
+                f"The column that was read holds {first_read.metric}. For {metric}, read another."
+            )
+        return self.told(metric=metric).cases()
+
     def code(self) -> str:
         arguments = "".join(f", {name}={value!r}" for name, value in self.arguments.items())
         return f"cl.read({self.file_name!r}{arguments})"
@@ -105,13 +115,7 @@ class Places:
         if name not in self._own:
             return load(name, metric, self._sources[name])
         reading, cases = self._own[name]
-        if metric == cases.metric:
-            return cases
-        if "column" in reading.arguments:
-            raise CovidLabError(
-                f"The column that was read holds {cases.metric}. For {metric}, read another."
-            )
-        return reading.told(metric=metric).cases()
+        return reading.counts_of(metric, cases)
 
     def code(self, name: str, metric: str) -> str:
         """The Python that gives the same counts."""

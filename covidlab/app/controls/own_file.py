@@ -1,30 +1,19 @@
-"""A form for `read`: an upload or a path, and a box for each argument that it may ask for."""
+"""The form for a user's file, laid out for a notebook, which lacks the app's script and style."""
 
 import html
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as widgets
 
+from covidlab.app.controls.file_form import FileForm
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Question
 from covidlab.sources.files.opening.containers import UPLOAD_ENDINGS
-from covidlab.sources.files.options import KINDS
-from covidlab.sources.files.reader import read
 from covidlab.ui.explorer.captions import alert_html
 
 Loader = Callable[[str], Cases]
 """From a metric to its Cases."""
-
-TYPED = ("region", "column", "population", "date_column", "sheet", "encoding", "as_of")
-MENUS: dict[str, list[str | bool]] = {
-    "kind": list(KINDS),
-    "dayfirst": [True, False],
-    "duplicates": ["sum", "first", "last"],
-    "decimal": [".", ","],
-    "weeks": ["iso", "cdc"],
-}
 
 
 class OwnFile(widgets.VBox):
@@ -32,91 +21,39 @@ class OwnFile(widgets.VBox):
 
     def __init__(self, accept: Callable[[Cases, Loader], None]) -> None:
         self._accept = accept
+        self.form = FileForm(self._read)
         self.upload = widgets.FileUpload(accept=UPLOAD_ENDINGS, description="Upload")
-        self.path = widgets.Text(
-            description="or a path",
-            placeholder="needed for a file over 100 MB",
-            layout={"width": "420px"},
-        )
-        self.button = widgets.Button(description="Read the file")
-        self.fields = _fields()
-        self.status = widgets.HTML()
-        self._offer_rows([])
-
         self.upload.observe(self._uploaded, "value")
-        self.button.on_click(self._read)
-        source = widgets.HBox([self.upload, self.path, self.button])
-        fields = widgets.Box(list(self.fields.values()), layout={"flex_flow": "row wrap"})
-        super().__init__([source, fields, self.status])
+        self.form.path.placeholder = "needed for a file over 100 MB"
+        self.button = widgets.Button(description="Read it again")
+        self.button.on_click(lambda _: self._read())
+        self.status = widgets.HTML()
 
-    def _offer_rows(self, choices: Sequence[Mapping[str, object]]) -> None:
-        """`where` is never typed. Its menu is filled by the question that asks for it."""
-        options = [(_rows_text(rows), rows) for rows in choices]
-        self.fields["where"].options = [("every row", None), *options]
-        self.fields["where"].index = 0
+        boxes = list(self.form.corrections.values())
+        for box in boxes:
+            box.style.description_width = "130px"
+            box.layout.width = "275px"
+        source = widgets.HBox([self.upload, self.form.path, self.button])
+        corrections = widgets.Box(boxes, layout={"flex_flow": "row wrap"})
+        super().__init__([source, self.status, self.form.asked, corrections])
 
     def _uploaded(self, _: object) -> None:
-        self._offer_rows([])
-        self.path.value = ""  # or an old path would hide the new upload
-        self._read()
+        for file in self.upload.value:
+            self.form.take(file["name"], bytes(file["content"]))
 
-    def _arguments(self) -> dict[str, Any]:
-        """For `read`, from the fields that have been filled in."""
-        arguments = {}
-        for name, field in self.fields.items():
-            if field.value not in ("", None):
-                arguments[name] = field.value
-        people = arguments.get("population", "").replace(",", "").replace(" ", "")
-        if people.isdecimal():
-            arguments["population"] = int(people)
-        return arguments
-
-    def _read(self, _: object = None) -> None:
-        path = self.path.value.strip().strip('"')  # Windows copies a path with quotes round it
-        reader = partial(read, path or self.upload.value, **self._arguments())
-        try:
-            cases = reader()
-        except CovidLabError as refusal:
-            if isinstance(refusal, Question) and refusal.argument == "where":
-                self._offer_rows(refusal.choices)
-            self.status.value = alert_html(str(refusal))
+    def _read(self) -> None:
+        if self.form.file is None:
+            self.status.value = alert_html("There is no file yet. Upload one, or give its path.")
             return
-        lines = [html.escape(line) for line in repr(cases).splitlines()]
-        self.status.value = f'<p role="status">{"<br>".join(lines)}</p>'
-        self._accept(cases, _loader(cases, reader))
-
-
-def _fields() -> dict[str, widgets.ValueWidget]:
-    fields = {}
-    for name in TYPED:
-        fields[name] = widgets.Text(description=f"{name}=", placeholder="work it out")
-    for name, choices in MENUS.items():
-        options = [(str(choice), choice) for choice in choices]
-        fields[name] = widgets.Dropdown(
-            description=f"{name}=", options=[("work it out", None), *options]
-        )
-    fields["where"] = widgets.Dropdown(description="where=")
-    for field in fields.values():
-        field.layout.width = "205px"
-        field.style.description_width = "102px"
-    return fields
-
-
-def _rows_text(rows: Mapping[str, object]) -> str:
-    return "; ".join(f"{heading}: {value}" for heading, value in rows.items())
-
-
-def _loader(cases: Cases, reader: partial[Cases]) -> Loader:
-    """Gives these counts, or reads the same file again for the other metric."""
-
-    @cache
-    def load(metric: str) -> Cases:
-        if metric == cases.metric:
-            return cases
-        if "column" in reader.keywords:
-            raise CovidLabError(
-                f"The column that was read holds {cases.metric}. Read another for {metric}."
-            )
-        return reader(metric=metric)
-
-    return load
+        reading = self.form.reading(self.form.file)
+        try:
+            cases = reading.cases()
+        except Question as question:
+            self.form.ask(question)
+            self.status.value = alert_html(question.sentence)
+        except CovidLabError as refusal:
+            self.status.value = alert_html(str(refusal))
+        else:
+            lines = [html.escape(line) for line in repr(cases).splitlines()]
+            self.status.value = f'<p role="status">{"<br>".join(lines)}</p>'
+            self._accept(cases, partial(reading.counts_of, first_read=cases))

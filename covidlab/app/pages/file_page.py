@@ -1,17 +1,16 @@
 """The page for a user's own file: what was read and assumed, and any questions as menus."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import ipywidgets as widgets
 import pandas as pd
-from traitlets import Bunch
 
 from covidlab.app.briefing import charts
-from covidlab.app.briefing.places import Places, Reading
+from covidlab.app.briefing.places import Places
 from covidlab.app.briefing.words import Headline, in_plain_words, long_date, without_code
 from covidlab.app.briefing.work import Step, Work
 from covidlab.app.controls import parts
+from covidlab.app.controls.file_form import FileForm
 from covidlab.app.controls.uploads import DropZone
 from covidlab.app.drawing import markup
 from covidlab.app.drawing.svg import chart_html
@@ -25,57 +24,9 @@ WELCOME = Headline(
     "Any table of dates and counts, or a list of patients. It does not leave this computer.",
 )
 REMEDY = "Mend the file, or open “Correct the reading” below."
-LABELS = {
-    "region": "Region",
-    "where": "Rows",
-    "column": "Column of counts",
-    "date_column": "Column of dates",
-    "sheet": "Sheet or file",
-    "metric": "They count",
-    "kind": "The numbers are",
-    "dayfirst": "03/04 means",
-    "decimal": "Decimal mark",
-    "duplicates": "Two values for a day",
-    "weeks": "Numbered weeks run",
-    "encoding": "Alphabet",
-}
-CHOICES: dict[str, dict[object, str]] = {
-    "metric": {"cases": "Cases", "deaths": "Deaths"},
-    "kind": {
-        "daily": "New counts",
-        "cumulative": "A running total",
-        "7-day sum": "Sums of the last 7 days",
-        "7-day mean": "Means of the last 7 days",
-    },
-    "dayfirst": {True: "3 April", False: "4 March"},
-    "decimal": {".": "A point: 1,234.5", ",": "A comma: 1.234,5"},
-    "duplicates": {"sum": "Add them up", "first": "Take the first", "last": "Take the last"},
-    "weeks": {"iso": "Monday to Sunday (ISO)", "cdc": "Sunday to Saturday (CDC)"},
-    "encoding": {"cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"},
-}
-SPECIAL: dict[tuple[str, object], str] = {
-    ("region", "all"): "All of them, added up",
-    ("column", "rows"): "Count the rows",
-}
-
-
-def choice_text(argument: str, choice: object) -> str:
-    if isinstance(choice, Mapping):
-        return "; ".join(f"{name}: {_values_text(value)}" for name, value in choice.items())
-    return CHOICES.get(argument, {}).get(choice) or SPECIAL.get((argument, choice), str(choice))
-
-
-def _unset(correction: str) -> int | str:
-    return 0 if correction == "population" else ""
-
-
-def _values_text(value: object) -> str:
-    return " + ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
 class FilePage(parts.Page):
-    """`questions` holds a menu for each thing that the reader has asked, in order."""
-
     def __init__(
         self, places: Places, open_forecast: Callable[[str, str, pd.Timestamp], None]
     ) -> None:
@@ -83,102 +34,50 @@ class FilePage(parts.Page):
         self.worker = Worker(self.refuse, REMEDY)
         self.places = places
         self._open_forecast = open_forecast
-        self.file: Reading | None = None
         self.cases: Cases | None = None
-        self.questions: list[tuple[Question, widgets.Dropdown]] = []
-
-        self.drop = DropZone("counts", "Upload a file, or drop it here", UPLOAD_ENDINGS, self.take)
-        self.path = widgets.Text(description="Or its path", continuous_update=False)
-        self.path.observe(self._take_path, "value")
-        self.corrections: dict[str, widgets.ValueWidget] = {
-            name: parts.menu(LABELS[name], {"": "Work it out", **choices})
-            for name, choices in CHOICES.items()
-        }
-        for name in ("region", "column"):
-            self.corrections[name] = widgets.Text(description=LABELS[name], continuous_update=False)
-        self.corrections["population"] = widgets.IntText(description="Population, or 0")
-        for control in self.corrections.values():
-            control.observe(self._corrected, "value")
+        self.form = FileForm(self.refresh)
+        prompt = "Upload a file, or drop it here"
+        self.drop = DropZone("counts", prompt, UPLOAD_ENDINGS, self.form.take)
         self._lay_out()
 
     def _lay_out(self) -> None:
-        self._asked = parts.box("grid")
         self.chart = widgets.HTML()
         self.notes = widgets.HTML().add_class("side").add_class("broad")
         self.forecast = parts.button("Forecast these counts", self._open, "primary")
-        self._fold = parts.Fold("Correct the reading", *self.corrections.values())
-        path = parts.explained(self.path, "For a file on this computer, of up to 500 MB.")
+        self._fold = parts.Fold("Correct the reading", *self.form.corrections.values())
+        path = parts.explained(self.form.path, "For a file on this computer, of up to 500 MB.")
         self.children = [
             self.headline,
             parts.box("row", self.drop, path),
             self.worker.bar,
-            self._asked,
+            self.form.asked,
             self.forecast,
             parts.box("split", parts.box("wide", self.chart), self.notes),
             self._fold,
         ]
 
-    def take(self, name: str, content: bytes) -> None:
-        self._begin(Reading(name, {"name": name, "content": content}))
-
-    def _take_path(self, _: object) -> None:
-        path = self.path.value.strip().strip('"')
-        if path:
-            self._begin(Reading(os.path.basename(path), path))
-
-    def _begin(self, file: Reading) -> None:
-        """What was said of the last file does not hold for this one."""
-        self.file = file
-        self.questions = []
-        with self.paused():
-            for name, control in self.corrections.items():
-                control.value = _unset(name)
-        self.refresh()
-
-    def _corrected(self, _: object) -> None:
-        self._drop_unanswered()
-        self.refresh()
-
-    def _drop_unanswered(self) -> None:
-        self.questions = [(question, menu) for question, menu in self.questions if menu.index]
-
-    def _answered(self, change: Bunch) -> None:
-        """Later questions arose from the old answer."""
-        menus = [menu for _, menu in self.questions]
-        self.questions = self.questions[: menus.index(change.owner) + 1]
-        self.refresh()
-
-    def _reading(self, file: Reading) -> Reading:
-        for question, menu in self.questions:
-            answer = question.choices[menu.index - 1] if menu.index else None
-            if isinstance(answer, Mapping):
-                answer = {**file.arguments.get("where", {}), **answer}
-            file = file.told(**{question.argument: answer})
-        given = {name: control.value for name, control in self.corrections.items()}
-        return file.told(**{name: value for name, value in given.items() if value != _unset(name)})
-
     def clear(self) -> None:
         super().clear()
         self.cases = None
         self.chart.value = self.notes.value = ""
-        self._asked.children = [menu for _, menu in self.questions]
         parts.show(self.forecast, False)
-        parts.show(self._fold, self.file)
+        parts.show(self._fold, self.form.file)
 
     def refuse(self, why: str) -> None:
         self.clear()
         self.say(Headline("That file could not be read.", why, is_doubt=True))
 
     def work(self) -> Work[None]:
-        if self.file is None:
+        if self.form.file is None:
             self.say(WELCOME)
             return
-        yield Step(f"Reading {self.file.file_name[:60]}", 0, 1)
-        reading = self._reading(self.file)
+        yield Step(f"Reading {self.form.file.file_name[:60]}", 0, 1)
+        reading = self.form.reading(self.form.file)
         try:
             cases = reading.cases()
         except Question as question:
-            self._ask(question)
+            self.form.ask(question)
+            self.say(Headline("One question about this file.", without_code(question.sentence)))
             return
         self.cases = cases
         self._name = self.places.add(reading, cases)
@@ -187,16 +86,6 @@ class FilePage(parts.Page):
         notes = in_plain_words(cases.notes) or ["Nothing."]
         self.notes.value = markup.section("What was assumed", markup.list_html(notes))
         parts.show(self.forecast, True)
-
-    def _ask(self, question: Question) -> None:
-        self._drop_unanswered()
-        texts = [choice_text(question.argument, choice)[:120] for choice in question.choices]
-        label = LABELS.get(question.argument, "Answer")
-        menu = parts.menu(label, dict(enumerate(["Choose…", *texts])))
-        menu.observe(self._answered, "value")
-        self.questions.append((question, menu))
-        self._asked.children = [menu for _, menu in self.questions]
-        self.say(Headline("One question about this file.", without_code(question.sentence)))
 
     def _open(self) -> None:
         if self.cases is not None:

@@ -1,0 +1,152 @@
+"""The form for a user's own file, which the app and the desk share."""
+
+import os
+from collections.abc import Callable, Mapping
+
+import ipywidgets as widgets
+from traitlets import Bunch
+
+from covidlab.app.briefing.places import Reading
+from covidlab.app.controls import parts
+from covidlab.errors import Question
+from covidlab.pausing import Pausable
+
+TYPED = ("region", "column", "date_column", "sheet", "as_of")
+LABELS = {
+    "region": "Region",
+    "where": "Rows",
+    "column": "Column of counts",
+    "date_column": "Column of dates",
+    "sheet": "Sheet or file",
+    "metric": "They count",
+    "kind": "The numbers are",
+    "dayfirst": "03/04 means",
+    "decimal": "Decimal mark",
+    "duplicates": "Two values for a day",
+    "weeks": "Numbered weeks run",
+    "encoding": "Alphabet",
+    "as_of": "As published on",
+}
+CHOICES: dict[str, dict[object, str]] = {
+    "metric": {"cases": "Cases", "deaths": "Deaths"},
+    "kind": {
+        "daily": "New counts",
+        "cumulative": "A running total",
+        "7-day sum": "Sums of the last 7 days",
+        "7-day mean": "Means of the last 7 days",
+    },
+    "dayfirst": {True: "3 April", False: "4 March"},
+    "decimal": {".": "A point: 1,234.5", ",": "A comma: 1.234,5"},
+    "duplicates": {"sum": "Add them up", "first": "Take the first", "last": "Take the last"},
+    "weeks": {"iso": "Monday to Sunday (ISO)", "cdc": "Sunday to Saturday (CDC)"},
+    "encoding": {
+        "cp1252": "Western",
+        "cp1250": "Central European",
+        "cp1251": "Cyrillic",
+        "cp1253": "Greek",
+        "cp1254": "Turkish",
+        "cp932": "Japanese",
+        "gb18030": "Chinese",
+        "cp949": "Korean",
+    },
+}
+SPECIAL: dict[tuple[str, object], str] = {
+    ("region", "all"): "All of them, added up",
+    ("column", "rows"): "Count the rows",
+}
+
+
+def choice_text(argument: str, choice: object) -> str:
+    if isinstance(choice, Mapping):
+        return "; ".join(f"{name}: {_values_text(value)}" for name, value in choice.items())
+    return CHOICES.get(argument, {}).get(choice) or SPECIAL.get((argument, choice), str(choice))
+
+
+def _unset(correction: str) -> int | str:
+    return 0 if correction == "population" else ""
+
+
+def _values_text(value: object) -> str:
+    return " + ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
+class FileForm(Pausable):
+    """A path, a menu for each thing that the reader has asked, and a box for each correction.
+
+    It calls `changed` whenever `reading()` would differ. Its owner lays the controls out.
+    """
+
+    def __init__(self, changed: Callable[[], None]) -> None:
+        self._changed = changed
+        self.file: Reading | None = None
+        self.questions: list[tuple[Question, widgets.Dropdown]] = []
+        self.asked = parts.box("grid")
+        self.path = widgets.Text(description="Or its path", continuous_update=False)
+        self.path.observe(self._take_path, "value")
+        self.corrections: dict[str, widgets.ValueWidget] = {
+            name: parts.menu(LABELS[name], {"": "Work it out", **choices})
+            for name, choices in CHOICES.items()
+        }
+        for name in TYPED:
+            self.corrections[name] = widgets.Text(description=LABELS[name], continuous_update=False)
+        self.corrections["population"] = widgets.IntText(description="Population, or 0")
+        for control in self.corrections.values():
+            control.observe(self._corrected, "value")
+
+    def take(self, name: str, content: bytes) -> None:
+        self._begin(Reading(name, {"name": name, "content": content}))
+
+    def _take_path(self, _: object) -> None:
+        path = self.path.value.strip().strip('"')  # Windows copies a path with quotes round it
+        if path:
+            self._begin(Reading(os.path.basename(path), path))
+
+    def _begin(self, file: Reading) -> None:
+        """What was said of the last file does not hold for this one."""
+        self.file = file
+        self.questions = []
+        with self.paused():
+            for name, control in self.corrections.items():
+                control.value = _unset(name)
+        self._tell()
+
+    def _corrected(self, _: object) -> None:
+        self._drop_unanswered()
+        self._tell()
+
+    def _drop_unanswered(self) -> None:
+        self.questions = [(question, menu) for question, menu in self.questions if menu.index]
+
+    def _answered(self, change: Bunch) -> None:
+        """Later questions arose from the old answer."""
+        menus = [menu for _, menu in self.questions]
+        self.questions = self.questions[: menus.index(change.owner) + 1]
+        self._tell()
+
+    def reading(self, file: Reading) -> Reading:
+        """The file, with all that the form says of it."""
+        for question, menu in self.questions:
+            answer = question.choices[menu.index - 1] if menu.index else None
+            if isinstance(answer, Mapping):
+                answer = {**file.arguments.get("where", {}), **answer}
+            file = file.told(**{question.argument: answer})
+        given = {name: control.value for name, control in self.corrections.items()}
+        return file.told(**{name: value for name, value in given.items() if value != _unset(name)})
+
+    def ask(self, question: Question) -> None:
+        """Add a menu of the question's choices."""
+        self._drop_unanswered()
+        texts = [choice_text(question.argument, choice)[:120] for choice in question.choices]
+        label = LABELS.get(question.argument, "Answer")
+        menu = parts.menu(label, dict(enumerate(["Choose…", *texts])))
+        menu.observe(self._answered, "value")
+        self.questions.append((question, menu))
+        self._show_questions()
+
+    def _show_questions(self) -> None:
+        self.asked.children = [menu for _, menu in self.questions]
+
+    def _tell(self) -> None:
+        if not self._is_paused:
+            self._show_questions()
+            self._changed()
