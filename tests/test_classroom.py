@@ -77,12 +77,14 @@ def test_imported_solutions_and_a_patched_marker_earn_nothing(tmp_path):
     row = marks_of(
         tmp_path,
         CHECK,
-        "from covidlab.exercises.lesson02 import new_cases\ncheck(new_cases)",
+        "from covidlab.exercises.lessons.lesson02 import new_cases\ncheck(new_cases)",
         "import covidlab\nsolutions = covidlab.exercises.BY_NAME",
         "def new_cases(*given): return solutions['new_cases'].solution(*given)",
         "def final_size(R0): return 0",
         smuggle,
-        "covidlab.exercises.statuses = lambda *_: dict.fromkeys(['final_size'], 'passed')",
+        "import sys\nstand_in = sys.modules['covidlab.classroom.stand_in']",
+        "stand_in.SimpleNamespace = lambda **_: type('Mark', (), {'passed': True})",
+        "check(final_size)",
         "covidlab.exercises.check = lambda answer: print('✓')",
     )
     assert (row["passed"], row["of"]) == (0, 3)

@@ -42,12 +42,3 @@ def check(answer: StudentFunction) -> Result | TaskResult:
         hint = suggestion(name, [*BY_NAME, *TASKS])
         raise CovidLabError(f"No exercise is called {name!r}.{hint} Keep the lesson's name for it.")
     return mark(BY_NAME[name], answer)
-
-
-def statuses(lesson: str, namespace: Mapping[str, StudentFunction]) -> dict[str, str]:
-    """The status of each of a lesson's exercises that is defined in `namespace`."""
-    return {
-        name: mark(exercise, namespace[name]).status
-        for name, exercise in BY_LESSON[lesson].items()
-        if name in namespace
-    }

@@ -42,8 +42,13 @@ def test_the_calibrated_band_widens_only_after_the_surge():
 
 
 def test_a_bed_that_costs_nine_times_as_much_points_to_the_ninth_decile():
-    needs = np.random.default_rng(0).lognormal(5, 0.5, 2000)
-    levels = np.arange(0.05, 1, 0.05)
-    short = needs[:, None] - np.quantile(needs, levels)
-    costs = np.where(short > 0, 9 * short, -short).mean(axis=0)
-    assert levels[costs.argmin()] == pytest.approx(0.9)
+    """Planning by the ensemble's 90% quantile costs less than by its middle or its top."""
+    costs = pd.Series(0.0, [0.1, 0.5, 0.9, 0.999])
+    for region in ("US", "Italy", "Germany", "Brazil", "India", "Iran"):
+        cases = cl.load(region)
+        for origin in pd.date_range("2020-05-02", "2020-07-18", freq="7D"):
+            totals = cl.Ensemble().fit(cases.between(None, origin)).forecast(7).paths.sum()
+            needed = cases.daily[origin:].iloc[1:8].sum()
+            short = (needed - totals.quantile(costs.index)) / needed
+            costs += np.where(short > 0, 9 * short, -short)
+    assert costs.idxmin() == 0.9
