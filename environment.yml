@@ -21,7 +21,7 @@ dependencies:
   - statsmodels>=0.14.2
   - threadpoolctl>=3.5
   - tqdm>=4.66
-  - truststore>=0.9
+  - truststore>=0.9.1
   - voila>=0.5.13
   - pip
   - pip:

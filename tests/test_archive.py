@@ -11,6 +11,8 @@ import pytest
 import truststore
 
 import covidlab as cl
+import gzip
+import zlib
 from covidlab import ui
 from covidlab.launcher import cli
 from covidlab.sources import archive as files
@@ -42,6 +44,9 @@ def miniature(step):
     return {name: text.encode() for name, text in zip(download.UPSTREAM, texts)}
 
 
+PACKERS = {"gzip": gzip.compress, "deflate": zlib.compress, "br": bytes}
+
+
 class Publisher(http.server.BaseHTTPRequestHandler):
     def do_GET(self):
         name = self.path.lstrip("/")
@@ -60,6 +65,9 @@ class Publisher(http.server.BaseHTTPRequestHandler):
         if fault == "no last line break":
             body = body.rstrip()
         self.send_response(200)
+        if self.server.packing:
+            body = PACKERS[self.server.packing](body)
+            self.send_header("Content-Encoding", self.server.packing)
         if self.server.gives_length:
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
@@ -78,6 +86,7 @@ def publisher(tmp_path, monkeypatch):
         server.faulty = files.STATES
         server.faults = []
         server.gives_length = True
+    server.packing = None
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
@@ -125,6 +134,23 @@ def test_with_no_length_given_a_cut_in_the_last_number_is_still_caught(publisher
     publisher.faults = ["no last line break"] * 3
     download.fetch(publisher.url)
     assert cl.load("Zimbabwe", source="archive").cumulative.iloc[-1] == 36
+
+
+@pytest.mark.parametrize("gives_length", [True, False])
+@pytest.mark.parametrize("packing", ["gzip", "deflate"])
+def test_a_mirror_that_insists_on_packing_is_unpacked(publisher, packing, gives_length):
+    publisher.packing, publisher.gives_length = packing, gives_length
+    download.fetch(publisher.url)
+    publisher.faults = ["cut"] * 3
+    with pytest.raises(cl.CovidLabError, match="connection was cut"):
+        download.fetch(publisher.url)
+    assert {path.name: path.read_bytes() for path in files.folder().iterdir()} == miniature(1)
+
+
+def test_a_packing_that_cannot_be_undone_is_named(publisher):
+    publisher.packing = "br"
+    with pytest.raises(cl.CovidLabError, match="packs it as 'br'"):
+        download.fetch(publisher.url)
 
 
 def test_the_systems_certificates_are_used_and_a_bad_one_is_named(publisher, monkeypatch):

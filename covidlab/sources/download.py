@@ -6,6 +6,7 @@ import tempfile
 import time
 import urllib.error
 import urllib.request
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -127,6 +128,7 @@ class Downloader:
         with urllib.request.urlopen(url, timeout=self.timeout, context=_trust()) as response:
             size = response.length
             marks_its_end = size is not None or response.chunked
+            packing = response.headers.get("Content-Encoding", "identity").strip().lower()
             while chunk := response.read1(1 << 16):
                 content += chunk
                 self.report(name, len(content), size)
@@ -134,9 +136,27 @@ class Downloader:
                     raise ValueError("the download does not end")
         if size is not None and len(content) < size:
             raise ValueError("the connection was cut")
+        if packing != "identity":  # we did not ask for it, but some mirrors insist
+            return _unpacked(bytes(content), packing)
         if not marks_its_end and not ends_whole(bytes(content)):
             raise ValueError("the connection was cut within the last row")
         return bytes(content)
+
+
+def _unpacked(content: bytes, packing: str) -> bytes:
+    """A packed file marks its own end."""
+    if packing not in ("gzip", "x-gzip", "deflate"):
+        raise ValueError(f"the server packs it as {packing[:20]!r}, and only gzip can be unpacked")
+    unpacker = zlib.decompressobj(zlib.MAX_WBITS | 32)  # 32 lets it tell gzip from deflate
+    try:
+        whole = unpacker.decompress(content, LARGEST)
+    except zlib.error as error:
+        raise ValueError(f"the server calls it {packing}, and it is not") from error
+    if unpacker.unconsumed_tail:
+        raise ValueError("the download does not end")
+    if not unpacker.eof:
+        raise ValueError("the connection was cut")
+    return whole
 
 
 def ends_whole(content: bytes) -> bool:
