@@ -136,6 +136,15 @@ def test_a_method_cannot_win_by_failing():
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading"])
+def test_the_same_call_runs_on_joblibs_other_backends(backend):
+    here = cl.backtest(["naive"], REGIONS, 2)
+    with joblib.parallel_config(backend=backend):
+        there = cl.backtest(["naive"], REGIONS, 2, n_jobs=2)
+    pd.testing.assert_frame_equal(here, there)
+
+
 def test_the_same_call_runs_on_dask():
     from distributed import Client, LocalCluster
 

@@ -86,7 +86,11 @@ def backtest(
         its_kinds = _by_weeks(kinds, region, horizon) if region.is_shared or all_by_week else kinds
         for run in _runs(its_origins.days, workers, len(regions)):
             tasks.append(delayed(_some_origins)(trial, region, run, its_kinds))
-    tables = Parallel(n_jobs=n_jobs, return_as="generator")(tasks)
+    try:
+        parallel = Parallel(n_jobs=n_jobs, return_as="generator")
+    except ValueError:  # some of joblib's backends answer only when all is done, so show no bar
+        parallel = Parallel(n_jobs=n_jobs)
+    tables = parallel(tasks)
     finished = list(progress(tables, len(tasks), "Backtesting"))
     return pd.concat(finished, ignore_index=True)
 
