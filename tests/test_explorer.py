@@ -3,8 +3,10 @@ import base64
 import gc
 import io
 import re
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -83,6 +85,27 @@ def test_a_refusal_is_shown_as_text_and_a_fault_is_raised_too():
     assert "ZeroDivisionError" in caption(explorer)
     explorer.controls["slope"].value = 4
     assert not explorer.refusal and "opacity" not in explorer.picture.value
+
+
+def test_a_slider_on_another_thread_leaves_matplotlibs_settings_alone():
+    slider_is_drawing, cell_is_drawing = threading.Event(), threading.Event()
+
+    def draw(ax, x):
+        if x:
+            slider_is_drawing.set()
+            cell_is_drawing.wait(0.5)  # in vain, if the cell is made to wait its turn
+
+    explorer = cl.explore(draw, x=ui.slider("x", 0, 1, 0))
+    with matplotlib.rc_context():
+        before = dict(matplotlib.rcParams)
+        hand = threading.Thread(target=setattr, args=(explorer.controls["x"], "value", 1))
+        hand.start()
+        slider_is_drawing.wait()
+        matplotlib.rcParams["hatch.linewidth"] = 3  # as a student's cell might
+        with ui.figure("A picture that is drawn while the slider moves"):
+            cell_is_drawing.set()
+            hand.join()
+        assert dict(matplotlib.rcParams) == before | {"hatch.linewidth": 3}
 
 
 def test_pin_and_reset():

@@ -90,8 +90,9 @@ def run_lab(first_lesson: Path, options: list[str], root: Path | None = None) ->
     from jupyterlab.labapp import LabApp
     from tornado.ioloop import IOLoop
 
-    # Our folder loads saving.py, and turns off the offer of Jupyter news, which covers a
-    # corner of a small screen.
+    # Our folder loads saving.py, and turns off the offer of Jupyter news, which covers a corner of
+    # a small screen. It also keeps sliders on the cells' own thread: a student's drawing function
+    # shares its variables with whatever cell is running.
     _add_our_folder("JUPYTER_CONFIG_PATH")
     for flag in ("--help-all", "--generate-config"):
         if flag in options:

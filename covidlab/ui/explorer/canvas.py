@@ -5,6 +5,7 @@ and draw only the curves over it for as long as the limits and labels stay the s
 """
 
 import math
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,6 +31,10 @@ _PAINT = ("color", "facecolor", "edgecolor", "alpha", "linestyle", "linewidth", 
 _MARKER = ("marker", "markersize", "markerfacecolor", "markeredgecolor", "markeredgewidth")
 _SCATTER = ("sizes", "array")
 LEGEND_PARTS = (*_PAINT, *_MARKER, *_SCATTER)
+
+# JupyterLab may answer a slider on a second thread while a cell runs. Matplotlib's settings are
+# global, so two drawings that overlapped would each put back what the other had set.
+_one_at_a_time = threading.RLock()
 
 
 class Canvas:
@@ -149,10 +154,16 @@ class Canvas:
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    with matplotlib.rc_context(style.RC), warnings.catch_warnings():
+    """Only our own settings are put back, since a running cell may meanwhile change others."""
+    with _one_at_a_time, warnings.catch_warnings():
         harmless = "Glyph .* missing|Data has no positive|Attempting to set identical"
         warnings.filterwarnings("ignore", harmless)
-        yield
+        before = {name: matplotlib.rcParams[name] for name in style.RC}
+        matplotlib.rcParams.update(style.RC)
+        try:
+            yield
+        finally:
+            matplotlib.rcParams.update(before)
 
 
 def _pixels_at(figure: Figure, dpi: int) -> np.ndarray:
