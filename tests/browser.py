@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 QUIET = "gpu quic background-networking component-update sync"
 COVIDLAB = [sys.executable, "-m", "covidlab"]
@@ -38,8 +38,11 @@ def new_page():
 
 
 @contextmanager
-def serving(command, folder):
-    """Start a covidlab server with all its files in `folder`. Yields its address and its token."""
+def serving(command, folder, stop="signal"):
+    """Start a covidlab server with all its files in `folder`. Yields its address and its token.
+
+    It is stopped by a "signal", which on Windows kills it, or by the "request" of File → Shut Down.
+    """
     port = free_port()
     log_path = folder / "server.log"
     with open(log_path, "w") as log:
@@ -52,7 +55,12 @@ def serving(command, folder):
             stdin=subprocess.DEVNULL,
         )
     try:
-        yield f"http://127.0.0.1:{port}", _wait_for_token(server, port, log_path)
+        address, token = f"http://127.0.0.1:{port}", _wait_for_token(server, port, log_path)
+        yield address, token
+        if stop == "request":
+            with suppress(OSError):  # it may be gone before it has answered
+                get(urllib.request.Request(f"{address}/api/shutdown?token={token}", b"")).close()
+            server.wait(30)
     finally:
         _stop(server, log_path)
 

@@ -2,8 +2,11 @@
 
 import http.client
 import json
+import os
 import time
 from contextlib import closing
+
+import pytest
 
 from tests import browser
 
@@ -40,11 +43,12 @@ def begin_saving(name, address, token, folder):
     return connection
 
 
-def test_stopping_finishes_a_slow_save_and_gives_up_on_a_stuck_one(tmp_path):
+@pytest.mark.parametrize("stop", ["request"] if os.name == "nt" else ["request", "signal"])
+def test_stopping_finishes_a_slow_save_and_gives_up_on_a_stuck_one(tmp_path, stop):
     settings = tmp_path / "jupyter_config_dir" / "jupyter_server_config.py"
     settings.parent.mkdir()
     settings.write_text(SLOW_DISK)
-    with browser.serving(browser.COVIDLAB, tmp_path) as (address, token):
+    with browser.serving(browser.COVIDLAB, tmp_path, stop) as (address, token):
         stuck = begin_saving("stuck.txt", address, token, tmp_path)
         slow = begin_saving("slow.txt", address, token, tmp_path)
     with closing(stuck), closing(slow):
