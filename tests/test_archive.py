@@ -86,7 +86,7 @@ def publisher(tmp_path, monkeypatch):
         server.faulty = files.STATES
         server.faults = []
         server.gives_length = True
-    server.packing = None
+        server.packing = None
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server

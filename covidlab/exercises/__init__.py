@@ -1,6 +1,5 @@
 """Exercises and tasks that mark themselves. lessons/ has a module for each lesson."""
 
-from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 

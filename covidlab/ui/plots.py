@@ -250,7 +250,7 @@ def bars(
 @undoable
 def histogram(ax: Axes, values: ArrayLike, bins: ArrayLike = 30, label: str | None = None) -> None:
     """Bars whose areas add up to the share of `values` that the bins cover."""
-    counts, edges = np.histogram(values, bins)
+    counts, edges = np.histogram(np.asarray(values, float), bins)
     width = edges[1] - edges[0]
     middles = edges[:-1] + width / 2
     density = counts / np.size(values) / width
