@@ -1,7 +1,7 @@
 """Install covidlab into .venv if need be, then start it.
 
 python start.py           open the workbook (--no-browser, --port and so on go to JupyterLab)
-python start.py test      run ruff, mypy, pytest and nbval (further arguments go to pytest)
+python start.py test      run ruff, mypy, pytest and nbval (--all adds the slow tests)
 python start.py bench     run the benchmarks, in an environment of their own
 python start.py wheels    fill wheels/ so that a copy of this folder installs with no network
 python start.py --help    the other commands

@@ -1,24 +1,58 @@
 """The package's rooms, and the manual's examples."""
 
+import ast
 import re
 import subprocess
 import sys
 import types
-
-import pytest
+from collections import Counter
+from functools import cache
+from graphlib import TopologicalSorter
 
 from tests.support import ROOT, made_up
 
-MAY_NOT_IMPORT = {
-    "numerics": r"pandas|covidlab\.(?!numerics)",
-    "sources": r"covidlab\.(methods|evaluation|ui)|matplotlib|ipywidgets",
-    "methods": r"covidlab\.(sources|evaluation|ui)|matplotlib|ipywidgets",
-    "epidemiology": r"covidlab\.(methods|scenarios|evaluation|ui)|matplotlib|ipywidgets",
-    "scenarios": r"covidlab\.(methods|evaluation|ui)|matplotlib|ipywidgets",
-    "briefing": r"covidlab\.(ui|app)|matplotlib|ipywidgets",
-    "evaluation": r"covidlab\.ui|matplotlib|ipywidgets",
-    "projects": r"covidlab\.(exercises|classroom)",  # which a marked kernel does not have
+PACKAGE = ROOT / "covidlab"
+HELPER = "numerics sources epidemiology scenarios methods evaluation ui exercises projects".split()
+BUILT_ON_IT = ["app", "classroom", "reproduction", "launcher"]
+MAY_IMPORT = {
+    "": "",  # the files at the top, which anything but numerics may import
+    "numerics": "",
+    "sources": "",
+    "epidemiology": "numerics sources",
+    "scenarios": "numerics sources epidemiology",
+    "methods": "numerics epidemiology",
+    "evaluation": "methods",
+    "ui": "numerics sources epidemiology scenarios methods evaluation",
+    "exercises": "numerics sources epidemiology scenarios methods evaluation",
+    "projects": "sources epidemiology scenarios methods",
+    "app": " ".join(HELPER),
+    "classroom": " ".join(HELPER),
+    "reproduction": " ".join(HELPER),
+    "launcher": " ".join(HELPER + BUILT_ON_IT),
 }
+HANDED_OUT_LAZILY = {("covidlab", "covidlab.ui"), ("covidlab.ui", "covidlab.app.desk")}
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+@cache
+def imports_of(module):
+    """Wherever they stand in the file: at its top, in a function, or only for the type checker."""
+    found = set()
+    for node in ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            found |= {each.name for each in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            whole_names = [f"{node.module}.{each.name}" for each in node.names]
+            found |= {name if name in MODULES else node.module for name in whole_names}
+    return {name for name in found if (module, name) not in HANDED_OUT_LAZILY}
+
+
+def folder_of(module):
+    name = f"{module}.".split(".")[1]
+    return name if name in MAY_IMPORT else ""
 
 
 def test_importing_loads_nothing_slow():
@@ -32,11 +66,63 @@ def test_the_app_starts_without_matplotlib():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
-@pytest.mark.parametrize("folder", MAY_NOT_IMPORT)
-def test_imports_point_one_way(folder):
-    forbidden = re.compile(rf"^\s*(from|import) ({MAY_NOT_IMPORT[folder]})", re.M)
-    for path in (ROOT / "covidlab" / folder).rglob("*.py"):
-        assert not forbidden.search(path.read_text(encoding="utf-8")), path
+def test_a_lesson_loads_nothing_that_is_built_on_the_helper():
+    code = "import sys; from covidlab import exercises, projects, ui; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {folder_of(name) for name in loaded if name.startswith("covidlab.")} == {"", *HELPER}
+
+
+def test_imports_point_one_way():
+    wrong = []
+    for module in MODULES.keys() - {"covidlab", "covidlab.__main__"}:
+        folder = folder_of(module)
+        for name in imports_of(module):
+            library = name.partition(".")[0]
+            if library == "covidlab":
+                is_allowed = folder_of(name) in ("", folder, *MAY_IMPORT[folder].split())
+                is_allowed &= name in MODULES  # and is not an old path
+            elif library in ("matplotlib", "ipywidgets"):
+                is_allowed = folder in ("ui", *BUILT_ON_IT) and ".briefing" not in module
+            else:
+                is_allowed = True
+            if folder == "numerics" and library in ("covidlab", "pandas"):
+                is_allowed = name.startswith("covidlab.numerics")
+            if not is_allowed:
+                wrong.append(f"{module} imports {name}")
+    assert not wrong
+
+
+def test_there_is_no_circle_of_imports():
+    graph = {module: imports_of(module) & MODULES.keys() for module in MODULES}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_a_folder_holds_about_a_dozen_files():
+    sizes = Counter(path.parent for path in MODULES.values() if not path.stem.startswith("__"))
+    del sizes[PACKAGE / "exercises" / "lessons"]  # one for each lesson
+    assert max(sizes.values()) <= 13, sizes.most_common(1)
+
+
+def test_a_large_method_has_its_equations_apart():
+    folders = [path.parent for path in PACKAGE.glob("methods/*/__init__.py")]
+    large = [folder.name for folder in folders if folder.name != "shared"]
+    assert len(large) >= 7
+    for name in large:
+        assert f"covidlab.methods.{name}.model" in imports_of(f"covidlab.methods.{name}.fit")
+        needs = imports_of(f"covidlab.methods.{name}.model")
+        assert not [each for each in needs if each.startswith(("pandas", "covidlab.methods"))]
+
+
+def test_the_tests_and_the_manual_have_the_same_folders():
+    folders = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert folders == {*HELPER, *BUILT_ON_IT}
+    tested = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")}
+    assert tested == folders | {"lessons", "released"}
+    manual = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    drawn = manual.split("```")[1]
+    assert set(re.findall(r"^  (\w+)/", drawn, re.M)) == folders
+    at_the_top = {path.name for path in PACKAGE.glob("[a-z]*.py")}
+    assert all(name in drawn for name in at_the_top)
 
 
 def test_the_manuals_examples_run(monkeypatch):

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.optimize import approx_fprime
 
 import covidlab as cl
 from covidlab.numerics import network
@@ -48,16 +47,6 @@ def test_the_network_recovers_a_known_process():
     x = np.linspace(220, 350, 30)
     assert np.abs(fit.predict(x[:, None]) - two_regimes(x, x)).max() < 8
     assert fit.params["sigma"] == pytest.approx(25, rel=0.05)
-
-
-def test_the_gradient_against_finite_differences():
-    rng = np.random.default_rng(0)
-    weights = rng.normal(size=network.weight_count(4, 3))
-    x = rng.normal(size=(30, 4))
-    y = rng.normal(size=30)
-    numerical = approx_fprime(weights, lambda w: network.loss(w[None], x, y, 0.3)[0])
-    slopes, _ = network.gradient(weights[None], x, y, 0.3)
-    assert np.allclose(slopes[0], numerical, atol=1e-4)
 
 
 def test_networks_that_have_not_settled_say_so(monkeypatch):

@@ -1,3 +1,4 @@
+import gzip
 import http.server
 import socket
 import ssl
@@ -5,14 +6,13 @@ import threading
 import time
 import urllib.error
 import urllib.request
+import zlib
 
 import pandas as pd
 import pytest
 import truststore
 
 import covidlab as cl
-import gzip
-import zlib
 from covidlab import ui
 from covidlab.launcher import cli
 from covidlab.sources import archive as files

@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,8 +6,6 @@ from scipy.integrate import solve_ivp
 import covidlab as cl
 from covidlab.methods.growth.model import closed_form, rate, turning_point
 from covidlab.methods.shared import bayes
-from covidlab.numerics import mcmc
-from covidlab.numerics.diagnostics import effective_size, r_hat
 from tests.support import made_up
 
 ITALY = cl.load("Italy").between("2020-02-23", "2020-04-30")
@@ -52,33 +48,6 @@ def test_generalized_richards_mixes_on_the_us(archive):
 
 def test_chains_that_have_not_mixed_say_so():
     assert "have not mixed" in cl.Growth(steps=15, chains=4).fit(ITALY).notes[0]
-
-
-def test_the_sampler_recovers_two_unequal_hills():
-    def log_density(x):
-        left = np.log(0.25) + stats.norm.logpdf(x[:, 0], -4, 0.5)
-        right = np.log(0.75) + stats.norm.logpdf(x[:, 0], 3)
-        return np.logaddexp(left, right) + stats.norm.logpdf(x[:, 1], x[:, 0], 0.1)
-
-    rng = np.random.default_rng(0)
-    x, y = mcmc.sample(log_density, rng.normal(0, 4, (500, 2)), 32, 800, rng).reshape(-1, 2).T
-    assert (x < -1).mean() == pytest.approx(0.25, abs=0.02)
-    left, right = x[x < -1], x[x > -1]
-    assert (right.mean(), right.std(), left.std()) == pytest.approx((3, 1, 0.5), abs=0.04)
-    assert (y - x).std() == pytest.approx(0.1, rel=0.04)
-
-
-@pytest.mark.parametrize("memory, apart", [(0, 0), (0.9, 0), (0.5, 1), (-0.4, 0)])
-def test_diagnostics_against_arviz(memory, apart):
-    with warnings.catch_warnings(action="ignore"):
-        import arviz
-    draws = np.random.default_rng(0).normal(size=(4, 501))
-    for step in range(1, 501):
-        draws[:, step] += memory * draws[:, step - 1]
-    draws += apart * np.arange(4)[:, None]
-    draws = draws.round(1)  # for the ties that refused steps make
-    assert r_hat(draws) == pytest.approx(float(arviz.rhat(draws)), rel=1e-3)
-    assert effective_size(draws) == pytest.approx(float(arviz.ess(draws)), rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -24,9 +24,9 @@ from covidlab.app.briefing.request import Request
 from covidlab.app.briefing.work import finish
 from covidlab.app.controls import uploads
 from covidlab.app.controls.dials import Dial
+from tests.methods.test_contract import AWKWARD
+from tests.scenarios.test_scenario import EVERYTHING
 from tests.support import made_up, shared
-from tests.test_contract import AWKWARD
-from tests.test_scenario import EVERYTHING
 
 PYTHON = re.compile(r"\w=|\bcl\.|\w\(\)|`|Traceback|\b(None|nan|inf|HoltWinters|NeuralNet)\b")
 

@@ -173,7 +173,7 @@ def test_the_conda_environment_matches_pyproject():
     assert int(minor) >= int(project["requires-python"].removeprefix(">=3."))
 
 
-@pytest.mark.skipif(not os.environ.get("CI"), reason="a fresh install takes minutes: set CI=true")
+@pytest.mark.slow
 def test_the_wheel_and_the_git_url_start_the_workbook_from_an_empty_folder(tmp_path):
     venv = tmp_path / "venv"
     subprocess.check_call([sys.executable, "-m", "venv", venv])

@@ -103,29 +103,3 @@ def test_an_update_conserves_people():
     state = N * rng.dirichlet([900, 5, 2, 2, 4, 1], 300).T
     adjusted = eakf.adjust(state, state[3] / 2, 900, 30)
     assert np.allclose(adjusted.sum(axis=0), N, rtol=0, atol=1e-6)
-
-
-def test_the_filter_is_the_kalman_filter_on_a_linear_problem():
-    """A position that moves at an unknown speed, and is measured with noise."""
-    observations = 3 + 1.5 * np.arange(12) + np.random.default_rng(0).normal(size=12)
-    moving = eakf.Model(
-        step=lambda speed, position: position + speed,
-        observe=lambda speed, position: position[0],
-        start=[3],
-        ranges=[(-99, 99)],
-        floor=-np.inf,
-    )
-    speeds = np.random.default_rng(1).normal(0, 2, (1, 40))
-    mean = np.array([speeds.mean(), 3])
-    covariance = np.diag([speeds.var(ddof=1), 0])
-    move = np.array([[1, 0], [1, 1]])
-    for day, members in enumerate(eakf.filter_days(moving, speeds, observations, [2.0] * 12)):
-        if day > 0:
-            mean = move @ mean
-            covariance = move @ covariance @ move.T
-        gain = covariance[:, 1] / (covariance[1, 1] + 2)
-        mean = mean + gain * (observations[day] - mean[1])
-        covariance = covariance - np.outer(gain, covariance[1])
-        ensemble = np.vstack(members)
-        assert np.allclose(ensemble.mean(axis=1), mean)
-        assert np.allclose(np.cov(ensemble), covariance)

@@ -47,6 +47,7 @@ def test_what_counts_as_agreeing(stored, fresh, verdict):
     assert agree(stored, fresh) is verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("lesson", lessons(), ids=lambda path: path.stem)
 def test_another_seed_changes_only_sampled_cells_and_only_their_last_digits(lesson, seed):
