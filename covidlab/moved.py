@@ -39,7 +39,7 @@ MOVED: dict[str, str] = {
     "methods.growth_curves": "methods.growth.model",
     "methods.growth_posterior": "methods.growth.posterior",
     "methods.seasar": "methods.seasar.fit",
-    "methods.seasar_model": "methods.seasar.model",
+    "methods.seasar_model": "methods.seasar.model methods.seasar.simulation",
     "methods.seasar_rivals": "methods.seasar.rivals",
     "methods.star": "methods.star.fit methods.star.model",
     "cli": "launcher.cli",

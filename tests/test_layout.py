@@ -12,7 +12,17 @@ from graphlib import TopologicalSorter
 from tests.support import ROOT, made_up
 
 PACKAGE = ROOT / "covidlab"
-HELPER = "numerics sources epidemiology scenarios methods evaluation ui exercises projects".split()
+HELPER = [
+    "numerics",
+    "sources",
+    "epidemiology",
+    "scenarios",
+    "methods",
+    "evaluation",
+    "ui",
+    "exercises",
+    "projects",
+]
 BUILT_ON_IT = ["app", "classroom", "reproduction", "launcher"]
 MAY_IMPORT = {
     "": "",  # the files at the top, which anything but numerics may import

@@ -41,7 +41,7 @@ def _sections() -> dict[str, dict[str, object]]:
         "What they share and return": {
             "Method": Method,
             "Bayesian": Bayesian,
-            "seasar_model.Rates": Rates,
+            "seasar.Rates": Rates,
             "Fit": Fit,
             **{fit.__name__: fit for fit in map(_fit_of, methods.values())},
             "Outcome": Outcome,

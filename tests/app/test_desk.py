@@ -1,4 +1,6 @@
+import base64
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -6,6 +8,11 @@ import pandas as pd
 import covidlab as cl
 from covidlab import ui
 from tests.support import shared
+
+
+def downloads(desk):
+    links = re.findall(r'download="([^"]+)" href="data:[^,]+,([^"]+)"', desk.details.value)
+    return {name: base64.b64decode(content) for name, content in links}
 
 
 def test_the_desk_downloads_what_it_shows():

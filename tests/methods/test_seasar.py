@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
-from covidlab.methods.seasar import model
+from covidlab.methods.seasar import model, simulate
 from covidlab.methods.seasar.model import TABLE_1, Rates
 from covidlab.numerics import eakf
 
@@ -35,7 +35,7 @@ def test_r0_of_table_1():
 
 
 def test_daily_steps_against_a_tight_solver():
-    run = model.simulate(TABLE_1, 38, N, **START)
+    run = simulate(TABLE_1, 38, N, **START)
     first = run.iloc[0, :6].to_numpy()
 
     def slopes(t, state):
@@ -47,7 +47,7 @@ def test_daily_steps_against_a_tight_solver():
 
 
 def test_the_equations_are_consistent_with_the_papers_forecasts():
-    run = model.simulate(TABLE_1._replace(theta=0.8831), 38, N, **START)
+    run = simulate(TABLE_1._replace(theta=0.8831), 38, N, **START)
     assert run["confirmed"].iloc[29:].tolist() == pytest.approx(PAPER, abs=0.5)
 
 

@@ -4,6 +4,8 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy import stats
+from scipy.optimize import approx_fprime
 
 from covidlab.numerics import eakf, mcmc, network
 from covidlab.numerics.diagnostics import effective_size, r_hat

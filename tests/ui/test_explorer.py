@@ -239,8 +239,3 @@ def test_the_irish_map_from_a_users_file():
     assert counties.shape[1] == 26
     assert counties["Dublin"].iloc[-1] == pytest.approx(1e5 * 12_229 / 1_347_359)
     assert shades("ireland", counties.iloc[-1])[1]["highest:"] == "Cavan"
-
-
-def downloads(desk):
-    links = re.findall(r'download="([^"]+)" href="data:[^,]+,([^"]+)"', desk.details.value)
-    return {name: base64.b64decode(content) for name, content in links}

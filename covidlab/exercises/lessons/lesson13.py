@@ -6,7 +6,7 @@ from covidlab.answers import StudentFunction
 from covidlab.exercises.lessons.lesson12 import papers_rates_but
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
-from covidlab.methods.seasar.model import TABLE_1, Rates, simulate
+from covidlab.methods.seasar import TABLE_1, Rates, simulate
 
 
 def updated_mean(m: float, s: float, y: float, v: float) -> float:

@@ -16,6 +16,7 @@ from covidlab.methods.base import LONGEST_HORIZON, Fit, Futures, Method, dated
 from covidlab.methods.seasar import model as seasar_model
 from covidlab.methods.seasar.model import COMPARTMENTS, Rates, r0_parts
 from covidlab.methods.seasar.rivals import rival_model
+from covidlab.methods.seasar.simulation import check_rate
 from covidlab.methods.shared.milestones import Milestones, milestones
 from covidlab.methods.shared.reporting import Mended, mend
 from covidlab.methods.shared.scatter import replaying_misses
@@ -81,7 +82,7 @@ class SEASAR(Method["SEASARFit"]):
     def _check(self) -> None:
         for name in Rates._fields:
             if getattr(self, name) is not None:
-                seasar_model.check_rate(name, getattr(self, name))
+                check_rate(name, getattr(self, name))
         for name in ("r1", "r2", "r3", "recovered", "dead", "noise"):
             check_number(name, getattr(self, name), 0)
         check_optional("window", self.window, WEEK, whole=True)

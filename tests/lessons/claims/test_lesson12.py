@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from covidlab.methods.seasar import model as seasar
+from covidlab.methods import seasar
 from covidlab.methods.seasar.model import LATENT, TABLE_1
 
 N = 8_484_965

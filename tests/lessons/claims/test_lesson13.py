@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import covidlab as cl
-from covidlab.methods.seasar import model as seasar
+from covidlab.methods import seasar
 from covidlab.methods.seasar.fit import PRIORS
 from covidlab.numerics import eakf
 
