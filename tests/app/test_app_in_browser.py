@@ -150,6 +150,7 @@ def file_page(visitor, folder):
 
 
 @pytest.mark.parametrize("width", [1366, 390])
+@pytest.mark.slow
 def test_every_page_from_start_to_finish(server, width, tmp_path):
     address, token = server
     with browser.new_page() as page:
@@ -168,6 +169,7 @@ def test_every_page_from_start_to_finish(server, width, tmp_path):
         assert not troubles
 
 
+@pytest.mark.slow
 def test_a_dropped_file_one_of_100_mb_and_one_that_is_too_large(server, tmp_path):
     days = pd.date_range("2020-01-01", periods=1000).strftime("%Y-%m-%d")
     text = "date,new cases\n" + "".join(f"{day},{7 + i % 5}\n" for i, day in enumerate(days))

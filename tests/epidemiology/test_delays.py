@@ -104,6 +104,7 @@ def weekly_record(triangle, days):
     return np.mean(rows, axis=0)
 
 
+@pytest.mark.slow
 def test_the_german_admissions():
     triangle = cl.read_triangle(shared("references/germany-admissions-triangle.csv"))
     sundays = pd.date_range("2021-08-01", periods=39, freq="7D")

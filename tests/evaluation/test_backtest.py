@@ -179,6 +179,7 @@ def test_the_ensemble_by_hand_and_its_band_follows_its_errors():
     assert jolted.params["miss, week 1"] > 3 * fit.params["miss, week 1"]
 
 
+@pytest.mark.slow
 def test_the_european_benchmark(archive):
     row = europe.medians(cl.Ensemble(), europe.COUNTRIES, europe.ORIGINS)["Ensemble"]
     assert row["relative WIS, week 1"] <= 0.55

@@ -22,6 +22,7 @@ def test_a_revision_is_seen_only_from_the_week_that_it_was_made():
     assert found == [[5, 6], [9, 6, 7]]
 
 
+@pytest.mark.slow
 def test_the_hubs_own_scores_are_recovered():
     results = realtime.scored(shared("hub"), {}, n_jobs=1)
     hub, baseline = realtime.HUB, realtime.BASELINE

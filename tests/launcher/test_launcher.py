@@ -74,6 +74,7 @@ def test_the_version_is_covidlabs(words, capsys):
         ("--show-config", "root_dir"),
     ],
 )
+@pytest.mark.slow
 def test_jupyters_own_questions_are_answered_with_no_server(flag, answer, tmp_path):
     command = [*browser.COVIDLAB, "lab", flag]
     environment = browser.environment(tmp_path)

@@ -67,6 +67,7 @@ def scrolled_text(page):
     return " ".join(texts), widths
 
 
+@pytest.mark.slow
 def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch):
     monkeypatch.delenv("COVIDLAB_QUIET")
     saved = tmp_path / "covidlab_lessons" / "00-start-here.ipynb"
@@ -106,6 +107,7 @@ def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch)
     assert list(widths.values()) == [1720] * 3
 
 
+@pytest.mark.slow
 def test_the_exported_site_needs_no_network(page, tmp_path):
     assert cli.main(["export", str(tmp_path)]) == 0
     page.goto((tmp_path / "index.html").as_uri())

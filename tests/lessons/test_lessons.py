@@ -81,6 +81,7 @@ def code_of(lesson):
 
 
 @each_lesson
+@pytest.mark.slow
 def test_solved_and_with_every_control_at_both_ends(lesson):
     shown = dict(values(solved(lesson)))
     results = [value for value in shown.values() if isinstance(value, Result)]
