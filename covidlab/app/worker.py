@@ -38,6 +38,10 @@ class Worker:
         self._work: Work[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
 
+    @property
+    def is_busy(self) -> bool:
+        return self._work is not None
+
     def start(self, work: Work[None], after: float = 0) -> None:
         """Drop the present work for this, beginning now or `after` so many seconds."""
         self.stop()
