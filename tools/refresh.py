@@ -12,6 +12,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from covidlab.exercises import BY_LESSON
 from covidlab.folders import WORKED, pages
 from covidlab.launcher.editions import stamp_of_cells
 from covidlab.launcher.saving import drop_widgets
@@ -19,12 +20,16 @@ from covidlab.launcher.saving import drop_widgets
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, 4)
-    NotebookClient(notebook, record_timing=False, store_widget_state=False).execute()
+    NotebookClient(
+        notebook, record_timing=False, store_widget_state=False, coalesce_streams=True
+    ).execute()
     notebook.metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
     }
     notebook.metadata["covidlab"] = {"cells": stamp_of_cells(notebook)}
+    if path.name[:2] in BY_LESSON:
+        notebook.metadata["covidlab"]["exercises"] = list(BY_LESSON[path.name[:2]])
     drop_widgets(notebook)
     nbformat.write(notebook, path)
 

@@ -11,10 +11,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from covidlab.classroom.kernel import Kernel, Raised, Remote, Stopped, code_cells, kernel_for
+from nbformat import NotebookNode
+
+from covidlab.classroom.kernel import (
+    Kernel,
+    Raised,
+    Remote,
+    Stopped,
+    code_to_run,
+    kernel_for,
+    opened,
+)
 from covidlab.errors import CovidLabError
 from covidlab.exercises import BY_LESSON, BY_NAME, TASK_OF_LESSON, TASKS
 from covidlab.exercises.marking import mark
+from covidlab.exercises.released import FIRST_EXERCISES
 from covidlab.exercises.tasks import judged
 from covidlab.text import spreadsheet_safe
 
@@ -64,9 +75,10 @@ def passed_over(folder: Path) -> list[Path]:
 
 def grade(path: Path, timeout: float) -> Row:
     """One notebook's row. What it reached before it broke, or used `timeout` seconds, counts."""
-    cells = code_cells(path)
-    if cells is None:
+    notebook = opened(path)
+    if notebook is None:
         return {"problem": "not a readable notebook"}
+    cells = code_to_run(notebook)
     lessons = _lessons_in(path, cells)
     if not lessons and PROJECT.search("\n".join(cells)):
         return {"problem": "a project: mark it by its rubric"}
@@ -74,7 +86,8 @@ def grade(path: Path, timeout: float) -> Row:
         return {"problem": "none of the course's exercises is in it"}
 
     lesson, *others = lessons
-    sheet = Sheet(lesson, dict.fromkeys(_names_in(lesson), "blank"))
+    names = [*_exercises_set(lesson, notebook), TASK_OF_LESSON[lesson].worked.__name__]
+    sheet = Sheet(lesson, dict.fromkeys(names, "blank"))
     if others:
         sheet.problems.append(f"work from lesson {', '.join(others)} is in it too, and not marked")
     try:
@@ -83,6 +96,18 @@ def grade(path: Path, timeout: float) -> Row:
     except (Exception, Stopped):  # one notebook must not cost the class its marks
         sheet.problems.append("it could not be marked")
     return sheet.row()
+
+
+def _exercises_set(lesson: str, notebook: NotebookNode) -> list[str]:
+    """Those of the edition that was handed in, even if the student has deleted some."""
+    first = FIRST_EXERCISES.get(lesson, ())
+    ours = notebook.get("metadata", {}).get("covidlab")
+    listed = ours.get("exercises") if isinstance(ours, dict) else None
+    checked = re.findall(r"check\(\s*(\w+)", "\n".join(code_to_run(notebook)))
+    if not isinstance(listed, list):  # it is an early edition, or an editor has dropped the list
+        is_later = any(name in checked and name not in first for name in BY_LESSON[lesson])
+        listed = list(BY_LESSON[lesson]) if is_later else []
+    return [name for name in BY_LESSON[lesson] if name in (*first, *listed, *checked)]
 
 
 def _names_in(lesson: str) -> list[str]:

@@ -20,6 +20,7 @@ from typing import Any
 import nbformat
 from jupyter_client import BlockingKernelClient, KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
+from nbformat import NotebookNode
 
 from covidlab.classroom.stand_in import packed
 
@@ -27,6 +28,7 @@ STAND_IN = "__import__('importlib').import_module('covidlab.classroom.stand_in')
 DATA_LIBRARIES = ("numpy", "pandas", "pyarrow", "datetime", "fractions", "decimal", "collections")
 DATA_BUILTINS = ("complex", "slice", "range", "set", "frozenset", "bytearray")
 LONGEST_MESSAGE = 200  # characters
+DEMO = "demo"  # the tag of a cell that needs the result of `working`
 MARKERS = ("covidlab.exercises", "covidlab.classroom")
 
 
@@ -42,14 +44,34 @@ class Raised(Exception):
         self.name = reply["ename"]
 
 
-def code_cells(path: Path) -> list[str] | None:
+def opened(path: Path) -> NotebookNode | None:
     """None if the file is not a notebook."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            cells = nbformat.read(path, 4).cells
-        return [str(cell.source) for cell in cells if cell.cell_type == "code"]
+            notebook = nbformat.read(path, 4)
+        code_to_run(notebook)
     except Exception:  # nbformat has no one error for a damaged file
         return None
+    return notebook
+
+
+def code_to_run(notebook: NotebookNode) -> list[str]:
+    """Each code cell's text. One that only puts an answer to work is left empty.
+
+    The marked kernel holds no solution to stand in for a blank answer, so that cell would fail.
+    """
+    texts = []
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            is_a_demo = DEMO in cell.get("metadata", {}).get("tags", [])
+            texts.append("" if is_a_demo and "check(" not in cell.source else str(cell.source))
+    return texts
+
+
+def code_cells(path: Path) -> list[str] | None:
+    """None if the file is not a notebook."""
+    notebook = opened(path)
+    return None if notebook is None else code_to_run(notebook)
 
 
 @dataclass

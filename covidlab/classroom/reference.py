@@ -13,7 +13,7 @@ from typing import get_type_hints
 import covidlab as cl
 from covidlab import projects, ui
 from covidlab.evaluation.standings import head_to_head
-from covidlab.exercises import check
+from covidlab.exercises import check, working
 from covidlab.methods.base import Fit, Method
 from covidlab.methods.seasar.model import Rates
 from covidlab.methods.shared.bayes import Bayesian
@@ -50,6 +50,7 @@ def _sections() -> dict[str, dict[str, object]]:
         "Widgets and pictures": _functions_of(ui, "ui") | _functions_of(ui.plots, "ui.plots"),
         "For a class": {
             "exercises.check": check,
+            "exercises.working": working,
             "covidlab.evaluation.standings.head_to_head": head_to_head,
             **_functions_of(projects, "projects"),
         },

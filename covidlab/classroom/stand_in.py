@@ -27,7 +27,7 @@ def install(namespace: dict[str, object]) -> None:
     _namespace = namespace
     namespace.update(exit=sys.exit, quit=sys.exit)  # Jupyter's own would stop the kernel
     exercises = ModuleType("covidlab.exercises")
-    vars(exercises).update(check=check)
+    vars(exercises).update(check=check, working=lambda answer: answer)
     sys.modules[exercises.__name__] = exercises
     vars(covidlab).update(exercises=exercises)
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from covidlab.answers import StudentFunction
 from covidlab.errors import CovidLabError, suggestion
-from covidlab.exercises.marking import Exercise, Result, mark
+from covidlab.exercises.marking import Exercise, Result, is_marking, mark
 from covidlab.exercises.tasks import Task, TaskResult, judged
 
-__all__ = ["check"]
+__all__ = ["check", "working"]
 
 BY_LESSON: dict[str, dict[str, Exercise]] = {}
 BY_NAME: dict[str, Exercise] = {}
@@ -41,3 +41,17 @@ def check(answer: StudentFunction) -> Result | TaskResult:
         hint = suggestion(name, [*BY_NAME, *TASKS])
         raise CovidLabError(f"No exercise is called {name!r}.{hint} Keep the lesson's name for it.")
     return mark(BY_NAME[name], answer)
+
+
+def working(answer: StudentFunction) -> StudentFunction:
+    """Your function if it passes its exercise, and until then covidlab's own. It says which."""
+    if is_marking():
+        raise CovidLabError("An answer cannot call working(). Write the steps yourself.")
+    result = check(answer)
+    if not isinstance(result, Result):
+        raise CovidLabError(f"{answer.__name__} is a task, so nothing can stand in for it.")
+    if result.passed:
+        print(f"This is your {answer.__name__} at work.")
+        return answer
+    print(f"Until your {answer.__name__} passes, covidlab's own stands in for it.")
+    return result.exercise.solution

@@ -6,6 +6,7 @@ import inspect
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ WHOLE_ARRAYS = (
     " It is given whole arrays, on which `if`, `and`, `max` and math.exp do not work. "
     "Use comparisons, & and NumPy's functions."
 )
+_marking = ContextVar("marking", default=False)
 
 
 class Slip(NamedTuple):
@@ -103,16 +105,24 @@ def mark(exercise: Exercise, answer: StudentFunction, seed: int | None = None) -
     """Compare what `answer` does with what the solution does. With no seed, on new inputs."""
     name = exercise.solution.__name__
     inputs = exercise.inputs_to_try(seed)
+    outer = _marking.set(True)
     try:
         fault = _first_fault(exercise, answer, inputs)
     except (Exception, SystemExit) as error:  # the student's own code: let Run All go on
         fault = stopped_with(name, error)
+    finally:
+        _marking.reset(outer)
     if fault is None:
         return Result(exercise, "passed", f"{name} is right on all {len(inputs)} test inputs.")
     if is_blank(answer):
         message = f"{name} is not done yet. Replace the ... and run the cell again."
         return Result(exercise, "blank", message)
     return Result(exercise, "wrong", fault)
+
+
+def is_marking() -> bool:
+    """Whether the caller is an answer that is being marked."""
+    return _marking.get()
 
 
 def stopped_with(name: str, error: BaseException) -> str:
@@ -161,6 +171,9 @@ def _same(got: object, wanted: object, tolerance: float) -> bool:
     """The same numbers, whether in a list, a tuple, an array or a Series."""
     if got is None or isinstance(got, str):
         return False
+    if isinstance(wanted, tuple) and isinstance(got, tuple | list):  # its parts may differ in shape
+        pairs = zip(got, wanted)
+        return len(got) == len(wanted) and all(_same(*pair, tolerance) for pair in pairs)
     try:
         ours, theirs = np.asarray(got, complex), np.asarray(wanted, complex)
     except (TypeError, ValueError, OverflowError):

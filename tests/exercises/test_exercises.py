@@ -1,10 +1,11 @@
+import pickle
 import sys
 
 import numpy as np
 import pytest
 
 import covidlab as cl
-from covidlab.exercises import BY_LESSON, BY_NAME, check
+from covidlab.exercises import BY_LESSON, BY_NAME, check, working
 from covidlab.exercises.marking import mark
 
 each_exercise = pytest.mark.parametrize("name", BY_NAME)
@@ -18,7 +19,7 @@ def test_names_are_unique_and_each_lesson_has_three():
 
 @each_exercise
 def test_the_shown_solution_passes(name):
-    namespace = {"np": np}
+    namespace = dict(BY_NAME[name].solution.__globals__)  # it may call what its lesson defines
     exec(BY_NAME[name].source, namespace)
     for seed in range(5):
         assert mark(BY_NAME[name], namespace[name], seed).passed
@@ -115,3 +116,29 @@ def test_a_renamed_exercise_is_pointed_out():
 
     with pytest.raises(cl.CovidLabError, match="Did you mean 'herd_immunity'"):
         check(herd_imunity)
+
+
+@each_exercise
+def test_its_inputs_can_be_sent_to_a_kernel_that_has_no_solutions(name):
+    assert b"covidlab.exercises" not in pickle.dumps(BY_NAME[name].inputs_to_try(seed=0))
+
+
+def test_the_package_stands_in_until_an_answer_passes(capsys):
+    def herd_immunity(R0):
+        return ...
+
+    assert working(herd_immunity)(4) == 0.75
+    assert "covidlab's own stands in" in capsys.readouterr().out
+
+    def herd_immunity(R0):
+        return max(R0 - 1, 0) / R0
+
+    assert working(herd_immunity) is herd_immunity
+    assert "your herd_immunity at work" in capsys.readouterr().out
+
+
+def test_an_answer_cannot_lean_on_its_own_stand_in():
+    def herd_immunity(R0):
+        return working(herd_immunity)(R0)
+
+    assert "cannot call working" in check(herd_immunity).message
