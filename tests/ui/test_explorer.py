@@ -7,6 +7,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -106,6 +107,12 @@ def test_a_slider_on_another_thread_leaves_matplotlibs_settings_alone():
             cell_is_drawing.set()
             hand.join()
         assert dict(matplotlib.rcParams) == before | {"hatch.linewidth": 3}
+
+
+@pytest.mark.parametrize("draw", [lambda ax, x: plt.plot([x]), lambda ax, x: pd.Series([x]).plot()])
+def test_drawing_with_pyplot_gets_a_sentence_and_no_second_figure(draw):
+    assert "Write ax.plot" in cl.explore(draw, x=(0, 1)).refusal
+    assert not plt.get_fignums()
 
 
 def test_pin_and_reset():

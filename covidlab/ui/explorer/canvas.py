@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 import matplotlib
 import numpy as np
+from matplotlib._pylab_helpers import Gcf
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -22,6 +23,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
+from covidlab.errors import CovidLabError
 from covidlab.ui import style
 from covidlab.ui.explorer import reuse
 from covidlab.ui.explorer.limits import HeldLimits
@@ -65,7 +67,8 @@ class Canvas:
         with house_style():
             self._empty_the_panels()
             try:
-                yield self.panels
+                with _refusing_pyplot():
+                    yield self.panels
             finally:
                 can_be_wiped = [reuse.stop_watching(ax) for ax in self.panels]
             self._is_reusable = all(can_be_wiped) and self._has_only_its_panels()
@@ -164,6 +167,23 @@ def house_style() -> Iterator[None]:
             yield
         finally:
             matplotlib.rcParams.update(before)
+
+
+@contextmanager
+def _refusing_pyplot() -> Iterator[None]:
+    """`plt.plot` would draw on a figure of its own, and leave our panels empty without a word."""
+    before = set(Gcf.figs)
+    try:
+        yield
+    finally:
+        strays = set(Gcf.figs) - before
+        for number in strays:
+            Gcf.destroy(number)
+    if strays:
+        raise CovidLabError(
+            "Something was drawn on a new figure, and not on the panel that was handed over. "
+            "Write ax.plot(...) in place of plt.plot(...), and give pandas' plot() ax=ax."
+        )
 
 
 def _pixels_at(figure: Figure, dpi: int) -> np.ndarray:
