@@ -25,7 +25,9 @@ def printed(outputs):
     streams = [output["text"] for output in outputs if "text" in output]
     displays = [output["data"] for output in outputs if "data" in output]
     texts = [f"{'image/png' in data} {data.get('text/plain', '')}" for data in displays]
-    return "\n".join(["".join(streams), *texts])
+    pages = ["".join(data.get("text/html", "")) for data in displays]
+    answers = [re.sub("<[^>]*>", " ", page) for page in pages if "covidlab-guess" in page]
+    return "\n".join(["".join(streams), *texts, *answers])
 
 
 def agree(stored, fresh):

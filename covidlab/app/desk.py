@@ -126,9 +126,7 @@ class Desk(widgets.VBox):
         return links
 
     def _repr_mimebundle_(self, **kwargs: object) -> dict[str, object]:
-        picture = self.explorer._repr_mimebundle_()
-        stored = {kind: data for kind, data in picture.items() if "widget" not in kind}
-        return super()._repr_mimebundle_(**kwargs) | stored
+        return super()._repr_mimebundle_(**kwargs) | self.explorer.stand_in()
 
 
 def _controls(start: Cases) -> dict[str, widgets.ValueWidget]:

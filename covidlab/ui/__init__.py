@@ -9,6 +9,8 @@ from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import choice, date_slider, region_picker, slider, toggle
 from covidlab.ui.explorer.widget import explore
 from covidlab.ui.first_look import first_look
+from covidlab.ui.game import play
+from covidlab.ui.guessing import guess
 from covidlab.ui.still import figure, table
 
 if TYPE_CHECKING:
@@ -24,7 +26,9 @@ __all__ = [
     "fetch_button",
     "figure",
     "first_look",
+    "guess",
     "maps",
+    "play",
     "plots",
     "region_picker",
     "significant",

@@ -131,6 +131,10 @@ class Explorer(Pausable, widgets.VBox):
         self.canvas.forget()
         self._redraw_with_progress()
 
+    def offer_only(self, button: widgets.Button) -> None:
+        """Show this button in place of Pin and Reset."""
+        self._row.children = [button, widgets.HTML(CSS)]
+
     # The controls
 
     def _new_buttons(self, button: str | None) -> dict[str, widgets.Button]:
@@ -148,8 +152,9 @@ class Explorer(Pausable, widgets.VBox):
     def _control_grid(self) -> widgets.Box:
         _line_up_labels(list(self.controls.values()))
         shown = [laid_out(control, self._complain) for control in self.controls.values()]
-        row = widgets.HBox([*self.buttons.values(), widgets.HTML(CSS)], layout={"width": "420px"})
-        return widgets.Box([*shown, row], layout={"flex_flow": "row wrap"})
+        self._row = widgets.HBox([*self.buttons.values(), widgets.HTML(CSS)])
+        self._row.layout.width = "420px"
+        return widgets.Box([*shown, self._row], layout={"flex_flow": "row wrap"})
 
     def _values(self) -> dict[str, object]:
         return {name: control.value for name, control in self.controls.items()}
@@ -249,9 +254,9 @@ class Explorer(Pausable, widgets.VBox):
         self._caption.value = alert_html(message)
 
     def _repr_mimebundle_(self, **kwargs: object) -> dict[str, object]:
-        return super()._repr_mimebundle_(**kwargs) | self._stand_in()
+        return super()._repr_mimebundle_(**kwargs) | self.stand_in()
 
-    def _stand_in(self) -> dict[str, str]:
+    def stand_in(self) -> dict[str, str]:
         """What a saved notebook shows in place of the widget."""
         caption = self._caption_html()
         if self.refusal:
