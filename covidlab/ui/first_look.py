@@ -1,5 +1,6 @@
 """A forecast that follows a slider, with nothing to set up: the course's first picture."""
 
+import math
 from functools import cache
 
 import pandas as pd
@@ -19,8 +20,11 @@ HORIZON = 14  # days
 LEAST_PAST = 21  # days, which the ensemble needs
 
 
-def first_look(cases: Cases, today: Day | None = None) -> Explorer:
-    """The ensemble's forecast from any day of `cases`, over what then happened."""
+def first_look(cases: Cases, today: Day | None = None, fitted: bool = True) -> Explorer:
+    """The ensemble's forecast from any day of `cases`, over what then happened.
+
+    fitted: also draw what it had expected for each day that it has seen.
+    """
     if not isinstance(cases, Cases) or len(cases) < LEAST_PAST + HORIZON:
         raise CovidLabError(
             f"first_look() needs {LEAST_PAST + HORIZON} days of counts. Give it cl.load('Italy')."
@@ -34,9 +38,11 @@ def first_look(cases: Cases, today: Day | None = None) -> Explorer:
     def draw(ax: Axes, today: pd.Timestamp) -> dict[str, float]:
         fit, forecast = forecast_from(today)
         later = cases.daily[forecast.point.index]
-        ax.set(xlim=(cases.first, cases.last), ylim=(0, 1.6 * max(cases.daily.max(), 1)))
+        top_of_band = forecast.quantiles([0.975]).to_numpy().max()
+        ax.set(xlim=(cases.first, cases.last), ylim=(0, _top(cases, top_of_band)))
         plots.reported(ax, fit.cases)
-        plots.fitted(ax, fit.fitted)
+        if fitted:
+            plots.fitted(ax, fit.fitted)
         plots.withheld(ax, later)
         plots.fan(ax, forecast)
         expected = significant(forecast.point.sum(), 2)
@@ -46,3 +52,9 @@ def first_look(cases: Cases, today: Day | None = None) -> Explorer:
     slider = date_slider("today", days[LEAST_PAST - 1], days[-HORIZON - 1], today)
     alt = f"Daily {cases.metric} in {cases.name}, with a two-week forecast from the chosen day."
     return explore(draw, today=slider, alt=alt, height=250)
+
+
+def _top(cases: Cases, top_of_band: float) -> float:
+    """The frame holds the whole band. It grows by steps, so that it mostly stands still."""
+    step = 1.6 * max(cases.daily.max(), 1)
+    return step * max(math.ceil(1.02 * top_of_band / step), 1)

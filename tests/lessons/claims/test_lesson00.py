@@ -36,3 +36,13 @@ def test_copying_last_week_is_too_high_on_every_day_of_germanys_ebb():
     assert set(point.nlargest(2).index) == set(truth.nlargest(2).index)
     assert truth.idxmin().day_name() == "Sunday"
     assert point.rank()[truth.idxmin()] <= 2
+
+
+def test_the_band_is_inside_the_frame_from_every_origin():
+    explorer = ui.first_look(ITALY, fitted=False)
+    for _, day in explorer.controls["today"].options[::3]:
+        explorer.controls["today"].value = day
+        assert (
+            made_on(day)[0].quantiles([0.975]).max().item()
+            < explorer.canvas.panels[0].get_ylim()[1]
+        )
