@@ -25,10 +25,9 @@ MOVES = 12
 
 def every_explorer() -> Iterator[tuple[str, Explorer]]:
     for lesson in lessons():
-        with patch("covidlab.ui.still.display"):
-            for cell, value in values(nbformat.read(lesson, 4)):
-                if isinstance(value, Explorer):
-                    yield f"{lesson.name[:2]} {cell}", value
+        for cell, value in values(nbformat.read(lesson, 4)):
+            if isinstance(value, Explorer):
+                yield f"{lesson.name[:2]} {cell}", value
 
 
 def _sliders(explorer: Explorer) -> list[widgets.ValueWidget]:

@@ -3,19 +3,28 @@
 import ast
 import contextlib
 import io
+from unittest.mock import patch
+
+
+def run(cell, namespace):
+    """The value of a code cell's last line, and what it printed or drew."""
+    statements = ast.parse(cell.source).body
+    value = None
+    last = statements.pop() if isinstance(statements[-1], ast.Expr) else None
+    with (
+        contextlib.redirect_stdout(io.StringIO()) as printed,
+        patch("covidlab.ui.still.stored_picture", lambda canvas, alt: hash(canvas.png())),
+        patch("covidlab.ui.still.display", lambda picture, raw: print("picture", picture)),
+    ):
+        exec(compile(ast.Module(statements, []), cell.id, "exec"), namespace)
+        if last:
+            value = eval(compile(ast.Expression(last.value), cell.id, "eval"), namespace)
+    return getattr(value, "explorer", value), printed.getvalue()
 
 
 def values(notebook):
     """Each code cell's id, and the value of its last line."""
     namespace = {}
     for cell in notebook.cells:
-        if cell.cell_type != "code":
-            continue
-        statements = ast.parse(cell.source).body
-        value = None
-        last = statements.pop() if isinstance(statements[-1], ast.Expr) else None
-        with contextlib.redirect_stdout(io.StringIO()):
-            exec(compile(ast.Module(statements, []), cell.id, "exec"), namespace)
-            if last:
-                value = eval(compile(ast.Expression(last.value), cell.id, "eval"), namespace)
-        yield cell.id, getattr(value, "explorer", value)
+        if cell.cell_type == "code":
+            yield cell.id, run(cell, namespace)[0]

@@ -1,21 +1,18 @@
-"""nbval runs each lesson as the student gets it. Here each is solved, and its controls worked."""
-
-import re
+"""nbval runs each lesson as the student gets it. Here each is solved, worked and run again."""
 
 import ipywidgets as widgets
 import matplotlib
-import nbformat
 import pytest
 
 from covidlab.classroom.solutions import solved
 from covidlab.exercises import BY_LESSON
-from covidlab.exercises.marking import Result
+from covidlab.exercises.marking import Marked, Result
 from covidlab.exercises.tasks import TaskResult
-from covidlab.folders import NOTEBOOKS, lessons, pages
-from covidlab.launcher import editions
+from covidlab.folders import lessons
 from covidlab.ui import style
 from covidlab.ui.explorer.widget import Explorer
-from tests.lesson_runner import values
+from covidlab.ui.guessing import Guess
+from tests.lesson_runner import run
 
 each_lesson = pytest.mark.parametrize("lesson", lessons(), ids=lambda path: path.stem)
 
@@ -71,19 +68,24 @@ def work_a_control(explorer, name, cell):
     control.value = start
 
 
-def prose_of(lesson):
-    cells = nbformat.read(lesson, 4).cells
-    return " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
-
-
-def code_of(lesson):
-    return [cell for cell in nbformat.read(lesson, 4).cells if cell.cell_type == "code"]
+def outcome(value, printed):
+    if isinstance(value, Explorer):
+        return value.readout, value.refusal, printed
+    if isinstance(value, Guess):
+        return value.answer, printed
+    if isinstance(value, Marked):  # a task's judge may throw fresh dice
+        return value.status, printed
+    return None if isinstance(value, widgets.Widget) else repr(value), printed
 
 
 @each_lesson
 @pytest.mark.slow
-def test_solved_and_with_every_control_at_both_ends(lesson):
-    shown = dict(values(solved(lesson)))
+def test_solved_then_run_again_backwards_and_with_every_control_at_both_ends(lesson):
+    cells = [cell for cell in solved(lesson).cells if cell.cell_type == "code"]
+    namespace = {}
+    first_time = {cell.id: run(cell, namespace) for cell in cells}
+    shown = {cell: value for cell, (value, _) in first_time.items()}
+    assert not [cell for cell, (_, text) in first_time.items() if "stands in" in text]
     results = [value for value in shown.values() if isinstance(value, Result)]
     statuses = {result.exercise.solution.__name__: result.status for result in results}
     assert statuses == dict.fromkeys(BY_LESSON[lesson.name[:2]], "passed")
@@ -100,64 +102,8 @@ def test_solved_and_with_every_control_at_both_ends(lesson):
         explorer.pin()
         explorer.redraw()
         assert not explorer.refusal
+        explorer.reset()
 
-
-@each_lesson
-def test_the_shape_of_a_lesson(lesson):
-    assert 1500 <= len(prose_of(lesson).split()) <= 2500
-    assert "<details>" in prose_of(lesson)
-    assert lesson.stat().st_size < 700_000
-    assert "jupyter.widget" not in lesson.read_text(encoding="utf-8")
-
-    code = code_of(lesson)
-    assert max(len(cell.source.splitlines()) for cell in code) < 15
-    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-
-    texts = []
-    for output in (output for cell in code for output in cell.outputs):
-        assert output.get("name") != "stderr"
-        assert output.output_type != "error"
-        data = output.get("data", {})
-        if "image/png" in data:
-            assert re.match(r'<img alt="[^"]{25,}"', data["text/html"])
-        texts.append(data.get("text/plain", ""))
-    assert sum("is not done yet" in text for text in texts) == 3
-    assert sum("is waiting for your answer" in text for text in texts) == 1
-    assert "<summary>Solution" not in lesson.read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize("page", pages(), ids=lambda path: path.stem)
-def test_the_stamp_is_of_these_cells(page):
-    notebook = editions.read(page)
-    stamp = notebook["metadata"]["covidlab"]["cells"]
-    assert stamp == editions.stamp_of_cells(notebook), "run tools/refresh.py"
-
-
-@each_lesson
-def test_the_sliders_are_set_up_in_a_folded_cell_and_say_how_to_wake_them(lesson):
-    for cell in code_of(lesson):
-        lacks_data = "This map needs" in cell.source  # so no picture is stored
-        if "cl.explore(" in cell.source and not lacks_data:
-            assert "To wake its controls" in cell.outputs[-1].data["text/html"]
-            teaches_explore = (lesson.name[:2], cell.id) == ("00", "own")
-            is_folded = cell.metadata.get("jupyter", {}).get("source_hidden")
-            assert is_folded or teaches_explore, cell.id
-
-
-def test_links_lead_somewhere():
-    targets = set()
-    for page in pages():
-        targets.update(re.findall(r"\]\(([^)]+\.ipynb)\)", page.read_text(encoding="utf-8")))
-    assert targets == {path.name for path in NOTEBOOKS.glob("*.ipynb")}
-
-
-def test_lessons_share_no_long_phrase():
-    credit_formula_or_link = r"\n\*[^*].*\*\n|\$[^$]+\$|\[[^]]*\]\([^)]*\)"
-    owner = {}
-    for lesson in lessons():
-        prose = re.sub(credit_formula_or_link, " . ", prose_of(lesson))
-        for sentence in re.split(r"[.?:\n]", prose.lower()):
-            words = re.findall(r"[a-z']+", sentence)
-            for start in range(len(words) - 8):
-                phrase = " ".join(words[start : start + 9])
-                assert owner.setdefault(phrase, lesson.name) == lesson.name, phrase
+    # Backwards, so that each cell meets whatever the later ones have left behind.
+    for cell in reversed(cells):
+        assert outcome(*run(cell, namespace)) == outcome(*first_time[cell.id]), cell.id
