@@ -25,7 +25,7 @@ def page():
 def scroll_to(page, explorer):
     """JupyterLab lays out only the cells that are near the screen."""
     notebook = page.locator(".jp-WindowedPanel-outer")
-    for top in range(0, 6000, 300):
+    for top in range(0, 9000, 300):
         notebook.evaluate(f"notebook => notebook.scrollTop = {top}")
         page.wait_for_timeout(200)
         if explorer.is_visible():
@@ -43,13 +43,19 @@ def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
         assert json.load(lesson)["writable"]
         assert f"Your lessons are in {tmp_path.resolve()}" in (tmp_path / "server.log").read_text()
         browser.run_lesson(page, address, token, "02-sir.ipynb")
-        explorer = page.locator(".covidlab").first
+        question = page.locator(".covidlab-guess").filter(has_text="halve their contacts")
+        scroll_to(page, question)
+        expect(question).not_to_contain_text("63,000")
+        question.get_by_role("textbox").press_sequentially("150,000\n")
+        expect(question).to_contain_text("You said 150,000 people. The answer is 63,000 people.")
+
+        explorer = page.locator(".covidlab").filter(has_text="share removed per day")
         scroll_to(page, explorer)
         explorer.scroll_into_view_if_needed()
-        expect(explorer.get_by_role("status")).to_contain_text("R₀ 3 ")
+        expect(explorer.get_by_role("status")).to_contain_text("β / γ 3 ")
         before = explorer.locator("img").get_attribute("src")
         explorer.get_by_role("slider", name="β contacts per day").press("ArrowRight")
-        expect(explorer.get_by_role("status")).to_contain_text("R₀ 3.1 ", timeout=30_000)
+        expect(explorer.get_by_role("status")).to_contain_text("β / γ 3.1 ", timeout=30_000)
         assert explorer.locator("img").get_attribute("src") != before
         assert explorer.bounding_box()["height"] < 560
 
@@ -114,6 +120,6 @@ def test_the_exported_site_needs_no_network(page, tmp_path):
     page.get_by_role("link", name="02 SIR").click()
     assert page.locator("math mfrac").first.bounding_box()["height"] > 20  # laid out as a fraction
     widths = page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)")
-    assert widths == [1720] * 4
+    assert len(widths) > 4 and set(widths) == {1720}
     page.get_by_role("link", name="03 Fitting SIR").click()
     expect(page.locator("h1")).to_contain_text("Fitting SIR")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import covidlab as cl
+from covidlab.exercises.lessons.lesson02 import final_size, sir_cases, worst_day_share
 from covidlab.numerics.ode import integrate
 
 N = 1_000_000
@@ -104,3 +105,34 @@ def test_unequal_contacts_lower_the_threshold_that_infection_reaches(ratio):
     else:
         assert busy > quiet
         assert (busy + quiet) / 2 < 2 / 3 - 0.03
+
+
+def test_the_students_simulator_is_the_packages_with_euler_steps():
+    theirs = cl.SIR(0.3, 0.1, solver="euler").simulate(60, N, 10).new.iloc[1:]
+    assert np.allclose(sir_cases(0.3, 0.1, N, 10, 60), theirs)
+
+
+def test_italys_march_needs_a_beta_near_0_275_and_a_little_more_gives_a_third_more():
+    march = cl.load("Italy").between("2020-03-01", "2020-03-21")
+
+    def ratio(beta):
+        return sum(sir_cases(beta, 0.1, march.population, march.before, 21)) / march.daily.sum()
+
+    assert march.before == 1128
+    best = min(np.arange(0.1, 0.351, 0.005), key=lambda beta: abs(ratio(beta) - 1))
+    assert best == pytest.approx(0.275)
+    assert ratio(best + 0.02) == pytest.approx(4 / 3, abs=0.02)
+
+
+@pytest.mark.parametrize("R0", [1.2, 1.5, 2.5, 3, 5])
+@pytest.mark.parametrize("gamma", [0.05, 0.2])
+def test_the_dodging_argument_holds_on_every_day_and_gives_the_peak_and_the_end(R0, gamma):
+    run = cl.SIR(R0 * gamma, gamma).simulate(3000, N, infected=10, step=0.25)
+    assert np.allclose(run.S / N, np.exp(-R0 * run.R / N), atol=1e-4)
+    assert run.I.max() / N == pytest.approx(worst_day_share(R0), abs=3e-4)
+    assert run.R.iloc[-1] / N == pytest.approx(final_size(R0), abs=3e-4)
+
+
+def test_contacts_thrown_at_random_leave_one_in_e_untouched():
+    touched = np.unique(np.random.default_rng(0).integers(N, size=N))
+    assert 1 - len(touched) / N == pytest.approx(0.368, abs=0.002)
