@@ -163,6 +163,6 @@ def _call(best: float, below: float, above: float) -> Call:
 
 def _draw_call(ax: Axes, x: float, call: Call, name: str, colour: str, marker: str) -> None:
     ax.plot(
-        [x, x], [call.low, call.high], "-", color=colour, lw=7, alpha=0.35, solid_capstyle="butt"
+        [x, x], [call.low, call.high], "-", color=colour, lw=10, alpha=0.35, solid_capstyle="butt"
     )
-    ax.plot([x], [call.best], marker=marker, linestyle="", color=colour, label=name)
+    ax.plot([x], [call.best], marker=marker, markersize=4, linestyle="", color=colour, label=name)

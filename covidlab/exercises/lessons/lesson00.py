@@ -23,23 +23,6 @@ def mean_miss(forecast: np.ndarray, truth: np.ndarray) -> float:
 
 EXERCISES = [
     Exercise(
-        after_doubling,
-        inputs=[(100, 9, 3), (50, 10, 4), (1000, 0, 7)],
-        draw=lambda dice: (dice.whole(10, 900), dice.whole(1, 40), dice.number(2, 12)),
-        hint="Three doublings multiply by 2 × 2 × 2. In Python, 2 to the power n is 2**n.",
-        mistakes=slips(
-            Slip(
-                "That multiplies by 2 and then by the number of doublings. Each doubling should "
-                "multiply by 2 again.",
-                lambda cases, days, doubling_time: cases * 2 * days / doubling_time,
-            ),
-            Slip(
-                "That is the growth factor alone. Multiply the starting count by it.",
-                lambda cases, days, doubling_time: 2 ** (days / doubling_time),
-            ),
-        ),
-    ),
-    Exercise(
         last_week_again,
         inputs=[(list(range(10)),), ([5, 3, 8, 8, 9, 7, 2, 6, 4, 9, 9, 11, 8, 3],)],
         draw=lambda dice: (dice.counts(length=dice.whole(8, 30)).tolist(),),
@@ -71,6 +54,23 @@ EXERCISES = [
             Slip(
                 "That is the total miss. Take the mean.",
                 lambda forecast, truth: np.sum(np.abs(forecast - truth)),
+            ),
+        ),
+    ),
+    Exercise(
+        after_doubling,
+        inputs=[(100, 9, 3), (50, 10, 4), (1000, 0, 7)],
+        draw=lambda dice: (dice.whole(10, 900), dice.whole(1, 40), dice.number(2, 12)),
+        hint="Three doublings multiply by 2 × 2 × 2. In Python, 2 to the power n is 2**n.",
+        mistakes=slips(
+            Slip(
+                "That multiplies by 2 and then by the number of doublings. Each doubling should "
+                "multiply by 2 again.",
+                lambda cases, days, doubling_time: cases * 2 * days / doubling_time,
+            ),
+            Slip(
+                "That is the growth factor alone. Multiply the starting count by it.",
+                lambda cases, days, doubling_time: 2 ** (days / doubling_time),
             ),
         ),
     ),

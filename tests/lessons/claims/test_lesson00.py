@@ -2,6 +2,9 @@
 
 import covidlab as cl
 from covidlab import ui
+from covidlab.evaluation.by_hand import Call, deal, width_and_fine
+from covidlab.sources.busy import busy_regions
+from covidlab.ui.game import HIGHEST
 
 ITALY = cl.load("Italy").between("2020-02-24", "2020-06-15")
 
@@ -46,3 +49,12 @@ def test_the_band_is_inside_the_frame_from_every_origin():
             made_on(day)[0].quantiles([0.975]).max().item()
             < explorer.canvas.panels[0].get_ylim()[1]
         )
+
+
+def test_even_a_good_guesser_who_is_sure_is_fined_on_nearly_every_curve():
+    rounds = [played for seed in range(4) for played in deal(busy_regions(), 5, seed)]
+    misses = [abs(played.call_by("ensemble").best - played.came) for played in rounds]
+    assert sum(miss > 1 for miss in misses) >= 17
+    assert sum(played.came > HIGHEST for played in rounds) <= 1
+    assert width_and_fine(Call(90, 100, 120), 124) == (30, 40)
+    assert width_and_fine(Call(99, 100, 101), 120) == (2, 190)
