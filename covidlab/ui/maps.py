@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
@@ -16,12 +17,12 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.sources.names import place_key
 from covidlab.sources.outlines import VIEWS, inset, rings_of
+from covidlab.ui.explorer.borders import Borders
 from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import RIGHT, Look, share_of_width
 
 STEPS = (1, 10, 100, 300, 1000)
 NO_DATA = (0.82, 0.82, 0.82, 1)
-_BORDERS: Look = {"edgecolors": "0.4", "joinstyle": "bevel"}  # the quickest join
 _SWATCH: Look = {"linestyle": "none", "marker": "s", "markersize": 10, "mec": "0.4", "mew": 0.3}
 
 
@@ -66,16 +67,21 @@ def draw(
     """Shade each region by its rate. `steps` fixes the classes, so that days can be compared."""
     outlines = list(_outlines(area).values())
     values = _in_map_order(area, rates.items())
-    shades = colormaps["YlOrBr"](np.linspace(0.03, 0.95, len(steps) + 1))
+    shades = _shades(len(steps) + 1)
     colours = shades[np.searchsorted(steps, values, side="right")]
     colours[np.isnan(values)] = NO_DATA
     labels = [f"under {steps[0]:,} per 100,000", *(f"{step:,}+" for step in steps), "no data"]
-    paint(ax, outlines, colours, dict(zip(labels, [*shades, NO_DATA])))
+    paint(ax, area, outlines, colours, dict(zip(labels, [*shades, NO_DATA])))
     _frame(ax, *VIEWS[area])
     if np.isnan(values).all():
         return {}
     highest = np.nanargmax(values)
     return {"highest:": names(area)[highest], "per 100,000": values[highest]}
+
+
+@cache
+def _shades(count: int) -> np.ndarray:
+    return colormaps["YlOrBr"](np.linspace(0.03, 0.95, count))
 
 
 def _in_map_order(area: str, rates: Iterable[tuple[Any, float]]) -> np.ndarray:
@@ -88,14 +94,27 @@ def _in_map_order(area: str, rates: Iterable[tuple[Any, float]]) -> np.ndarray:
 
 
 def paint(
-    ax: Axes, outlines: Sequence[Path], colours: Any, key: Mapping[str, Any], border: float = 0.3
+    ax: Axes,
+    name: str,
+    outlines: list[Path],
+    colours: Any,
+    key: Mapping[str, Any],
+    border: float = 0.3,
 ) -> None:
-    """Fill each outline with its colour. `key` has the colour of each label in the legend."""
-    shapes = PathCollection(outlines, facecolors=colours, linewidths=border, **_BORDERS)
-    ax.add_collection(shapes, autolim=False)
+    """Fill each outline with its colour. `key` has the colour of each label in the legend.
+
+    The same `name` must always come with the same outlines.
+    """
+    ax.add_collection(PathCollection(outlines, facecolors=colours, linewidths=0), autolim=False)
+    ax.add_collection(Borders(name, outlines, border), autolim=False)
     ax.set_axis_off()
-    for label, colour in key.items():  # lines with no points, from which the legend is made
-        ax.add_artist(Line2D([], [], label=label, gid="backdrop", mfc=colour, **_SWATCH))
+    # The legend is made from lines with no points. New ones would cost more than the map does.
+    swatches = vars(ax).setdefault("covidlab_swatches", {})
+    for label, colour in key.items():
+        look = label, to_rgba(colour)
+        if look not in swatches:
+            swatches[look] = Line2D([], [], label=label, gid="backdrop", mfc=colour, **_SWATCH)
+        ax.add_artist(swatches[look])
 
 
 def _frame(ax: Axes, west: float, east: float, south: float, north: float) -> None:

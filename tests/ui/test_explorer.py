@@ -18,6 +18,8 @@ from PIL import Image
 import covidlab as cl
 from covidlab import ui
 from covidlab.sources.catalogue import load_all
+from covidlab.ui import maps
+from covidlab.ui.explorer.borders import Borders
 from covidlab.ui.explorer.canvas import Canvas
 from covidlab.ui.explorer.widget import REST
 from tests.support import shared
@@ -238,6 +240,20 @@ def test_a_higher_rate_is_darker_and_georgia_is_the_right_one():
     rates = {"Georgia": 0, "Georgia (US state)": 5000, "Texas": 50, "Italy": 50}
     us, world = shades("us", rates)[0], shades("world", rates)[0]
     assert us["Georgia"] < us["Texas"] == world["Italy"] < world["Georgia"]
+
+
+def test_remembered_borders_are_the_ones_that_matplotlib_draws(monkeypatch):
+    def pixels(area, height):
+        canvas = Canvas(height=height)
+        with canvas.frame() as (ax,):
+            maps.draw(ax, area, {"Italy": 500, "Quebec": 50})
+        return np.array(canvas.figure.canvas.buffer_rgba(), dtype=int)
+
+    views = [("world", 300), ("canada", 300), ("world", 400), ("world", 300)]
+    remembered = [pixels(*view) for view in views]
+    monkeypatch.delattr(Borders, "draw")
+    for view, picture in zip(views, remembered):
+        assert np.abs(picture - pixels(*view)).max() <= 4
 
 
 def test_the_irish_map_from_a_users_file():

@@ -92,7 +92,8 @@ def map_file(shading: atlas.Shading, kind: str, credit: str = "") -> bytes:
         colours = shading.colours()
         outlines = [maps.outline(rings) for rings in shapes.values()]
         faces = [colours.get(name, atlas.NO_DATA) for name in shapes]
-        maps.paint(ax, outlines, faces, shading.legend(), 0.1 if area == "counties" else 0.3)
+        border = 0.1 if area == "counties" else 0.3
+        maps.paint(ax, f"{area} on a flat page", outlines, faces, shading.legend(), border)
         ax.update_datalim(np.concatenate([ring for rings in shapes.values() for ring in rings]))
         ax.autoscale_view()
         ax.invert_yaxis()

@@ -12,6 +12,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.ticker import AutoLocator
 
 Rest = ParamSpec("Rest")
 Result = TypeVar("Result")
@@ -116,13 +117,22 @@ def wipe(ax: Axes) -> None:
         text.set_text("")
     _forget_dates(ax.xaxis)
     _forget_dates(ax.yaxis)
-    ax.set_xscale("linear")  # this also brings back the usual ticks
-    ax.set_yscale("linear")
+    if not _is_plain(ax.xaxis):
+        ax.set_xscale("linear")  # this also brings back the usual ticks
+    if not _is_plain(ax.yaxis):
+        ax.set_yscale("linear")
     ax.set_aspect("auto")
     ax.set_axis_on()
     ax.relim()
     ax.set_xlim(0, 1, auto=True)
     ax.set_ylim(0, 1, auto=True)
+
+
+def _is_plain(axis: Axis) -> bool:
+    """Whether it is linear, with the ticks that it was made with."""
+    is_untouched = axis.isDefault_majloc and axis.isDefault_majfmt and axis.isDefault_minloc
+    has_usual_ticks = type(axis.get_major_locator()) is AutoLocator
+    return axis.get_scale() == "linear" and is_untouched and has_usual_ticks
 
 
 def _forget_dates(axis: Axis) -> None:
