@@ -10,7 +10,7 @@ from covidlab.classroom.site import site
 from covidlab.exercises import BY_NAME, TASKS
 from covidlab.folders import lessons
 from covidlab.launcher import cli
-from tests.support import write_notebook
+from tests.support import ROOT, write_notebook
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
@@ -154,9 +154,50 @@ def test_a_solved_lesson_gets_full_marks_and_an_untouched_one_none(tmp_path):
     marks = pd.read_csv(tmp_path / "out.csv")
     assert " ".join(marks.columns) == "file lesson passed of right wrong blank problem"
     assert tuple(marks.columns) == COLUMNS
-    assert marks["passed"].tolist() == [3, 0]
+    assert marks["passed"].tolist() == [6, 0]
+    assert marks["of"].tolist() == [6, 6]
     assert marks["problem"].isna().all()
     assert pd.read_csv(tmp_path / "out-tasks.csv")["status"].tolist() == ["passed", "blank"]
+
+
+def without_its_last_exercises(notebook):
+    notebook.cells = notebook.cells[:8]
+
+
+def without_metadata(notebook):
+    notebook.cells = notebook.cells[:10]
+    notebook.metadata = {}
+
+
+@pytest.mark.parametrize(
+    "original, edit, of",
+    [
+        (ROOT / "tests/released/1.0/02-sir.ipynb", None, 3),
+        (ROOT / "tests/released/1.2/02-sir.ipynb", None, 3),
+        (lessons()[2], without_its_last_exercises, 6),
+        (lessons()[2], without_metadata, 6),
+    ],
+    ids=["1.0", "1.2", "cut short", "no metadata"],
+)
+def test_marks_are_out_of_the_exercises_of_the_edition_handed_in(tmp_path, original, edit, of):
+    notebook = nbformat.read(original, 4)
+    if edit:
+        edit(notebook)
+    notebook.cells.append(nbformat.v4.new_code_cell(f"{RIGHT}\ncheck(herd_immunity)"))
+    nbformat.write(notebook, tmp_path / "work.ipynb")
+    row = grade(tmp_path / "work.ipynb", timeout=120)
+    assert (row["passed"], row["of"], row["problem"]) == (1, of, "")
+    assert len(row["blank"].split()) == of - 1
+
+
+def test_the_stand_in_for_a_blank_answer_earns_no_marks(tmp_path):
+    row = marks_of(
+        tmp_path,
+        f"{CHECK}\nfrom covidlab.exercises import working",
+        "def final_size(R0): return ...\nlent = working(final_size)",
+        "def final_size(R0): return lent(R0)\ncheck(final_size)",
+    )
+    assert (row["passed"], row["wrong"]) == (0, "final_size")
 
 
 @pytest.fixture(scope="module")
@@ -170,7 +211,7 @@ def test_the_site_has_every_picture_formula_and_link(pages):
         assert set(re.findall(r"""href=["']([^"'#]+)""", text)) <= set(pages), name
         assert not re.search(r'<script|src="http|\$|FORMULA|\\(frac|alpha|beta)', text), name
     for lesson in lessons():
-        stored = lesson.read_text(encoding="utf-8").count('"image/png"')
+        stored = lesson.read_text(encoding="utf-8").count("<img alt=")
         shown = re.findall(r'<img alt="[^"]{25,}"', pages[f"{lesson.stem}.html"])
         assert len(shown) == stored > 0
 

@@ -16,7 +16,7 @@ NAME = "02-sir.ipynb"
 ANSWER = BY_NAME["herd_immunity"].source + "\ncheck(herd_immunity)"
 
 
-@pytest.fixture(params=["1.0"])
+@pytest.fixture(params=["1.0", "1.2"])
 def folder(request, tmp_path):
     released = ROOT / "tests" / "released" / request.param
     return Path(shutil.copytree(released, tmp_path / "José's lessons"))
