@@ -1,5 +1,6 @@
 """The computations behind what lesson 05 says of roots, yardsticks and phases."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -7,6 +8,9 @@ import pytest
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
+from covidlab.exercises import BY_NAME
+from covidlab.exercises.lessons.lesson05 import both_roots, halving_time, judge, recurrence_forecast
+from covidlab.exercises.marking import mark
 from covidlab.methods.recurrence.roots import growth_factor, limit_size, roots
 
 ITALY = cl.load("Italy").between("2020-04-26", "2020-06-09")
@@ -18,20 +22,109 @@ def ripple(a, b):
     return second / first
 
 
+@cache
 def phases(name, breaks):
     return cl.Recurrence(q=6, breaks=breaks).fit(cl.load(name).between("2020-03-25", "2020-07-27"))
 
 
-def test_the_same_reproduction_number_gives_other_curves():
-    opening = growth_factor(0.4, 0.5, 6)
-    assert opening - 0.01 < growth_factor(0.76, 0.95, 6) < opening
-    assert ripple(0.76, 0.95) ** 42 > 0.8
-    assert ripple(0.4, 0.5) ** 42 < 0.1
-    assert ripple(0.08, 0.1) ** 14 < 0.02
+def town(first, second, days=30):
+    return np.array([first, second, *recurrence_forecast([first, second], 0.6, 0.3, 1, days)])
+
+
+@pytest.mark.parametrize("start", [(140, 100), (100, 300), (100, 50), (1000, 0), (0, 1)])
+def test_the_towns_ratio_settles_at_the_larger_root_from_any_start(start):
+    x = town(*start)
+    assert both_roots(0.6, 0.3) == pytest.approx((1.2, -0.5))
+    assert x[-1] / x[-2] == pytest.approx(1.2)
+
+
+@pytest.mark.parametrize("start, amount", [((140, 100), 40), ((120, 110), 20), ((100, 120), 0)])
+def test_the_town_is_steady_growth_plus_a_ripple(start, amount):
+    n = np.arange(32)
+    assert town(*start) == pytest.approx(100 * 1.2**n + amount * (-0.5) ** n)
+
+
+def test_it_is_the_delay_that_keeps_the_factor_below_the_sum_of_the_rates():
+    assert recurrence_forecast([100], 0.6, 0.3, 0, 1) == pytest.approx([130])
+    assert np.all(np.diff([1.3, *(growth_factor(0.6, 0.3, q) for q in range(1, 8))]) < 0)
+
+
+@pytest.mark.parametrize("b", [0.05, 0.12, 0.5, 0.99])
+def test_the_star_crosses_the_circle_where_a_equals_b(b):
+    assert both_roots(b, b)[0] == pytest.approx(1)
+    assert growth_factor(b - 0.01, b, 6) < 1 < growth_factor(b + 0.01, b, 6)
+
+
+@pytest.mark.parametrize("b, best_a, least", [(0.5, 0.33, 128), (0.99, 0.68, 100)])
+def test_very_different_rates_give_italy_the_same_weekly_fall(b, best_a, least):
+    counts = ITALY.daily.to_numpy()
+
+    def run(a):
+        return np.array(recurrence_forecast(counts[:7], a, b, 6, 38))
+
+    misses = {a: np.abs(run(a) - counts[7:]).mean() for a in np.arange(5, 101) / 100}
+    assert min(misses, key=misses.get) == best_a
+    assert round(misses[best_a]) == least
+    ours = run(best_a)
+    assert ours[-7:].sum() / ours[-14:-7].sum() == pytest.approx(0.7, abs=0.02)
+    assert ours == pytest.approx(cl.Recurrence(best_a, b, 6).fit(ITALY).fitted.iloc[7:].to_numpy())
+
+
+def test_italy_halved_in_13_days_by_the_root_and_by_its_weekly_totals():
+    assert round(halving_time(growth_factor(0.68, 0.99, 6))) == 13
+    first, fifth = ITALY.daily.iloc[:7].sum(), ITALY.daily.iloc[28:35].sum()
+    assert halving_time((fifth / first) ** (1 / 28)) == pytest.approx(13, abs=1)
+
+
+def test_lasting_bumps_are_a_ring_of_roots_a_seventh_of_a_turn_apart():
+    assert ripple(0.68, 0.99) ** 42 > 0.9
+    assert ripple(0.33, 0.5) ** 42 < 0.1
+    assert ripple(0.05, 0.12) ** 14 < 0.02
+    sevenths = np.sort(np.angle(roots(0.68, 0.99, 6))) * 7 / (2 * np.pi)
+    assert sevenths == pytest.approx(np.arange(-3, 4), abs=0.01)
+
+
+def test_the_us_surge_was_far_outside_the_band():
+    us = cl.load("US")
+    forecast = cl.Recurrence(q=6).fit(us.between("2020-04-26", "2020-06-09")).forecast(21)
+    assert us.daily["2020-06-30"] > 3 * forecast.point.iloc[-1]
+    assert us.daily["2020-06-30"] > 1.5 * forecast.quantiles([0.975]).iloc[-1, 0]
+
+
+def test_moving_irelands_break_moves_rt_and_hardly_r():
+    spring = cl.load("Ireland").between("2020-03-25", "2020-06-09")
+    fits = [cl.Recurrence(q=6, breaks=[f"2020-04-{day}"]).fit(spring) for day in range(14, 23)]
+    assert np.ptp([fit.params["r"] for fit in fits]) < 0.03
+    assert np.ptp([fit.params["R0"] for fit in fits]) > 0.4
+
+
+@pytest.mark.parametrize(
+    "region, origin, passes",
+    [
+        ("Australia", "2020-06-21", True),
+        ("Australia", "2020-06-24", True),
+        ("Israel", "2020-05-30", True),
+        ("Israel", "2020-05-28", False),  # far out, but with a doubt
+        ("Italy", "2020-05-10", False),  # where the explorer opens
+        ("US", "2020-06-09", False),  # the lesson's own failure
+    ],
+)
+def test_the_task_can_be_hunted_down_in_the_menu_and_not_copied(region, origin, passes):
+    assert bool(judge(lambda: (region, origin)).is_enough) == passes
+
+
+def test_the_roots_may_come_in_any_order_but_must_both_be_there():
+    def passes(answer):
+        return mark(BY_NAME["both_roots"], answer, seed=0).passed
+
+    assert passes(lambda a, b: sorted(both_roots(a, b)))
+    assert passes(lambda a, b: np.roots([1, b - 1, -a]))
+    assert not passes(lambda a, b: [both_roots(a, b)[0]] * 2)
+    assert not passes(lambda a, b: "two")
 
 
 def test_the_theorems_hold_across_the_sliders():
-    for a, b, q in product([0.05, 0.3, 0.75, 1.2], [0.05, 0.4, 0.99], range(1, 13)):
+    for a, b, q in product([0.03, 0.3, 0.75, 1.2], [0.05, 0.4, 0.99], range(1, 13)):
         every = roots(a, b, q)
         r = growth_factor(a, b, q)
         positive = (np.abs(every.imag) < 1e-9) & (every.real > 0)
@@ -100,11 +193,10 @@ def test_the_us_needs_three_breaks_and_ireland_and_italy_two():
     assert errors["Ireland"][2] > errors["Ireland"][1]
 
 
-def test_the_summer_surge_was_as_steep_as_the_first_week_of_april():
-    smooth = cl.load("US").daily.rolling(7, center=True).mean()
-    april = (smooth["2020-04-07"] / smooth["2020-03-31"]) ** (1 / 7)
-    summer = (smooth["2020-07-10"] / smooth["2020-06-09"]) ** (1 / 31)
-    assert summer == pytest.approx(april, abs=0.005)
+def test_the_us_phases_grow_as_the_lesson_says():
+    found = phases("US", 3).phases
+    assert [f"{day:%d %b}" for day in found.index[1:]] == ["08 Apr", "09 Jun", "11 Jul"]
+    assert found.r.round(2).tolist() == [1.03, 0.99, 1.03, 1.01]
 
 
 def test_the_periodic_model_fits_better_and_forecasts_no_better():
