@@ -13,6 +13,25 @@ def next_infectiousness(counts: np.ndarray, w: np.ndarray) -> float:
     return np.sum(weighted)
 
 
+def renew_forward(counts: np.ndarray, w: np.ndarray, R: float, days: int) -> list[float]:
+    so_far = list(counts)
+    for _ in range(days):
+        latest = np.array(so_far[-len(w) :])
+        today = R * np.sum(w * latest[::-1])
+        so_far.append(today)
+    return so_far[len(counts) :]
+
+
+def latest_rt(counts: np.ndarray, w: np.ndarray, window: int) -> float:
+    cases = 0.0
+    infectiousness = 0.0
+    for day in range(len(counts) - window, len(counts)):
+        earlier = counts[day - len(w) : day]
+        cases = cases + counts[day]
+        infectiousness = infectiousness + np.sum(w * earlier[::-1])
+    return cases / infectiousness
+
+
 def r_from_doubling(doubling_time: float, interval: float) -> float:
     return 2 ** (interval / doubling_time)
 
@@ -20,6 +39,16 @@ def r_from_doubling(doubling_time: float, interval: float) -> float:
 def cori_mean(cases: np.ndarray, infectiousness: np.ndarray) -> float:
     return (1 + np.sum(cases)) / (0.2 + np.sum(infectiousness))
 
+
+def same_weekday_ratios(counts: np.ndarray) -> np.ndarray:
+    return counts[-7:] / counts[-14:-7]
+
+
+def _mean_of_daily_ratios(counts: np.ndarray, w: np.ndarray, window: int) -> float:
+    return float(np.mean([latest_rt(counts[: len(counts) - ago], w, 1) for ago in range(window)]))
+
+
+TOWN_W = np.array([0.5, 0.3, 0.2])
 
 EXERCISES = [
     Exercise(
@@ -38,18 +67,71 @@ EXERCISES = [
         ),
     ),
     Exercise(
-        r_from_doubling,
-        inputs=[(5, 5), (3, 6), (10, 4)],
-        draw=lambda dice: (dice.number(2, 20), dice.number(2, 9)),
-        hint="How many doublings fit into one interval? Each multiplies the cases by 2.",
+        renew_forward,
+        inputs=[
+            (np.array([100, 200, 400]), TOWN_W, 2, 3),
+            (np.array([5, 50, 30, 20]), np.array([0.75, 0.25]), 0.8, 4),
+        ],
+        draw=lambda dice: (
+            dice.counts(length=dice.length + 2),
+            dice.shares(),
+            dice.number(0.5, 3),
+            dice.whole(1, 6),
+        ),
+        hint="Find Λ from latest and w, as in the exercise before. Each unit of it causes R cases.",
         mistakes=slips(
             Slip(
-                "That is upside down: a shorter doubling time must give a larger R.",
-                lambda doubling_time, interval: 2 ** (doubling_time / interval),
+                "That is the infectiousness alone. Multiply it by R.",
+                lambda counts, w, R, days: renew_forward(counts, w, 1, days),
             ),
             Slip(
-                "Doublings multiply: three of them make 8, not 6.",
-                lambda doubling_time, interval: 2 * interval / doubling_time,
+                "The first share belongs to the most recent day, which is last in latest.",
+                lambda counts, w, R, days: renew_forward(counts, w[::-1], R, days),
+            ),
+            Slip(
+                "That lets yesterday's cases cause all of today's. Weight the days by w.",
+                lambda counts, w, R, days: renew_forward(counts, np.ones(1), R, days),
+            ),
+        ),
+    ),
+    Exercise(
+        latest_rt,
+        inputs=[
+            (np.array([100, 200, 400, 350, 200, 330]), TOWN_W, 2),
+            (np.array([100, 200, 400, 350]), TOWN_W, 1),
+            (np.array([7, 3, 10, 20, 0, 40, 30]), np.array([0.75, 0.25]), 3),
+        ],
+        draw=lambda dice: (dice.counts(length=dice.length + 8), dice.shares(), dice.whole(1, 7)),
+        hint=(
+            "Inside the loop, earlier = counts[day - len(w) : day] holds the causes of that day. "
+            "Its Λ comes from earlier and w, as in the first exercise. Divide after the loop."
+        ),
+        mistakes=slips(
+            Slip(
+                "The first share belongs to the day just before. Turn the earlier days round.",
+                lambda counts, w, window: latest_rt(counts, w[::-1], window),
+            ),
+            Slip(
+                "That is the mean of each day's ratio. Add up first, and divide once at the end.",
+                _mean_of_daily_ratios,
+            ),
+            Slip(
+                "That is upside down. The cases go above the line, and their causes below it.",
+                lambda counts, w, window: 1 / latest_rt(counts, w, window),
+            ),
+            Slip(
+                "Only the last day counts. Add each day to the totals, and do not replace them.",
+                lambda counts, w, window: latest_rt(counts, w, 1),
+            ),
+            Slip(
+                "Only the window's first day counts. Is the return inside the loop?",
+                lambda counts, w, window: latest_rt(counts[: len(counts) - window + 1], w, 1),
+            ),
+            Slip(
+                "A day is among its own causes. The earlier days must stop just before it.",
+                lambda counts, w, window: (
+                    counts[-window:].sum() / np.convolve(counts, w)[: len(counts)][-window:].sum()
+                ),
             ),
         ),
     ),
@@ -72,12 +154,52 @@ EXERCISES = [
             ),
         ),
     ),
+    Exercise(
+        r_from_doubling,
+        inputs=[(5, 5), (3, 6), (10, 4)],
+        draw=lambda dice: (dice.number(2, 20), dice.number(2, 9)),
+        hint="How many doublings fit into one interval? Each multiplies the cases by 2.",
+        mistakes=slips(
+            Slip(
+                "That is upside down: a shorter doubling time must give a larger R.",
+                lambda doubling_time, interval: 2 ** (doubling_time / interval),
+            ),
+            Slip(
+                "Doublings multiply: three of them make 8, not 6.",
+                lambda doubling_time, interval: 2 * interval / doubling_time,
+            ),
+        ),
+    ),
+    Exercise(
+        same_weekday_ratios,
+        inputs=[(np.array([10, 20, 20, 20, 10, 5, 5, 9, 20, 120, 22, 10, 4, 6]),)],
+        draw=lambda dice: (dice.counts(length=dice.whole(15, 28)),),
+        hint="The last week is counts[-7:]. The week before starts at -14 and stops at -7.",
+        mistakes=slips(
+            Slip(
+                "That is upside down. Growing counts should give ratios above 1.",
+                lambda counts: counts[-14:-7] / counts[-7:],
+            ),
+            Slip(
+                "That compares each day with the day before, and not with a week before.",
+                lambda counts: counts[-7:] / counts[-8:-1],
+            ),
+            Slip(
+                "That is one ratio of two totals. Return seven ratios, one for each weekday.",
+                lambda counts: counts[-7:].sum() / counts[-14:-7].sum(),
+            ),
+            Slip(
+                "That is their median. Return the seven ratios themselves.",
+                lambda counts: np.median(same_weekday_ratios(counts)),
+            ),
+        ),
+    ),
 ]
 
 
 def is_growing(counts: np.ndarray) -> bool:
-    ratios = (counts[7:] + 1) / (counts[:-7] + 1)
-    return bool(np.median(ratios[-14:]) > 1.17)
+    ratios = counts[-7:] / counts[-14:-7]
+    return bool(np.median(ratios) > 1.19)
 
 
 def _four_weeks(grows: bool, rng: np.random.Generator) -> np.ndarray:
