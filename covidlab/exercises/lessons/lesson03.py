@@ -1,6 +1,11 @@
 """The exercises and the task of lesson 03."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
+
 import numpy as np
+import pandas as pd
 
 import covidlab as cl
 from covidlab.answers import StudentFunction
@@ -8,9 +13,27 @@ from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task, parts_of
 
+Model = Callable[[float, float], np.ndarray]
+Rates = Sequence[float]
+
 
 def sum_of_squares(model: np.ndarray, counts: np.ndarray) -> float:
     return np.sum((counts - model) ** 2)
+
+
+def root_mean_square(misses: np.ndarray) -> float:
+    return np.sqrt(np.mean(misses**2))
+
+
+def fit_on_grid(model: Model, counts: np.ndarray, betas: Rates, gammas: Rates) -> tuple:
+    lowest = np.inf
+    for beta in betas:
+        for gamma in gammas:
+            error = np.sum((counts - model(beta, gamma)) ** 2)
+            if error < lowest:
+                lowest = error
+                best_pair = (beta, gamma)
+    return best_pair
 
 
 def r0_from_growth(growth: float, gamma: float) -> float:
@@ -18,9 +41,38 @@ def r0_from_growth(growth: float, gamma: float) -> float:
     return beta / gamma
 
 
+def twin_rates(beta: float, gamma: float, factor: float) -> tuple[float, float]:
+    twin_beta = beta / factor
+    twin_gamma = twin_beta - (beta - gamma)
+    return twin_beta, twin_gamma
+
+
 def most_infectious(S: float, I: float, N: float, betas: tuple, gammas: tuple) -> float:
     (beta_low, beta_high), (gamma_low, gamma_high) = betas, gammas
     return I + beta_high * S * I / N - gamma_low * I
+
+
+def _invented_country(days: int) -> Model:
+    """The lesson's `three_days`, for any number of days."""
+    counts = pd.Series([310, 330, 452], pd.date_range("2020-03-01", periods=3))
+    cases = cl.Cases(counts, population=100_000_000, before=1000)
+    return partial(cl.SIR(solver="euler").curve, cases, days=days)
+
+
+def _searched_with(slip: str) -> StudentFunction:
+    """`fit_on_grid`, with one thing wrong."""
+
+    def answer(model: Model, counts: np.ndarray, betas: Rates, gammas: Rates) -> tuple:
+        def error(pair: tuple[float, float]) -> float:
+            misses = counts - model(*pair)
+            if slip == "adds first":
+                return np.sum(misses) ** 2
+            return np.sum(np.abs(misses) if slip == "does not square" else misses**2)
+
+        pairs = zip(betas, gammas) if slip == "in step" else product(betas, gammas)
+        return max(pairs, key=error) if slip == "worst" else min(pairs, key=error)
+
+    return answer
 
 
 EXERCISES = [
@@ -44,6 +96,82 @@ EXERCISES = [
         ),
     ),
     Exercise(
+        root_mean_square,
+        inputs=[(np.array([10, -30, 20]),), (np.array([5, -5, 5, -5]),)],
+        draw=lambda dice: (dice.counts(-50, 50),),
+        hint="Read the name backwards: square, then take the mean, then the root.",
+        mistakes=slips(
+            Slip("That is the mean square. Take its root.", lambda misses: np.mean(misses**2)),
+            Slip(
+                "That grows with the number of days. Take the mean of the squares, not their sum.",
+                lambda misses: np.sqrt(np.sum(misses**2)),
+            ),
+            Slip(
+                "That is the mean absolute error. Take the root last, after the mean.",
+                lambda misses: np.mean(np.abs(misses)),
+            ),
+            Slip(
+                "Square each miss before taking the mean, or the highs cancel the lows.",
+                lambda misses: abs(np.mean(misses)),
+            ),
+        ),
+    ),
+    Exercise(
+        fit_on_grid,
+        inputs=[
+            (_invented_country(3), np.array(counts), np.array(betas), np.array(gammas))
+            for counts, betas, gammas in [
+                ([310, 330, 452], [0.28, 0.3, 0.32], [0.04, 0.1, 0.16]),
+                ([400, 400, 400], [0.2, 0.3, 0.4], [0.4, 0.1]),
+                ([300, 300, 600], [0.3, 0.35, 0.4, 0.45], [0.3]),
+                ([200, 300, 450], [0.25, 0.3], [0.01, 0.3]),
+            ]
+        ],
+        draw=lambda dice: (
+            _invented_country(dice.length),
+            dice.counts(200, 600),
+            dice.numbers(0.2, 0.6, 5),
+            dice.numbers(0.1, 0.6, 4),
+        ),
+        hint=(
+            "Follow the fence: a loop over betas, and inside it a loop over gammas. In there, the "
+            "error is the sum of the squares of counts - model(beta, gamma). The return comes "
+            "after both loops."
+        ),
+        mistakes=slips(
+            Slip(
+                "That is always the last pair. When a pair is better, remember its error as the "
+                "new lowest, and return the remembered pair.",
+                lambda model, counts, betas, gammas: (betas[-1], gammas[-1]),
+            ),
+            Slip(
+                "That is always the first pair. Is the return inside the loops?",
+                lambda model, counts, betas, gammas: (betas[0], gammas[0]),
+            ),
+            Slip(
+                "Only the first beta is tried. The return belongs after both loops.",
+                lambda model, counts, betas, gammas: fit_on_grid(model, counts, betas[:1], gammas),
+            ),
+            Slip(
+                "The pair is right, but beta comes first.",
+                lambda *arguments: fit_on_grid(*arguments)[::-1],
+            ),
+            Slip("That is the worst pair. Keep the lowest error.", _searched_with("worst")),
+            Slip(
+                "Each beta meets only one gamma. Put one loop inside the other.",
+                _searched_with("in step"),
+            ),
+            Slip(
+                "Square each miss before adding, or the highs cancel the lows.",
+                _searched_with("adds first"),
+            ),
+            Slip(
+                "That adds up the sizes of the misses. Least squares adds up their squares.",
+                _searched_with("does not square"),
+            ),
+        ),
+    ),
+    Exercise(
         r0_from_growth,
         inputs=[(0.2, 0.1), (0.2, 0.25), (-0.03, 0.1)],
         draw=lambda dice: (dice.number(-0.04, 0.3), dice.number(0.05, 0.5)),
@@ -56,6 +184,29 @@ EXERCISES = [
             Slip(
                 "Check the sign: growth = beta - gamma, so beta is the larger.",
                 lambda growth, gamma: (growth - gamma) / gamma,
+            ),
+        ),
+    ),
+    Exercise(
+        twin_rates,
+        inputs=[(0.3, 0.1, 0.5), (0.6, 0.4, 2), (0.5, 0.37, 1)],
+        draw=lambda dice: (dice.number(0.5, 0.6), dice.number(0.4, 0.5), dice.number(0.4, 2.4)),
+        hint=(
+            "Keep the height, beta times I: that gives twin_beta. Then choose twin_gamma so as to "
+            "keep the steepness, beta - gamma."
+        ),
+        mistakes=slips(
+            Slip(
+                "With more people infectious, each must infect fewer. Divide beta by the factor.",
+                lambda beta, gamma, factor: (beta * factor, beta * factor - (beta - gamma)),
+            ),
+            Slip(
+                "That keeps beta / gamma. The steepness is beta - gamma.",
+                lambda beta, gamma, factor: (beta / factor, gamma / factor),
+            ),
+            Slip(
+                "The height is right, but gamma must move too, or the steepness changes.",
+                lambda beta, gamma, factor: (beta / factor, gamma),
             ),
         ),
     ),
@@ -76,7 +227,7 @@ EXERCISES = [
                 lambda S, I, N, betas, gammas: I + betas[1] * S * I / N - gammas[1] * I,
             ),
             Slip(
-                "The /N is missing, just as in the paper.",
+                "Only the share S/N of contacts are susceptible: divide by N.",
                 lambda S, I, N, betas, gammas: I + betas[1] * S * I - gammas[0] * I,
             ),
             Slip(
@@ -89,14 +240,15 @@ EXERCISES = [
 
 
 def rival_fits() -> tuple[tuple[float, float], tuple[float, float]]:
-    one = (0.324, 0.1)
-    other = (0.586, 0.4)
+    one = (0.354, 0.1)
+    other = (0.609, 0.4)
     return one, other
 
 
-def _miss(cases: cl.Cases, beta: float | None, gamma: float | None) -> float:
-    residuals = cl.SIR(beta, gamma).fit(cases).residuals
-    return float(np.sqrt((residuals**2).mean()))
+def _miss(cases: cl.Cases, beta: float, gamma: float) -> float:
+    """The RMSE with whichever solver suits these rates, since either may have found them."""
+    curves = [cl.SIR(solver=solver).curve(cases, beta, gamma) for solver in ("rk4", "euler")]
+    return float(np.nanmin([root_mean_square(cases.daily.to_numpy() - each) for each in curves]))
 
 
 def judge(answer: StudentFunction) -> Achieved:
@@ -109,7 +261,7 @@ def judge(answer: StudentFunction) -> Achieved:
         check_number("gamma", gamma, 0.02, 2)
         misses.append(_miss(cases, beta, gamma))
         R0s.append(beta / gamma)
-    best = _miss(cases, None, None)
+    best = root_mean_square(cl.SIR().fit(cases).residuals.to_numpy())
     return Achieved(
         max(misses) <= 1.3 * best and max(R0s) >= 2 * min(R0s),
         f"Your RMSEs are {misses[0]:,.0f} and {misses[1]:,.0f}, with R₀ of {R0s[0]:.2f} and "
@@ -118,5 +270,8 @@ def judge(answer: StudentFunction) -> Achieved:
 
 
 TASK = Task(
-    rival_fits, judge, "Fix gamma at several values, and let cl.SIR(gamma=...).fit find each beta."
+    rival_fits,
+    judge,
+    "Write a spain_model like italy_model, with 17 days. Then walk the floor of its valley: fix "
+    "gamma at several values, and let your fitter find each beta.",
 )
