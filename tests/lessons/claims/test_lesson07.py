@@ -7,6 +7,9 @@ from statsmodels.tsa.stattools import acf, pacf
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
+from covidlab.exercises import BY_NAME
+from covidlab.exercises.lessons import lesson07
+from covidlab.exercises.marking import mark
 
 US = cl.load("US")
 SEEN = US.between("2020-03-18", "2020-07-13")
@@ -21,6 +24,11 @@ def differenced(d, D):
     return changes.dropna()
 
 
+def bars_of(series):
+    values = np.asarray(series)
+    return np.array([1] + [lesson07.correlation_at_lag(values, lag) for lag in range(1, 22)])
+
+
 def tallest_lags(bars, count):
     """Lag 0 is left out, since its bar is always 1."""
     lowest_first = np.argsort(bars[1:]) + 1
@@ -28,8 +36,8 @@ def tallest_lags(bars, count):
 
 
 def test_one_difference_shows_the_week_and_a_weekly_one_turns_it_down():
-    assert tallest_lags(acf(differenced(1, 0), nlags=21), 3) == {7, 14, 21}
-    memory = acf(differenced(1, 1), nlags=21)
+    assert tallest_lags(bars_of(differenced(1, 0)), 3) == {7, 14, 21}
+    memory = bars_of(differenced(1, 1))
     assert tallest_lags(np.abs(memory), 2) == {1, 7}
     assert memory[[1, 7]].max() < -0.3
 
@@ -57,14 +65,11 @@ def test_the_two_fingerprints(share, seed):
     assert abs(pacf(ma, 10, method="ldb")[2]) > 0.17
 
 
-def test_the_weekly_difference_gives_the_strongest_rhythm():
-    def rhythm(order, seasonal_order):
-        point = cl.ARIMA(order, seasonal_order).fit(SEEN).forecast(14).point
-        return (point - point.rolling(7, center=True).mean()).std()
-
-    others = [((1, 1, 0), (1, 0, 0)), ((1, 1, 0), (0, 0, 1))]
-    others += [(order, (0, 0, 0)) for order in [(3, 1, 0), (1, 1, 3), (1, 0, 0), (1, 2, 0)]]
-    assert rhythm((1, 1, 0), (0, 1, 0)) > 1.3 * max(rhythm(*orders) for orders in others)
+def test_the_winner_has_a_rhythm_and_the_flat_forecast_misses_by_less():
+    winner = cl.ARIMA((1, 1, 0), (0, 1, 1)).fit(SEEN).forecast(14).point
+    flat = cl.ARIMA((1, 1, 0)).fit(SEEN).forecast(14).point
+    assert winner.diff().std() > 2000 > 100 * flat.diff().std()
+    assert mae(flat, US.daily) < mae(winner, US.daily)
 
 
 def test_more_terms_do_not_lower_the_aicc_and_the_lowest_does_not_forecast_best():
@@ -107,3 +112,71 @@ def test_arima_011_is_simple_smoothing(region, least_alpha):
     by_smoothing = smoothing.forecast(1).point.iloc[0]
     by_arima = arima.forecast(1).point.iloc[0]
     assert by_smoothing == pytest.approx(by_arima, rel=0.02)
+
+
+def test_the_towns_numbers():
+    town = np.array([10, 20, 30, 50, 40, 60])
+    x, y = town[:-1], town[1:]
+    assert lesson07.correlation_of(x, y) == pytest.approx(0.7)
+    assert lesson07.least_squares_line(x, y) == pytest.approx((0.7, 19))
+    assert lesson07.ar_forecast(town, 2) == pytest.approx([61, 61.7])
+    for phi in np.arange(-0.5, 1.55, 0.05):
+        squares = np.sum((y - 40 - phi * (x - 30)) ** 2)
+        assert squares == pytest.approx(1000 - 1400 * phi + 1000 * phi**2)
+
+
+def test_drift_makes_the_tall_bars():
+    assert bars_of(SEEN.daily)[1] > 0.95
+    assert abs(bars_of(differenced(1, 0))[1]) < 0.05
+
+
+def autoregression_miss(origin, lag):
+    counts = US.daily["2020-03-18":origin].to_numpy()
+    extended = list(counts)
+    for value in lesson07.ar_forecast(counts[lag:] - counts[:-lag] if lag else counts, 14):
+        extended.append(value + (extended[-lag] if lag else 0))
+    return np.abs(extended[-14:] - US.daily[origin:].to_numpy()[1:15]).mean()
+
+
+def test_weekly_changes_suit_the_surge_but_not_its_end():
+    of_counts, daily, weekly = (autoregression_miss("2020-06-29", lag) for lag in (0, 1, 7))
+    assert of_counts > daily > weekly == pytest.approx(of_counts / 3, rel=0.1)
+    assert autoregression_miss("2020-07-13", 7) > autoregression_miss("2020-07-13", 1)
+
+
+def test_a_useless_term_gains_a_half_on_seen_days_and_loses_a_half_on_new_ones():
+    useless, noise = np.random.default_rng(0).normal(size=(2, 4000, 100))
+    slopes = (useless * noise).sum(axis=1) / (useless**2).sum(axis=1)
+    left_over = noise - slopes[:, None] * useless
+    gain = -50 * np.log((left_over**2).sum(axis=1) / (noise**2).sum(axis=1))
+    loss = 50 * np.log(1 + slopes**2)
+    assert [gain.mean(), loss.mean()] == pytest.approx([0.5, 0.5], abs=0.05)
+
+
+def test_only_lag_six_leaves_the_winners_band():
+    residuals = cl.ARIMA((1, 1, 0), (0, 1, 1)).fit(SEEN).residuals
+    is_outside = np.abs(bars_of(residuals)) > 1.96 / np.sqrt(len(residuals))
+    assert list(np.flatnonzero(is_outside)) == [0, 6]
+
+
+def test_the_bars_lead_to_the_tasks_answer():
+    sweden = cl.load("Sweden").between("2020-03-20", "2020-06-01")
+    assert acf(cl.ARIMA((0, 1, 0)).fit(sweden).residuals)[[7, 14]].min() > 0.23
+    assert acf(cl.ARIMA((0, 1, 0), (0, 1, 0)).fit(sweden).residuals)[1] < -0.24
+    assert acf(cl.ARIMA((0, 1, 1), (0, 1, 0)).fit(sweden).residuals)[7] < -0.24
+    assert lesson07.judge(lambda: cl.ARIMA((0, 1, 1), (0, 1, 1), log=True)).is_enough
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("orders", [[(0, 1, 0)], [(1, 1, 1)], [(1, 1, 0), (0, 1, 1)]])
+def test_a_guess_or_the_us_winner_fails_the_task(orders, log):
+    assert not lesson07.judge(lambda: cl.ARIMA(*orders, log=log)).is_enough
+
+
+def test_the_forecaster_may_use_the_students_own_line_and_the_power_rule():
+    def answer(values, days):
+        slope, constant = lesson07.least_squares_line(values[:-1], values[1:])
+        level = constant / (1 - slope)
+        return lesson07.ar1_ahead(values[-1], level, slope, np.arange(1, days + 1))
+
+    assert mark(BY_NAME["ar_forecast"], answer, seed=0).passed
