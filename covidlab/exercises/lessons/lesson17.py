@@ -7,10 +7,22 @@ import covidlab as cl
 from covidlab.answers import StudentFunction
 from covidlab.epidemiology.nowcasts import delay_artificially
 from covidlab.errors import check_number
+from covidlab.exercises.dice import Dice
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
 from covidlab.exercises.unseen import unseen_weeks
-from covidlab.triangle import Triangle
+from covidlab.triangle import Triangle, delays_still_to_come
+
+
+def deaths_by_day(cases: np.ndarray, shares: np.ndarray, ratio: float) -> list[float]:
+    deaths = []
+    for today in range(len(cases)):
+        outcomes = 0.0
+        for s in range(len(shares)):
+            if today - s >= 0:
+                outcomes = outcomes + shares[s] * cases[today - s]
+        deaths.append(ratio * outcomes)
+    return deaths
 
 
 def outcomes_known(cases: np.ndarray, shares: np.ndarray) -> float:
@@ -27,7 +39,93 @@ def final_count(reported: float, delay: int, steps: np.ndarray) -> np.floating:
     return reported * np.prod(left)
 
 
+def climb_ladder(so_far: np.ndarray) -> np.ndarray:
+    table = so_far.copy()
+    rows, columns = table.shape
+    for column in range(1, columns):
+        known = rows - column
+        step = np.sum(table[:known, column]) / np.sum(table[:known, column - 1])
+        table[known:, column] = table[known:, column - 1] * step
+    return table[:, -1]
+
+
+def _wrapping_round(cases: np.ndarray, shares: np.ndarray, ratio: float) -> np.ndarray:
+    return ratio * np.sum([share * np.roll(cases, s) for s, share in enumerate(shares)], axis=0)
+
+
+def _climbed_with(slip: str) -> StudentFunction:
+    """`climb_ladder`, with one thing wrong."""
+
+    def answer(so_far: np.ndarray) -> np.ndarray:
+        table = so_far.copy()
+        rows, columns = table.shape
+        for column in range(1, columns):
+            known = rows - column
+            before, after = table[:known, column - 1], table[:known, column]
+            step = np.sum(after) / np.sum(before)
+            if slip == "mean of ratios":
+                step = np.mean(after / before)
+            if slip == "other days":
+                step = np.sum(after) / np.nansum(so_far[:, column - 1])
+            source = so_far if slip == "reads the original" else table
+            table[known:, column] = source[known:, column - 1] * step
+        return table if slip == "whole table" else table[:, -1]
+
+    return answer
+
+
+def _running_totals(dice: Dice) -> tuple[np.ndarray]:
+    table = dice.table(dice.whole(2, dice.length)).cumsum(axis=1)
+    return (np.where(delays_still_to_come(*table.shape), np.nan, table),)
+
+
+TOWN = np.array([[15, 40, 52], [45, 80, 98], [60, 120, np.nan], [80, np.nan, np.nan]])
+
 EXERCISES = [
+    Exercise(
+        deaths_by_day,
+        inputs=[
+            (np.array([100, 200, 400]), np.array([0.2, 0.5, 0.3]), 0.1),
+            (np.array([80, 0, 0, 40, 20]), np.array([0.25, 0.75]), 0.5),
+            (np.array([10, 30, 50]), np.array([0.1, 0.2, 0.3, 0.4]), 1),
+        ],
+        draw=lambda dice: (
+            dice.counts(length=dice.length + dice.whole(0, 4)),
+            dice.shares(),
+            dice.share(),
+        ),
+        hint=(
+            "The outer loop is for today in range(len(cases)), and it starts a total at 0. The "
+            "inner loop is for s in range(len(shares)). Add to the total only if today - s >= 0."
+        ),
+        mistakes=slips(
+            Slip(
+                "The first days are using the last days' cases. Skip any s for which today - s is "
+                "below 0.",
+                _wrapping_round,
+            ),
+            Slip(
+                "Those are all the outcomes. Only the share called ratio are deaths.",
+                lambda cases, shares, ratio: deaths_by_day(cases, shares, 1),
+            ),
+            Slip(
+                "shares[0] goes with today's cases, and shares[1] with yesterday's.",
+                lambda cases, shares, ratio: deaths_by_day(cases, np.append(0, shares), ratio),
+            ),
+            Slip(
+                "The first day's cases are left out. Position 0 is a day too.",
+                lambda cases, shares, ratio: deaths_by_day(np.append(0, cases[1:]), shares, ratio),
+            ),
+            Slip(
+                "Those are running totals. Start the sum again at 0 for each day.",
+                lambda cases, shares, ratio: np.cumsum(deaths_by_day(cases, shares, ratio)),
+            ),
+            Slip(
+                "That runs on past the last day. Return one number for each day of cases.",
+                lambda cases, shares, ratio: ratio * np.convolve(cases, shares),
+            ),
+        ),
+    ),
     Exercise(
         outcomes_known,
         inputs=[
@@ -83,6 +181,31 @@ EXERCISES = [
                 "That skips one: steps[delay] is still to come.",
                 lambda reported, delay, steps: reported * np.prod(steps[delay + 1 :]),
             ),
+        ),
+    ),
+    Exercise(
+        climb_ladder,
+        inputs=[(TOWN,), (np.array([[10, 30], [5, np.nan]]),)],
+        draw=_running_totals,
+        hint=(
+            "Loop with for column in range(1, columns). That column has known = rows - column "
+            "known rows. The step comes from table[:known, column - 1] and table[:known, column], "
+            "and the rows to fill are table[known:, column]."
+        ),
+        mistakes=slips(
+            Slip(
+                "For each step, add up both columns first, and divide afterwards.",
+                _climbed_with("mean of ratios"),
+            ),
+            Slip(
+                "Both totals of a step must come from the same rows: those that have taken it.",
+                _climbed_with("other days"),
+            ),
+            Slip(
+                "Fill each column from your copy, where the column before is already complete.",
+                _climbed_with("reads the original"),
+            ),
+            Slip("The table is right. Return only its last column.", _climbed_with("whole table")),
         ),
     ),
 ]
