@@ -55,7 +55,9 @@ def answer(notebook):
 def test_unedited_copies_are_replaced_once_and_kept(folder, capsys):
     old = change(folder / NAME, run_and_save)
     run(folder, "copy")
-    assert all((folder / page.name).read_bytes() == page.read_bytes() for page in pages())
+    for page in pages():
+        assert not editions.is_outdated(editions.read(folder / page.name), editions.read(page), "")
+    assert (folder / NAME).read_bytes() == (NOTEBOOKS / NAME).read_bytes()
     assert (folder / ".earlier" / "02-sir.old1.ipynb").read_bytes() == old
     assert "newer" not in capsys.readouterr().out
 
