@@ -1,6 +1,7 @@
-"""Lesson 06, Holt-Winters."""
+"""The computations behind what lesson 06 says of lags, speeds, bands and turns."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae, nrmse
+from covidlab.exercises.lessons.lesson06 import holt_step, holt_winters_forecasts, judge
 
 US = cl.load("US")
 ITALY = cl.load("Italy")
@@ -44,15 +46,110 @@ def test_the_start_matters_only_to_a_slow_learner():
     assert share_left(0.3) < 1e-6
 
 
-def test_a_quick_trend_helps_in_the_opening_week_and_mostly_harms():
-    quick = replace(HERS, beta=0.9)
-    assert scores(quick, US, ["2020-06-22"]) < scores(HERS, US, ["2020-06-22"])
+@pytest.mark.parametrize("alpha", [0.1, 0.25, 0.8])
+def test_on_a_straight_line_the_level_lags_by_the_gain_over_alpha_until_a_trend_is_learned(alpha):
+    ramp = 100 + 10 * np.arange(300)
 
+    def last_miss(beta):
+        return ramp[-1] - holt_winters_forecasts(ramp, 100, 0, [0] * 7, alpha, beta, 0)[-1]
+
+    assert last_miss(0) == pytest.approx(10 / alpha)
+    assert last_miss(0.2) == pytest.approx(0, abs=0.01)
+
+
+def test_the_worked_sunday():
+    assert holt_step(100, 10, 130, 0.3, 0.2) == pytest.approx((116, 11.2))
+    season = [-30, 0, 0, 0, 0, 0, 0]
+    as_expected = 116 + 11.2 * np.arange(1, 7)
+    made = holt_winters_forecasts([100, *as_expected, 0], 100, 10, season, 0.3, 0.2, 0.5)
+    assert made == pytest.approx([80, *as_expected, 116 + 7 * 11.2 - 23])
+
+
+def smoothed(alpha, beta, gamma, trend=0):
+    y = SEEN.daily.to_numpy()
+    level = y[:7].mean()
+    return holt_winters_forecasts(y[7:], level, trend, list(y[:7] - level), alpha, beta, gamma)
+
+
+def test_the_students_smoother_is_the_packages_but_for_the_starting_trend():
+    trend = (SEEN.daily.iloc[7:14].mean() - SEEN.daily.iloc[:7].mean()) / 7
+    assert np.allclose(smoothed(0.67, 0.3, 0.3, trend), HERS.fit(SEEN).fitted)
+
+
+def test_gamma_adds_least_and_the_fastest_learner_is_nearly_twice_as_bad():
+    def miss(*speeds):
+        return np.abs(SEEN.daily.to_numpy()[7:] - smoothed(*speeds)).mean()
+
+    steps = [miss(0.05, 0, 0), miss(0.3, 0, 0), miss(0.3, 0.3, 0), miss(0.3, 0.3, 0.3)]
+    assert np.all(np.diff(steps) < 0) and np.diff(steps).argmax() == 2
+    assert round(steps[-1], -2) == 2400
+    assert 1.7 < miss(1, 1, 1) / steps[-1] < 2
+
+
+def test_the_trend_is_below_zero_on_independence_day_alone():
+    trend = HERS.fit(SEEN).components.trend["2020-06-16":]
+    assert list(trend.index[trend < 0]) == [pd.Timestamp("2020-07-04")]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_it_is_the_learning_trend_that_makes_the_band_fan_out(seed):
+    def widths(beta):
+        fit = replace(HERS, beta=beta, seed=seed).fit(SEEN)
+        return np.ptp(fit.forecast(14).quantiles([0.025, 0.975]).to_numpy(), axis=1)
+
+    quick, still = widths(0.3), widths(0)
+    assert quick[0] == pytest.approx(4 * np.std(HERS.fit(SEEN).residuals), rel=0.12)
+    assert quick[-1] / quick[0] > 6
+    assert still[-1] / still[0] < 3.5
+
+
+def test_the_opening_week_is_not_typical_and_peeking_rescues_6_july():
     origins = pd.date_range("2020-03-15", "2020-07-06", freq="4D")
     hers = scores(HERS, US, origins)
-    assert np.mean(scores(quick, US, origins) > hers) == pytest.approx(0.8, abs=0.1)
+    assert np.median(hers) > 2 * scores(HERS, US, ["2020-06-22"])
     assert np.mean(scores(cl.SeasonalNaive(), US, origins) < hers) == pytest.approx(0.5, abs=0.1)
     assert scores(cl.SeasonalNaive(), US, ["2020-07-06"]) < scores(HERS, US, ["2020-07-06"])
+    assert scores(cl.HoltWinters(0.1, 0.3, 0.5), US, ["2020-07-06"]) < 0.05
+
+
+def test_peeking_flatters_in_another_country_too():
+    mondays = pd.date_range("2020-06-01", "2020-07-20", freq="7D")
+    methods = [cl.HoltWinters(*each) for each in product((0.2, 0.8), (0, 0.6), (0.2, 0.6))]
+    table = np.array([scores(method, cl.load("Brazil"), mondays) for method in methods]).T
+    winners = table[:-1].argmin(axis=1)
+    assert table[range(1, 8), winners].mean() > 1.3 * table[range(7), winners].mean()
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_germanys_band_is_the_top_of_a_fan_that_is_mostly_below_zero(seed):
+    def day_14(method):
+        fit = replace(method, seed=seed).fit(GERMANY.between(None, "2020-04-14"))
+        return fit, fit.forecast(14).paths.iloc[-1]
+
+    fit, futures = day_14(ADDITIVE)
+    assert round(fit.state.level + 14 * fit.state.trend, -3) == -9000
+    assert 0.65 < np.mean(futures == 0) < 0.8
+    assert futures.quantile(0.975) > 2 * fit.cases.daily.max()
+    assert day_14(DAMPED)[1].quantile(0.975) > futures.quantile(0.975)
+
+    calm, futures = day_14(cl.HoltWinters(window=28, log=True, damping=0.9))
+    assert calm.params["alpha"] < 0.67 and calm.params["beta"] < 0.3
+    assert futures.quantile(0.025) < GERMANY.daily["2020-04-28"] < futures.quantile(0.975) < 6000
+
+
+def test_easter_is_what_makes_germanys_additive_trend_so_steep():
+    without_easter = GERMANY
+    for day, count in ahead(DAMPED, GERMANY, "2020-04-09", 5).items():
+        without_easter = without_easter.corrected(day, count)
+    as_reported, mended = (
+        ADDITIVE.fit(cases.between(None, "2020-04-14")).state.trend
+        for cases in (GERMANY, without_easter)
+    )
+    assert as_reported < 1.5 * mended < 0
+
+
+def test_the_task_is_not_passed_by_copying_the_lessons_speeds():
+    assert not judge(lambda: HERS).is_enough
 
 
 def test_long_windows_fail_in_italy_because_the_season_remembers():
