@@ -35,17 +35,32 @@ def unseen_weeks(count: int = 80) -> list[Week]:
     for _ in range(count):
         cases = disguised(regions[picks.integers(len(regions))], disguises)
         days_seen = len(cases) - WEEK - int(picks.integers(70))
-        seen = cases.between(None, cases.daily.index[days_seen - 1])
-        weeks.append(Week(seen, cases.daily.iloc[days_seen : days_seen + WEEK].sum()))
+        weeks.append(_week_after(cases, days_seen))
     return weeks
 
 
-def error_over_naive(entrant: object) -> float:
+def every_week() -> list[Week]:
+    """The last ten weeks of every busy region, so that no week is in or out by luck."""
+    disguises = np.random.default_rng()
+    weeks = []
+    for region in busy_regions().values():
+        cases = disguised(region, disguises)
+        first = len(cases) - 10 * WEEK
+        weeks += [_week_after(cases, days_seen) for days_seen in range(first, len(cases), WEEK)]
+    return weeks
+
+
+def _week_after(cases: Cases, days_seen: int) -> Week:
+    seen = cases.between(None, cases.daily.index[days_seen - 1])
+    return Week(seen, cases.daily.iloc[days_seen : days_seen + WEEK].sum())
+
+
+def error_over_naive(entrant: object, weeks: list[Week] | None = None) -> float:
     """A method's or a function's sMAPE of next week's total, over that of "same as last week"."""
-    weeks = unseen_weeks()
+    tried = unseen_weeks() if weeks is None else weeks
 
     def error(total_of: Callable[[Cases], float]) -> float:
-        return smape([total_of(week.seen) for week in weeks], [week.came for week in weeks])
+        return smape([total_of(week.seen) for week in tried], [week.came for week in tried])
 
     ours = error(lambda seen: forecast_by(entrant, seen, WEEK).point.sum())  # type: ignore[arg-type]
     return ours / error(lambda seen: seen.daily.tail(WEEK).sum())

@@ -9,7 +9,7 @@ import pytest
 import covidlab as cl
 from covidlab.exercises import BY_LESSON, BY_NAME, TASK_OF_LESSON, TASKS
 from covidlab.exercises.tasks import judged
-from covidlab.exercises.unseen import busy_regions, disguised, unseen_weeks
+from covidlab.exercises.unseen import busy_regions, disguised, every_week, unseen_weeks
 
 
 @pytest.fixture(autouse=True)
@@ -141,3 +141,39 @@ def test_unseen_weeks_are_the_same_weeks_in_a_new_disguise():
     first, second = unseen_weeks(5), unseen_weeks(5)
     assert [len(week.seen) for week in first] == [len(week.seen) for week in second]
     assert [week.came for week in first] != [week.came for week in second]
+
+
+def test_every_week_has_each_regions_last_ten_weeks_once():
+    weeks = every_week()
+    assert len(weeks) == 10 * len(busy_regions()) == 510
+    earlier, later = weeks[:2]
+    assert later.seen.weekly.iloc[-1] == earlier.came
+    assert len(weeks[9].seen) == len(next(iter(busy_regions().values()))) - 7
+
+
+def with_growth(share):
+    def answer(cases, horizon):
+        before, last = cases.daily.to_numpy()[-14:].reshape(2, 7).sum(axis=1)
+        return np.full(horizon, last * (last / before) ** share / 7)
+
+    return answer
+
+
+def smoothed_and_last_week(cases, horizon):
+    smoothed = cl.HoltWinters(damping=0.9, log=True).fit(cases).forecast(horizon).point
+    return (smoothed.to_numpy() + cases.daily.to_numpy()[-7:]) / 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "answer, passes",
+    [
+        (with_growth(0.5), True),
+        (lambda cases, horizon: cl.Ensemble().fit(cases).forecast(horizon), True),
+        (smoothed_and_last_week, True),
+        (with_growth(1), False),
+        (lambda cases, horizon: 1.05 * cases.daily.to_numpy()[-7:], False),
+    ],
+)
+def test_the_baseline_is_beaten_by_combining_and_not_by_a_guess(answer, passes):
+    assert judged(TASKS["beat_the_baseline"], answer).passed == passes
