@@ -1,16 +1,26 @@
 """The exercises and the task of lesson 11."""
 
+from collections.abc import Callable
+
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from covidlab.answers import StudentFunction
 from covidlab.errors import check_number
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
+from covidlab.numerics import Numbers
 from covidlab.numerics.diagnostics import effective_size
 
+Hill = Callable[[float], float]
 
-def accepts(log_here: np.ndarray, log_there: np.ndarray, chance: np.ndarray) -> np.ndarray:
-    return chance < np.exp(log_there - log_here)
+
+def white_share(mean: float, phi: float) -> float:
+    return phi / (phi + mean)
+
+
+def log_of_product(chances: np.ndarray) -> float:
+    return np.sum(np.log(chances))
 
 
 def posterior_on_grid(prior: np.ndarray, likelihood: np.ndarray) -> np.ndarray:
@@ -18,43 +28,86 @@ def posterior_on_grid(prior: np.ndarray, likelihood: np.ndarray) -> np.ndarray:
     return product / np.sum(product)
 
 
+def accepts(log_here: Numbers, log_there: Numbers, chance: Numbers) -> np.ndarray:
+    return chance < np.exp(log_there - log_here)
+
+
+def metropolis_walk(log_height: Hill, start: float, steps: np.ndarray, dice: np.ndarray) -> list:
+    here = start
+    path = []
+    for i in range(len(steps)):
+        there = here + steps[i]
+        if accepts(log_height(here), log_height(there), dice[i]):
+            here = there
+        path.append(here)
+    return path
+
+
 def central_interval(draws: np.ndarray, share: float) -> np.ndarray:
     tail = (1 - share) / 2
     return np.quantile(draws, [tail, 1 - tail])
 
 
-CHANCES = np.array([0.9, 0.2, 0.5, 0.01])
+def _numpy_numbers(*numbers: float) -> tuple:
+    """Single numbers, so that an `if` works, but NumPy's, so that `~` and array methods do too."""
+    return tuple(map(np.float64, numbers))
+
+
+def _walked_with(slip: str) -> StudentFunction:
+    """`metropolis_walk`, with one thing wrong."""
+
+    def answer(log_height: Hill, start: float, steps: np.ndarray, dice: np.ndarray) -> list:
+        here = start
+        path = [start] if slip == "keeps the start" else []
+        for step, roll in zip(steps, dice):
+            there = (start if slip == "steps from the start" else here) + step
+            log_here = log_height(start if slip == "stale height" else here)
+            moves = accepts(log_here, log_height(there), 1 if slip == "climbs" else roll)
+            if moves or slip == "always moves":
+                here = there
+            if moves or slip != "drops the stays":
+                path.append(here)
+        return path
+
+    return answer
+
+
+BELL = Polynomial([0, 0, -0.5])  # the log of the lesson's small hill
 
 
 EXERCISES = [
     Exercise(
-        accepts,
-        inputs=[
-            (np.full(4, -5.0), np.array([-4.0, -6, -6, -30]), CHANCES),
-            (np.full(4, -9.0), np.full(4, -8.5), CHANCES),
-        ],
-        draw=lambda dice: (
-            dice.numbers(-9, -6),
-            dice.numbers(-9, -6),
-            dice.rng.random(dice.length),
+        white_share,
+        inputs=[(4, 2), (3, 1), (5000, 30)],
+        draw=lambda dice: (dice.whole(1, 300), dice.number(1, 60)),
+        hint="The bag has as many red balls as the mean, and phi white ones. How many in all?",
+        mistakes=slips(
+            Slip("That is the share of red balls.", lambda mean, phi: mean / (phi + mean)),
+            Slip(
+                "That is whites for each red. Divide by all the balls, of both colours.",
+                lambda mean, phi: phi / mean,
+            ),
+            Slip(
+                "Put brackets round the whole of what you divide by.",
+                lambda mean, phi: phi / phi + mean,
+            ),
         ),
-        hint=(
-            "The ratio of the two heights is np.exp(log_there - log_here). Compare the chance "
-            "with it, using <."
-        ),
+    ),
+    Exercise(
+        log_of_product,
+        inputs=[(np.array([0.5, 0.1, 0.2]),), (np.full(400, 0.01),)],
+        draw=lambda dice: (dice.shares(),),
+        hint="np.log takes the logarithm of every entry, and np.sum adds up an array.",
         mistakes=slips(
             Slip(
-                "That only ever climbs, so it finds the top and not the spread.",
-                lambda log_here, log_there, chance: log_there > log_here,
+                "With many days the product is rounded to zero. Take the logarithms first.",
+                lambda chances: np.log(np.prod(chances)),
             ),
             Slip(
-                "That prefers going downhill. Swap here and there.",
-                lambda log_here, log_there, chance: chance < np.exp(log_here - log_there),
+                "That adds the chances. Take their logarithms first, and add those.",
+                lambda chances: np.log(np.sum(chances)),
             ),
-            Slip(
-                "These are logarithms: subtract them, then take np.exp.",
-                lambda log_here, log_there, chance: chance < log_there / log_here,
-            ),
+            Slip("That is a logarithm for each day. Add them up.", np.log),
         ),
     ),
     Exercise(
@@ -73,6 +126,82 @@ EXERCISES = [
             Slip(
                 "That makes the highest one 1. It is the sum that must be 1.",
                 lambda prior, likelihood: prior * likelihood / np.max(prior * likelihood),
+            ),
+        ),
+    ),
+    Exercise(
+        accepts,
+        inputs=[
+            _numpy_numbers(-5, -4, 0.9),
+            _numpy_numbers(-5, -6, 0.2),
+            _numpy_numbers(-5, -6, 0.5),
+            _numpy_numbers(-5, -30, 0.01),
+            _numpy_numbers(-9, -9, 0.99),
+            _numpy_numbers(-500, -501, 0.36),
+            _numpy_numbers(-500, -501, 0.38),
+        ],
+        draw=lambda dice: _numpy_numbers(dice.number(-7, -6), dice.number(-8, -6), dice.share()),
+        hint=(
+            "The ratio of the two heights is np.exp(log_there - log_here). Move if chance is below "
+            "it. Uphill the ratio is above 1, so the same comparison covers both steps."
+        ),
+        mistakes=slips(
+            Slip(
+                "That only ever climbs, so it finds the top and not the spread.",
+                lambda log_here, log_there, chance: log_there > log_here,
+            ),
+            Slip(
+                "That prefers going downhill. Swap here and there.",
+                lambda log_here, log_there, chance: chance < np.exp(log_here - log_there),
+            ),
+            Slip(
+                "These are logarithms: subtract them, then take np.exp.",
+                lambda log_here, log_there, chance: chance < log_there / log_here,
+            ),
+            Slip(
+                "That difference is the logarithm of the ratio. Take np.exp of it.",
+                lambda log_here, log_there, chance: chance < log_there - log_here,
+            ),
+        ),
+    ),
+    Exercise(
+        metropolis_walk,
+        inputs=[
+            (BELL, 2, np.array([-1, 1, -1, 1]), np.array([0.9, 0.7, 0.4, 0.3])),
+            (BELL, 0, np.array([3, 0.5, 0.5, -4]), np.array([0.5, 0.8, 0.65, 0.1])),
+        ],
+        draw=lambda dice: (
+            Polynomial([0, dice.number(-1, 1), -dice.share()]),
+            dice.number(-3, 3),
+            dice.numbers(-2, 2),
+            dice.numbers(0.01, 0.99),
+        ),
+        hint=(
+            "Loop with for i in range(len(steps)). Then there = here + steps[i], and accepts needs "
+            "log_height(here), log_height(there) and dice[i]. Append here on every turn, outside "
+            "the if."
+        ),
+        mistakes=slips(
+            Slip(
+                "Write down where you are on every turn, even when you stay.",
+                _walked_with("drops the stays"),
+            ),
+            Slip("Leave the start out of the list.", _walked_with("keeps the start")),
+            Slip(
+                "This walker takes every step. Does it ask accepts, and has accepts passed?",
+                _walked_with("always moves"),
+            ),
+            Slip(
+                "This walker never goes downhill. Let the roll decide those steps.",
+                _walked_with("climbs"),
+            ),
+            Slip(
+                "Each step sets out from where you are, not from the start.",
+                _walked_with("steps from the start"),
+            ),
+            Slip(
+                "After a move, the height here is no longer the height at the start.",
+                _walked_with("stale height"),
             ),
         ),
     ),
@@ -125,4 +254,9 @@ def judge(answer: StudentFunction) -> Achieved:
     )
 
 
-TASK = Task(my_step, judge, "A step in many directions at once goes further. Think of Pythagoras.")
+TASK = Task(
+    my_step,
+    judge,
+    "With one unknown, how many widths was a good step? Keep the whole step that long. By "
+    "Pythagoras, how many times longer is it than the step in each unknown?",
+)
