@@ -143,8 +143,9 @@ def test_the_idea_comes_first_then_the_audit_then_the_source_then_the_next_lesso
 def test_an_exercises_name_means_nothing_else_in_any_edition():
     """The marker and `reset` know an answer by its name."""
     for path in [*pages(), *ROOT.glob("tests/released/*/*.ipynb")]:
-        defined = set(re.findall(r"\bdef (\w+)\(", path.read_text(encoding="utf-8")))
-        checked = set(re.findall(r"check\((\w+)\)", path.read_text(encoding="utf-8")))
+        code = "\n".join(cell.source for cell in code_of(path))
+        defined = set(re.findall(r"\bdef (\w+)\(", code))
+        checked = set(re.findall(r"check\((\w+)\)", code))
         own = BY_LESSON.get(path.name[:2], {}).keys() & checked
         assert defined & BY_NAME.keys() == own, path
 
@@ -174,12 +175,16 @@ def test_links_lead_somewhere():
 
 
 def test_lessons_share_no_long_phrase():
-    credit_formula_or_link = r"\n\*[^*].*\*\n|\$[^$]+\$|\[[^]]*\]\([^)]*\)"
+    credit_formula_or_link = r"\n\*[^*].*\*\n|\$+[^$]+\$+|\[[^]]*\]\([^)]*\)"
     owner = {}
+    shared = []
     for lesson in lessons():
         prose = re.sub(credit_formula_or_link, " . ", prose_of(lesson))
+        prose = prose.partition("\n## ")[2]  # every opening says much the same of time and needs
         for sentence in re.split(r"[.?:\n]", prose.lower()):
             words = re.findall(r"[a-z']+", sentence)
             for start in range(len(words) - 8):
                 phrase = " ".join(words[start : start + 9])
-                assert owner.setdefault(phrase, lesson.name) == lesson.name, phrase
+                if owner.setdefault(phrase, lesson.name) != lesson.name:
+                    shared.append(f"{owner[phrase]} and {lesson.name}: {phrase}")
+    assert not shared, "\n".join(shared)
