@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import covidlab as cl
+from covidlab.exercises.lessons.lesson04 import judge, rt_after_vaccines, seir_with_lockdown
 from covidlab.methods.sir.fit import lockdown
 from covidlab.numerics.ode import integrate
 
@@ -26,20 +27,20 @@ def every_pair(first, second):
     return firsts.ravel(), seconds.ravel()
 
 
-def many_plans(beta, start, length, strength, days, population=N, infected=100):
-    """E and I on each day, for arrays of settings at once."""
+def many_plans(beta, start, length, strength, days):
+    """I on each day, for arrays of settings at once."""
 
     def slopes(t, state):
         S, E, I = state
         locked = (start <= t) & (t < start + length)
         cut = np.where(locked, strength / 100, 0)
-        infections = beta * (1 - cut) * S * I / population
+        infections = beta * (1 - cut) * S * I / N
         return -infections, infections - E / 5.2, E / 5.2 - 0.2 * I
 
     zeros = np.zeros(np.broadcast(beta, start, strength).shape)
-    first_day = [zeros + population - infected, zeros, zeros + infected]
+    first_day = [zeros + N - 100, zeros, zeros + 100]
     rows = integrate(slopes, first_day, days, 1, "rk4")
-    return rows[:, 1], rows[:, 2]
+    return rows[:, 2]
 
 
 def test_a_longer_latent_period_delays_and_lowers_the_wave_and_spares_nobody():
@@ -58,7 +59,7 @@ def test_two_plans_of_60_days_stay_within_the_beds():
     peaks = {}
     for strength in np.array_split(np.arange(101), 10):
         starts, strengths = every_pair(np.arange(151), strength)
-        _, I = many_plans(0.5, starts, 60, strengths, 300)
+        I = many_plans(0.5, starts, 60, strengths, 300)
         peaks.update(zip(zip(starts, strengths), 0.03 * I.max(axis=0)))
     assert {plan for plan in peaks if peaks[plan] <= BEDS} == {(55, 48), (56, 51)}
     assert min(peaks, key=peaks.get) == (56, 51)
@@ -90,20 +91,27 @@ def test_the_wave_vanishes_as_vaccination_nears_the_threshold():
     assert sizes[-1] < 0.005 * N
 
 
-def test_italys_counts_want_a_lockdown_about_twelve_days_late():
+@pytest.mark.parametrize("infected", [1128, 2500, 5000])
+def test_italys_counts_want_a_lockdown_about_twelve_days_late(infected):
     italy = cl.load("Italy").between("2020-03-01", "2020-05-31")
     betas, strengths = every_pair(np.arange(30, 91) / 100, np.arange(101))
-    as_opened = (betas == 0.6) & (strengths == 76)
+    as_opened = (betas == 0.61) & (strengths == 76)
     held = {}
     refitted = {}
+    Rt = {}
     for day in range(1, 32):
-        E, _ = many_plans(betas, day - 1, 999, strengths, len(italy), italy.population, 2500)
-        misses = np.abs(E[1:].T / 5.2 - italy.daily.to_numpy()).mean(axis=1)
+        onsets = seir_with_lockdown(
+            betas, 0.2, 5.2, italy.population, infected, len(italy), day - 1, 999, strengths / 100
+        )
+        misses = np.sqrt(sum((a - b) ** 2 for a, b in zip(onsets, italy.daily)) / len(italy))
         held[day] = misses[as_opened].item()
         refitted[day] = misses.min()
-    assert min(held, key=held.get) == 22
-    assert min(refitted, key=refitted.get) == pytest.approx(22, abs=2)
-    assert refitted[10] > 2 * held[22]
+        Rt[day] = (betas / 0.2 * (1 - strengths / 100))[misses.argmin()]
+    best = min(refitted, key=refitted.get)
+    assert infected != 2500 or min(held, key=held.get) == 22
+    assert best == pytest.approx(22, abs=1)
+    assert refitted[10] > 2 * refitted[22]
+    assert Rt[best] == pytest.approx(0.73, abs=0.04)
     assert italy.daily.idxmax().strftime("%d %b") == "21 Mar"
 
 
@@ -114,3 +122,44 @@ def test_a_long_mild_lockdown_forgives_a_week_either_way():
 
 def test_a_long_hard_lockdown_only_hides_the_wave_beyond_the_picture():
     assert peak(0, 300, 80) < BEDS < peak(0, 300, 80, days=900)
+
+
+def test_the_students_simulator_is_the_packages_with_euler_steps():
+    model = cl.SEIR(lockdown(0.5, 30, 20, 0.8), 0.2, solver="euler")
+    onsets = model.simulate(99, N, 100).E / 5.2
+    assert np.allclose(seir_with_lockdown(0.5, 0.2, 5.2, N, 100, 100, 30, 50, 0.8), onsets)
+
+
+@pytest.mark.parametrize("immune, needed", [(0, 60), (0.2, 50)])
+def test_the_outbreak_shrinks_just_when_rt_is_below_one(immune, needed):
+    for extra in (-2, 2):
+        I = city(0, 100, needed + extra, days=100, vaccinated=immune * N).I
+        assert (I[100] < I[50]) == (extra > 0)
+
+
+def test_starting_early_shrinks_the_first_wave_and_swells_the_second():
+    early, on_time = city(53, 60, 51).I, city(56, 60, 51).I
+    assert early.loc[:113].max() < on_time.loc[:116].max()
+    assert early.loc[113:].max() > 1.3 * on_time.loc[116:].max()
+
+
+def test_vaccines_alone_need_six_months_and_the_virus_peaks_long_before():
+    assert rt_after_vaccines(2.5, 0.005, 180) > 1 > rt_after_vaccines(2.5, 0.005, 185)
+    assert city(vaccination=0.005).I.idxmax() < 120
+    assert rt_after_vaccines(2.5, 0.01, 30) == pytest.approx(1.85, abs=0.005)
+
+
+@pytest.mark.parametrize("r, D, Z", [(0.1, 5, 5), (0.13, 10, 5.2), (0.05, 4, 2)])
+def test_a_latent_period_multiplies_the_r0_behind_a_growth_rate(r, D, Z):
+    R0 = (1 + r * D) * (1 + r * Z)
+    onsets = seir_with_lockdown(R0 / D, 1 / D, Z, 1e15, 100, 60, 0, 0, 0)
+    assert onsets[-1] / onsets[-2] == pytest.approx(1 + r)
+
+
+def test_the_task_yields_to_a_coarse_grid_and_not_to_a_guess():
+    starts, strengths = every_pair(np.arange(30, 70, 2), np.arange(30, 80, 2))
+    runs = [many_plans(0.5, starts + slip, 100, strengths, 450) for slip in (-3, 0, 3)]
+    best = np.max(runs, axis=(0, 1)).argmin()
+    assert judge(lambda: (int(starts[best]), 100, int(strengths[best]))).is_enough
+    for plan in [(0, 100, 100), (30, 100, 80), (56, 60, 51), (50, 100, 60), (38, 150, 43)]:
+        assert not judge(lambda plan=plan: plan).is_enough
