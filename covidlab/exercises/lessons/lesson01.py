@@ -22,6 +22,15 @@ def doubling_time(earlier: float, later: float, days: float) -> float:
     return days / doublings
 
 
+def fortnight_rate(counts: np.ndarray, population: float) -> float:
+    return np.sum(counts[-14:]) / population * 100_000
+
+
+def shrink_earlier_days(counts: np.ndarray, withdrawn: float) -> np.ndarray:
+    total = np.sum(counts)
+    return counts * (total - withdrawn) / total
+
+
 SQUARES = np.arange(20.0) ** 2
 
 
@@ -85,8 +94,57 @@ EXERCISES = [
                 lambda earlier, later, days: days / (later / earlier),
             ),
             Slip(
-                "np.log counts powers of e. Doublings need np.log2.",
+                "np.log is another kind of logarithm. Doublings need np.log2.",
                 lambda earlier, later, days: days / np.log(later / earlier),
+            ),
+            Slip(
+                "Ask how many times as many there are: divide later by earlier, do not subtract.",
+                lambda earlier, later, days: days / np.log2(later - earlier),
+            ),
+            Slip(
+                "That counts the halvings. Divide later by earlier.",
+                lambda earlier, later, days: days / np.log2(earlier / later),
+            ),
+        ),
+    ),
+    Exercise(
+        fortnight_rate,
+        inputs=[(np.full(20, 10), 200_000), (SQUARES, 50_000)],
+        draw=lambda dice: (dice.counts(length=dice.whole(15, 30)), 1000 * dice.whole(20, 900)),
+        hint="counts[-3:] is the last three counts, and np.sum adds up an array.",
+        mistakes=slips(
+            Slip(
+                "That counts every day. Keep only the last 14.",
+                lambda counts, population: np.sum(counts) / population * 100_000,
+            ),
+            Slip(
+                "That is the cases per person. Multiply by 100,000, written 100_000 in Python.",
+                lambda counts, population: np.sum(counts[-14:]) / population,
+            ),
+            Slip(
+                "That leaves out the last 14 days. The colon goes after the -14.",
+                lambda counts, population: np.sum(counts[:-14]) / population * 100_000,
+            ),
+            Slip(
+                "That is the rate for an average day. Add the 14 days up.",
+                lambda counts, population: np.mean(counts[-14:]) / population * 100_000,
+            ),
+        ),
+    ),
+    Exercise(
+        shrink_earlier_days,
+        inputs=[(np.array([100, 300, 600]), 100), (np.array([0, 40, 10]), 25)],
+        draw=lambda dice: (dice.counts(20, 200), dice.whole(1, 50)),
+        hint="Add up the counts. What share of that total is left? Multiply the array by it.",
+        mistakes=slips(
+            Slip(
+                "That takes the same number from each day, which can send a quiet day below zero. "
+                "Take the same share.",
+                lambda counts, withdrawn: counts - withdrawn / len(counts),
+            ),
+            Slip(
+                "That is what each day loses. Return what it keeps.",
+                lambda counts, withdrawn: counts * withdrawn / np.sum(counts),
             ),
         ),
     ),

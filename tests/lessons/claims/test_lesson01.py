@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import covidlab as cl
+from covidlab.exercises.lessons import lesson01
 from covidlab.sources.catalogue import load_all
 from covidlab.ui import maps
 
@@ -90,7 +91,7 @@ def test_the_worlds_level_april_hides_a_fall_and_a_rise(regions):
     assert change(world) == pytest.approx(1, abs=0.1)
     assert change(west) < 0.5
     assert change(world - west) > 1.2
-    assert world.iloc[-14:].sum() / world.sum() == pytest.approx(1 / 5, abs=0.01)
+    assert average(world)["2020-04-05":"2020-04-30"].between(74_000, 86_000).all()
 
 
 def test_the_order_in_which_the_map_darkens(so_far):
@@ -123,3 +124,37 @@ def test_germanys_deaths_peak_two_to_three_weeks_after_its_cases():
     deaths = cl.load("Germany", metric="deaths").daily
     lag = average(deaths).idxmax() - average(GERMANY).idxmax()
     assert 14 <= lag.days <= 21
+
+
+def test_a_window_of_35_days_cuts_germanys_peak_by_about_two_fifths():
+    assert average(GERMANY, 35).max() / GERMANY.max() == pytest.approx(3 / 5, abs=0.03)
+
+
+def test_us_cases_doubled_every_2_4_days():
+    earlier, later = average(cl.load("US").daily)[["2020-03-08", "2020-03-22"]].round()
+    assert (earlier, later) == (144, 8163)
+    assert round(lesson01.doubling_time(earlier, later, 14), 1) == 2.4
+
+
+def test_the_students_rate_is_the_maps(so_far):
+    italy = cl.load("Italy")
+    rate = lesson01.fortnight_rate(italy.daily.to_numpy(), italy.population)
+    assert rate == pytest.approx(so_far["Italy"].diff(14).iloc[-1])
+    assert italy.daily[:"2020-05-31"].sum() > 0.9 * italy.daily.sum()
+
+
+def test_the_students_mend_is_the_packages():
+    spain = cl.load("Spain").between(None, "2020-04-24")
+    counts = spain.daily.to_numpy()
+    mended = lesson01.shrink_earlier_days(counts[:-1], -counts[-1])
+    assert np.allclose(mended, spain.repaired().daily.iloc[:-1])
+
+
+def test_the_task_has_answers_in_germany_and_sweden_but_few_days_will_do():
+    def passes(region, day):
+        return lesson01.judge(lambda: (region, day)).is_enough
+
+    days = pd.date_range("2020-04-01", "2020-07-27").strftime("%Y-%m-%d")
+    assert 0 < sum(passes("Germany", day) for day in days) <= 5
+    assert passes("Sweden", "2020-07-15")
+    assert not passes("France", "2020-04-12")  # the backlog
