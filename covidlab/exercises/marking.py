@@ -52,6 +52,9 @@ class Exercise:
     is_right: Callable[..., bool] | None = None
     """Given the answer and an input, where right answers need not give the same number."""
 
+    was_given_arrays: bool = False
+    """Whether an earlier edition asked for an answer that need not work on single numbers."""
+
     @property
     def source(self) -> str:
         """The solution as the student would write it, without type annotations."""
@@ -107,7 +110,8 @@ def mark(exercise: Exercise, answer: StudentFunction, seed: int | None = None) -
     inputs = exercise.inputs_to_try(seed)
     outer = _marking.set(True)
     try:
-        fault = _first_fault(exercise, answer, inputs)
+        tried = _on_numbers(answer) if exercise.was_given_arrays else answer
+        fault = _first_fault(exercise, tried, inputs)
     except (Exception, SystemExit) as error:  # the student's own code: let Run All go on
         fault = stopped_with(name, error)
     finally:
@@ -118,6 +122,18 @@ def mark(exercise: Exercise, answer: StudentFunction, seed: int | None = None) -
         message = f"{name} is not done yet. Replace the ... and run the cell again."
         return Result(exercise, "blank", message)
     return Result(exercise, "wrong", fault)
+
+
+def _on_numbers(answer: StudentFunction) -> StudentFunction:
+    """If it cannot take single numbers, it is given arrays of one."""
+
+    def either_way(*numbers: float) -> object:
+        try:
+            return answer(*numbers)
+        except Exception:
+            return answer(*map(np.atleast_1d, numbers))[0]
+
+    return either_way
 
 
 def is_marking() -> bool:

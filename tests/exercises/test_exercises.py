@@ -80,6 +80,8 @@ def final_size_by_a_solver(R0):
         ("characteristic", lambda r, a, b, q: (1 - b) * r**q + a - r ** (q + 1)),
         ("characteristic", lambda r, a, b, q: r - (1 - b) - a / r**q),
         ("final_size", final_size_by_a_solver),
+        ("accepts", lambda here, there, roll: there > here or roll < np.exp(there - here)),
+        ("accepts", lambda *given: [roll < np.exp(b - a) for a, b, roll in zip(*given)]),
         ("daily_counts", lambda totals: (b - a for a, b in zip(totals, totals[1:]))),
     ],
 )

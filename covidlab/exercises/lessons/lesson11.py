@@ -141,6 +141,7 @@ EXERCISES = [
             _numpy_numbers(-500, -501, 0.38),
         ],
         draw=lambda dice: _numpy_numbers(dice.number(-7, -6), dice.number(-8, -6), dice.share()),
+        was_given_arrays=True,
         hint=(
             "The ratio of the two heights is np.exp(log_there - log_here). Move if chance is below "
             "it. Uphill the ratio is above 1, so the same comparison covers both steps."
