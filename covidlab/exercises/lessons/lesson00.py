@@ -36,6 +36,10 @@ EXERCISES = [
                 "That is one day. A colon after the -7 takes everything from there on.",
                 lambda counts: counts[-7],
             ),
+            Slip(
+                "A slice stops short of its second position. Leave that out to reach the end.",
+                lambda counts: counts[-7:-1],
+            ),
         ),
     ),
     Exercise(
@@ -54,6 +58,14 @@ EXERCISES = [
             Slip(
                 "That is the total miss. Take the mean.",
                 lambda forecast, truth: np.sum(np.abs(forecast - truth)),
+            ),
+            Slip(
+                "The errors cancelled before their signs were dropped. Put abs inside mean.",
+                lambda forecast, truth: np.abs(np.mean(forecast - truth)),
+            ),
+            Slip(
+                "Those are the misses of all the days. Take their mean.",
+                lambda forecast, truth: np.abs(forecast - truth),
             ),
         ),
     ),

@@ -3,6 +3,7 @@
 import covidlab as cl
 from covidlab import ui
 from covidlab.evaluation.by_hand import Call, deal, width_and_fine
+from covidlab.exercises.lessons.lesson00 import judge
 from covidlab.sources.busy import busy_regions
 from covidlab.ui.game import HIGHEST
 
@@ -58,3 +59,10 @@ def test_even_a_good_guesser_who_is_sure_is_fined_on_nearly_every_curve():
     assert sum(played.came > HIGHEST for played in rounds) <= 1
     assert width_and_fine(Call(90, 100, 120), 124) == (30, 40)
     assert width_and_fine(Call(99, 100, 101), 120) == (2, 190)
+
+
+def test_the_tasks_picture_holds_an_answer_at_the_foot_of_the_wave_but_not_at_its_top():
+    at_the_foot, _ = judge(lambda: ("Germany", "2020-03-10"))
+    at_the_top, _ = judge(lambda: ("Germany", "2020-03-27"))
+    assert at_the_foot
+    assert not at_the_top
