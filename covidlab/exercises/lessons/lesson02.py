@@ -61,6 +61,13 @@ def _simulated_with(slip: str) -> StudentFunction:
     return answer
 
 
+def _climbed_without_step_3(R0: float) -> float:
+    z = 0.5
+    for _ in range(500):
+        z = np.exp(-R0 * z)
+    return z
+
+
 EXERCISES = [
     Exercise(
         new_cases,
@@ -188,6 +195,10 @@ EXERCISES = [
                 "The exponent needs z too: only those who were infected pass it on.",
                 lambda R0: 1 - np.exp(-R0),
             ),
+            Slip(
+                "np.exp(-R0 * z) is the share who are untouched. The infected are the rest.",
+                _climbed_without_step_3,
+            ),
         ),
     ),
     Exercise(
@@ -200,6 +211,10 @@ EXERCISES = [
             Slip(
                 "np.log(R0) is the contacts a head. Divide by R0 to get the removed.",
                 lambda R0: 1 - 1 / R0 - np.log(R0),
+            ),
+            Slip(
+                "That is the logarithm to base 10. The natural one is np.log.",
+                lambda R0: 1 - 1 / R0 - np.log10(R0) / R0,
             ),
             Slip("One of the threes is still a three.", lambda R0: 1 - 1 / R0 - np.log(R0) / 3),
         ),

@@ -136,3 +136,17 @@ def test_the_dodging_argument_holds_on_every_day_and_gives_the_peak_and_the_end(
 def test_contacts_thrown_at_random_leave_one_in_e_untouched():
     touched = np.unique(np.random.default_rng(0).integers(N, size=N))
     assert 1 - len(touched) / N == pytest.approx(0.368, abs=0.002)
+
+
+def test_the_line_with_italys_total_is_low_in_the_middle_and_high_at_the_end():
+    march = cl.load("Italy").between("2020-03-01", "2020-03-21")
+    ratios = sir_cases(0.275, 0.1, march.population, march.before, 21) / march.daily.to_numpy()
+    assert np.median(ratios[7:14]) < 0.8
+    assert (ratios[-4:] > 1).all()
+
+
+@pytest.mark.parametrize("gamma", [0.05, 0.1, 0.5])
+def test_the_average_stay_in_the_ward_is_one_over_gamma(gamma):
+    days = np.arange(1, 1000)
+    leaving = gamma * (1 - gamma) ** (days - 1)
+    assert days @ leaving == pytest.approx(1 / gamma)
