@@ -9,14 +9,32 @@ from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
 
 
+def contacts_back(contacts: float, children: float, adults: float) -> float:
+    return contacts * children / adults
+
+
+def town_generation(children: float, adults: float) -> tuple[float, float]:
+    next_children = 1.8 * children + 0.4 * adults
+    next_adults = 0.8 * children + 0.4 * adults
+    return next_children, next_adults
+
+
+def follow_the_mix(
+    K: np.ndarray, cases: np.ndarray, generations: int
+) -> tuple[list[float], np.ndarray]:
+    ratios = []
+    for _ in range(generations):
+        following = cases @ K
+        ratios.append(np.sum(following) / np.sum(cases))
+        cases = following
+    mix = cases / np.sum(cases)
+    return ratios, mix
+
+
 def force_of_infection(
     q: float, C: np.ndarray, infectious: np.ndarray, people: np.ndarray
 ) -> np.ndarray:
     return q * C @ (infectious / people)
-
-
-def contacts_back(contacts: float, children: float, adults: float) -> float:
-    return contacts * children / adults
 
 
 def overall_fatality(people: np.ndarray, infected: np.ndarray, risk: np.ndarray) -> float:
@@ -24,7 +42,105 @@ def overall_fatality(people: np.ndarray, infected: np.ndarray, risk: np.ndarray)
     return np.sum(infections * risk) / np.sum(infections)
 
 
+def _followed_with(slip: str) -> StudentFunction:
+    """`follow_the_mix`, with one thing wrong."""
+
+    def answer(K: np.ndarray, cases: np.ndarray, generations: int) -> tuple[object, np.ndarray]:
+        ratios, mix = follow_the_mix(K, cases, generations)
+        if slip == "no shares":
+            return ratios, mix * np.sum(cases) * np.prod(ratios)
+        if slip == "over the first":
+            return np.cumprod(ratios), mix
+        if slip == "last ratio":
+            return ratios[-1], mix
+        return ratios[:1] * generations, cases / np.sum(cases)  # it never moves on
+
+    return answer
+
+
 EXERCISES = [
+    Exercise(
+        contacts_back,
+        inputs=[(6, 1000, 3000), (2, 500, 400)],
+        draw=lambda dice: (dice.number(1, 9), dice.whole(100, 900), dice.whole(1000, 4000)),
+        hint=(
+            "Count all the meetings between a child and an adult, and share them among the adults."
+        ),
+        mistakes=slips(
+            Slip(
+                "That is upside down. Where adults are many, each meets few children.",
+                lambda contacts, children, adults: contacts * adults / children,
+            ),
+            Slip(
+                "The meetings are the same in total, but not for each person.",
+                lambda contacts, children, adults: contacts,
+            ),
+        ),
+    ),
+    Exercise(
+        town_generation,
+        inputs=[(0, 100), (40, 40), (100, 0)],
+        draw=lambda dice: (dice.whole(1, 300), dice.whole(1, 300)),
+        hint="Two arrows end at the children, and two at the adults. Add up what each one brings.",
+        mistakes=slips(
+            Slip(
+                "The two crossing arrows are swapped. It is a child who infects 0.8 adults.",
+                lambda children, adults: (
+                    1.8 * children + 0.8 * adults,
+                    0.4 * children + 0.4 * adults,
+                ),
+            ),
+            Slip(
+                "Those are the people infected by children and by adults. Sort them by their own "
+                "age.",
+                lambda children, adults: (2.6 * children, 0.8 * adults),
+            ),
+            Slip(
+                "Each age infects the other too.",
+                lambda children, adults: (1.8 * children, 0.4 * adults),
+            ),
+        ),
+    ),
+    Exercise(
+        follow_the_mix,
+        inputs=[
+            (np.array([[1.8, 0.8], [0.4, 0.4]]), np.array([0.0, 100.0]), 3),
+            (np.array([[1, 2, 0], [0.5, 1, 1], [0, 0.2, 0.1]]), np.array([0.0, 0.0, 1.0]), 5),
+        ],
+        draw=lambda dice: (
+            dice.table(columns=dice.length, high=9) / 10,
+            dice.counts().astype(float),
+            dice.whole(2, 6),
+        ),
+        hint=(
+            "The next generation is cases @ K. Give it a name of its own, so that you still have "
+            "the old cases for the ratio. Only then let it take their place. End with two things "
+            "after return, and a comma between them."
+        ),
+        mistakes=slips(
+            Slip(
+                "A row of K is the case who does the infecting, so write cases @ K, not K @ cases.",
+                lambda K, cases, generations: follow_the_mix(K.T, cases, generations),
+            ),
+            Slip(
+                "The ratios are right. Divide the last cases by their total to get shares.",
+                _followed_with("no shares"),
+            ),
+            Slip(
+                "Divide each generation by the one just before it, not by the first.",
+                _followed_with("over the first"),
+            ),
+            Slip("Return the list of all the ratios.", _followed_with("last ratio")),
+            Slip(
+                "Every ratio is the same. At the end of a round, the new cases must become cases.",
+                _followed_with("never moves on"),
+            ),
+            Slip(
+                "Return the mix as well, after the ratios.",
+                lambda K, cases, generations: follow_the_mix(K, cases, generations)[0],
+            ),
+        ),
+    ),
     Exercise(
         force_of_infection,
         inputs=[(0.05, np.array([[9, 3], [1, 4]]), np.array([20, 30]), np.array([1000, 3000]))],
@@ -43,24 +159,6 @@ EXERCISES = [
             Slip(
                 "A row of C is the person who may be infected, so C comes first.",
                 lambda q, C, infectious, people: q * (infectious / people) @ C,
-            ),
-        ),
-    ),
-    Exercise(
-        contacts_back,
-        inputs=[(6, 1000, 3000), (2, 500, 400)],
-        draw=lambda dice: (dice.number(1, 9), dice.whole(100, 900), dice.whole(1000, 4000)),
-        hint=(
-            "Count all the meetings between a child and an adult, and share them among the adults."
-        ),
-        mistakes=slips(
-            Slip(
-                "That is upside down. Where adults are many, each meets few children.",
-                lambda contacts, children, adults: contacts * adults / children,
-            ),
-            Slip(
-                "The meetings are the same in total, but not for each person.",
-                lambda contacts, children, adults: contacts,
             ),
         ),
     ),

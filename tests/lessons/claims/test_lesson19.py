@@ -6,10 +6,19 @@ import pytest
 
 import covidlab as cl
 from covidlab.epidemiology import ages
+from covidlab.exercises import BY_NAME
+from covidlab.exercises.lessons.lesson19 import (
+    follow_the_mix,
+    force_of_infection,
+    judge,
+    overall_fatality,
+)
+from covidlab.exercises.marking import mark
 from covidlab.reproduction.chen import ages as chen_ages
 from covidlab.reproduction.exhibits import Verdict
 from tests.support import shared
 
+TOWN = np.array([[9, 4], [2, 2]])
 SCHOOLS = cl.Measure(school=1)
 SHIELD = cl.Measure(school=0.75, work=0.75, other=0.75, ages=["70-79", "80+"])
 
@@ -17,6 +26,70 @@ SHIELD = cl.Measure(school=0.75, work=0.75, other=0.75, ages=["70-79", "80+"])
 def totals(country="Italy", R0=2.5, **settings):
     """Followed far beyond the lesson's picture, in case a slow wave is hiding there."""
     return cl.Scenario(country, R0, days=1500, infected=10_000, **settings).simulate().totals
+
+
+@pytest.mark.parametrize("children", range(0, 101, 10))
+def test_the_town_forgets_its_start(children):
+    ratios, mix = follow_the_mix(4 * 0.05 * TOWN, np.array([children, 100 - children]), 6)
+    assert round(ratios[-1], 2) == 2 == round(ages.largest_eigenvalue(0.2 * TOWN), 9)
+    assert mix == pytest.approx([2 / 3, 1 / 3], abs=1e-4)
+
+
+def test_r0_is_above_the_towns_average_only_because_its_people_differ():
+    people = np.array([1000, 2000])
+    assert ages.reciprocal(TOWN, people) == pytest.approx(TOWN)
+    assert ages.largest_eigenvalue(0.2 * ages.mixed_equally(TOWN, people)) == pytest.approx(1.4)
+
+
+def test_the_sums_by_hand():
+    force = force_of_infection(0.05, TOWN, np.array([100, 100]), np.array([1000, 2000]))
+    assert force[0] == pytest.approx(0.055)
+    people, risk = np.array([8000, 2000]), np.array([0.001, 0.05])
+    assert overall_fatality(people, np.array([0.5, 0.5]), risk) == pytest.approx(54 / 5000)
+    assert overall_fatality(people, np.array([0.5, 0.1]), risk) == pytest.approx(14 / 4200)
+
+
+@pytest.mark.parametrize(
+    "country, R0",
+    [("Italy", 2.5), ("Germany", 1.2), ("United Kingdom", 1.7), ("Japan", 2), ("Nigeria", 3.3)],
+)
+def test_the_country_sets_r0_and_the_first_case_does_not(country, R0):
+    K = 4 * 0.036 * ages.contacts(country).to_numpy()
+    assert ages.largest_eigenvalue(K) == pytest.approx(R0, abs=0.051)
+    people = ages.people(country)
+    for first_case in np.eye(9):
+        ratios, mix = follow_the_mix(K, first_case, 12)
+        assert ratios[-1] == pytest.approx(ages.largest_eigenvalue(K), abs=0.02)
+        assert mix[-2:].sum() < people.iloc[-2:].sum() / people.sum() / 2
+
+
+def test_italys_teenagers_have_twice_their_share_of_the_cases():
+    _, mix = follow_the_mix(ages.contacts("Italy").to_numpy(), np.ones(9), 30)
+    people = ages.people("Italy")
+    assert mix[1] / (people["10-19"] / people.sum()) == pytest.approx(2, abs=0.1)
+
+
+def test_the_iteration_may_keep_shares_and_use_lists():
+    def by_shares(K, cases, generations):
+        ratios = []
+        cases /= sum(cases)
+        for _ in range(generations):
+            cases = [sum(cases * column) for column in K.T]
+            ratios.append(sum(cases))
+            cases = [each / ratios[-1] for each in cases]
+        return [ratios, cases]
+
+    assert mark(BY_NAME["follow_the_mix"], by_shares).passed
+
+
+def test_ages_give_the_sevenfold_gap_with_or_without_the_contacts():
+    def fatality(country):
+        people = ages.people(country)
+        whole = totals(country)
+        alike = (people * ages.DIE).sum() / people.sum()
+        return np.array([alike, whole["deaths"] / whole["infections"]])
+
+    assert np.round(fatality("Italy") / fatality("Nigeria")).tolist() == [7, 7]
 
 
 def test_the_three_patterns():
@@ -30,12 +103,15 @@ def test_the_three_patterns():
 
 @pytest.mark.parametrize(
     "country, R0, schools_save_more",
-    [("Italy", 1.3, True), ("Italy", 2.5, False), ("Nigeria", 1.3, True), ("Nigeria", 3.3, True)],
+    [
+        *[("Italy", R0, R0 <= 1.4) for R0 in (1.3, 1.4, 1.5, 2.5, 4)],
+        *[("Nigeria", R0, R0 <= 3.3) for R0 in (1.3, 2.5, 3.3, 3.5)],
+    ],
 )
 def test_schools_against_shielding(country, R0, schools_save_more):
     schools = totals(country, R0, measures=SCHOOLS)
     shield = totals(country, R0, measures=SHIELD)
-    assert schools["infections"] < shield["infections"]
+    assert R0 > 2.5 or schools["infections"] < shield["infections"]
     assert (schools["deaths"] < shield["deaths"]) == schools_save_more
 
 
@@ -72,6 +148,25 @@ def test_the_sociable_first_always_prevents_more_infections(R0, supply):
 def test_where_the_choice_flips(R0, supply, oldest_saves_more):
     oldest, sociable = both_orders(R0, supply)
     assert (oldest["deaths"] < sociable["deaths"]) == oldest_saves_more
+
+
+def test_at_a_low_r0_the_sociable_first_prevents_over_nine_deaths_in_ten():
+    oldest, sociable = both_orders(1.4, 0.2)
+    assert sociable["deaths"] < oldest["deaths"] / 10
+
+
+@pytest.mark.parametrize(
+    "settings, is_enough",
+    [
+        ({"days": 150}, False),
+        ({"days": 180}, True),  # the blunt plan, which uses every day that is allowed
+        ({"above": 20, "below": 10}, False),  # the lesson's own brake
+        ({"above": 15, "below": 12}, True),
+    ],
+)
+def test_which_plans_hold_out_for_the_vaccine(settings, is_enough):
+    measure = cl.Measure(school=1, work=0.8, other=0.8, **settings)
+    assert judge(lambda: [measure]).is_enough == is_enough
 
 
 def test_the_quoted_totals_are_ontarios_and_the_paper_fits_shares_and_swapped_sexes():
