@@ -8,6 +8,9 @@ import pytest
 
 import covidlab as cl
 from covidlab.evaluation.scores import mae
+from covidlab.exercises import BY_NAME
+from covidlab.exercises.lessons import lesson08
+from covidlab.exercises.marking import mark
 from covidlab.methods.star.model import transition
 
 ONTARIO = cl.load("Ontario")
@@ -108,3 +111,51 @@ def test_a_dial_that_hears_the_weekly_change_finds_growing_and_shrinking():
     design = np.column_stack([(1 - phi) * yesterday, phi * yesterday])
     low, high = np.linalg.lstsq(design, today, rcond=None)[0]
     assert low < 1 < high
+
+
+def ends_at(start, alpha):
+    low, high = cl.STAR(1, 1, 0.05, 300).fit(SEEN).regimes.to_numpy()
+    return round(lesson08.two_regime_forecast(start, low, high, alpha, 300, 25)[-1])
+
+
+def test_the_round_numbers():
+    weights = lesson08.high_weight(np.array([240, 280, 300, 320, 360]), 0.05, 300)
+    assert list(weights.round(2)) == [0.05, 0.27, 0.5, 0.73, 0.95]
+    assert lesson08.two_regime_forecast(300, (90, 0.6), (360, 0.2), 0.05, 300, 1) == [345]
+    assert round(lesson08.high_weight(229, 0.05, 300), 2) == 0.03
+    assert lesson08.high_weight(0, 1, 5) < 0.01
+
+
+def test_the_students_forecaster_is_the_packages():
+    fit = cl.STAR(1, 1, 0.05, 300).fit(SEEN)
+    ours = lesson08.two_regime_forecast(SEEN.daily.iloc[-1], *fit.regimes.to_numpy(), 0.05, 300, 25)
+    assert np.allclose(ours, fit.forecast(25).point)
+
+
+def test_a_sharp_dial_has_two_ends_and_the_quiet_one_goes_below_0_06():
+    assert {ends_at(start, 0.3) for start in range(0, 801, 20)} == {229, 442}
+    for hundredths in range(1, 31):
+        assert (ends_at(SEEN.daily.iloc[-1], hundredths / 100) < 300) == (hundredths >= 6)
+
+
+def test_the_formula_holds_for_shocks_that_are_carried_forward_in_full():
+    totals = np.random.default_rng(0).normal(0, 10, (4000, 25)).sum(axis=1)
+    assert np.mean(abs(totals) < lesson08.band_half_width(10, 25)) == pytest.approx(0.95, abs=0.01)
+
+
+def test_numpys_median_is_a_right_answer():
+    assert mark(BY_NAME["middle_future"], np.median, seed=0).passed
+
+
+def design(sharpness):
+    def answer(low, high):
+        distance = (high - low) / 2
+        return (low / 2, 0.5), (high / 2, 0.5), sharpness / distance, low + distance
+
+    return answer
+
+
+def test_the_task_needs_the_right_lines_and_a_sharp_dial():
+    assert lesson08.judge(design(8)).is_enough
+    assert not lesson08.judge(design(2)).is_enough
+    assert not lesson08.judge(lambda low, high: ((low, 0.5), (high, 0.5), 0.05, 300)).is_enough
