@@ -8,6 +8,7 @@ import pytest
 
 import covidlab as cl
 from covidlab.exercises import BY_LESSON, BY_NAME, TASK_OF_LESSON, TASKS
+from covidlab.exercises.lessons.lesson15 import forecast_with_range
 from covidlab.exercises.tasks import judged
 from covidlab.exercises.unseen import busy_regions, disguised, every_week, unseen_weeks
 
@@ -42,7 +43,9 @@ OTHER_RIGHT_ANSWERS = {
     "lucky_call": lambda: ("Netherlands", "2020-04-19", "gompertz"),
     "my_step": lambda width, unknowns: 2 * width / unknowns**0.5,
     "lookalike": lambda: {"alpha": 0.305, "theta": 1.19, "gamma": 0.67, "mu": 0.21, "beta": 0.018},
-    "honest_range": lambda cases: (0.6 * last_week(cases), 1.4 * last_week(cases)),
+    "honest_range": lambda cases: tuple(
+        cl.Ensemble().fit(cases).forecast(7).weekly().quantiles([0.1, 0.9]).iloc[0]
+    ),
     "is_growing": lambda counts: np.median(counts[-7:] / counts[-14:-7]) > 1.2,
 }
 WRONG_ANSWERS = {
@@ -177,3 +180,32 @@ def smoothed_and_last_week(cases, horizon):
 )
 def test_the_baseline_is_beaten_by_combining_and_not_by_a_guess(answer, passes):
     assert judged(TASKS["beat_the_baseline"], answer).passed == passes
+
+
+def half_growth(weeks):
+    return weeks[-1] * (1 + weeks[-1] / weeks[-2]) / 2
+
+
+@pytest.mark.parametrize("record", [6, 8])
+@pytest.mark.parametrize("method", [half_growth, lambda weeks: weeks[-1]])
+def test_a_range_from_the_places_own_misses_is_honest(method, record):
+    def answer(cases):
+        return forecast_with_range(method, cases.weekly.to_numpy(), record)[::2]
+
+    assert judged(TASKS["honest_range"], answer).passed
+
+
+@pytest.mark.parametrize(
+    "guess",
+    [
+        lambda weeks: (0.6 * weeks[-1], 1.4 * weeks[-1]),
+        lambda weeks: (half_growth(weeks) / 1.4, half_growth(weeks) * 1.4),
+        lambda weeks: (max(weeks[-1] - 1000, 0), weeks[-1] + 1000),
+        lambda weeks: (max(weeks[-1] - 2000, 0), weeks[-1] + 2000),
+        lambda weeks: (max(weeks[-1] - 4000, 0), weeks[-1] + 4000),
+        lambda weeks: (0, 0),
+    ],
+)
+def test_a_range_of_one_size_for_every_place_is_not(guess):
+    verdict = judged(TASKS["honest_range"], lambda cases: guess(cases.weekly.to_numpy()))
+    assert verdict.status == "wrong" and "you need" in verdict.message
