@@ -152,6 +152,10 @@ EXERCISES = [
                 "Add the 1 and the 0.2 once, and not for each day.",
                 lambda cases, infectiousness: np.sum(1 + cases) / np.sum(0.2 + infectiousness),
             ),
+            Slip(
+                "Python divides before it adds. Put brackets round the top, and round the bottom.",
+                lambda cases, infectiousness: np.sum(cases) + 1 / np.sum(infectiousness) + 0.2,
+            ),
         ),
     ),
     Exercise(
@@ -187,6 +191,10 @@ EXERCISES = [
             Slip(
                 "That is one ratio of two totals. Return seven ratios, one for each weekday.",
                 lambda counts: counts[-7:].sum() / counts[-14:-7].sum(),
+            ),
+            Slip(
+                "Those are the first two weeks. There may be more, so count from the end.",
+                lambda counts: counts[7:14] / counts[:7],
             ),
             Slip(
                 "That is their median. Return the seven ratios themselves.",

@@ -135,6 +135,17 @@ def test_filling_in_easter_removes_the_shortfall():
     assert fit.forecast(14).point.sum() == pytest.approx(26_400, abs=100)
 
 
+def test_only_the_weeks_of_easter_and_1_may_fall_short_and_gain_from_filling_in():
+    for origin in pd.date_range("2020-04-01", "2020-05-13", freq="7D"):
+        days = pd.date_range(end=origin, periods=6)[:5]
+        filled = GERMANY.daily.copy()
+        filled[days] = np.sqrt(filled[days - WEEK].to_numpy() * filled[days + WEEK].to_numpy())
+        as_reported = forecast_over_truth(GERMANY.daily, origin)
+        has_holiday = f"{origin:%d %b}" in ("15 Apr", "06 May")
+        assert (as_reported < 0.8) == has_holiday
+        assert (forecast_over_truth(filled, origin) > 1.1 * as_reported) == has_holiday
+
+
 @pytest.mark.parametrize("mean", [3, 4.7, 7])
 def test_easter_lowers_the_forecast_whatever_the_serial_interval(mean):
     w = intervals.serial_interval(mean)[:30]
