@@ -5,8 +5,8 @@ import pandas as pd
 
 import covidlab as cl
 from covidlab.answers import StudentFunction
-from covidlab.epidemiology.nowcasts import delay_artificially
-from covidlab.errors import check_number
+from covidlab.epidemiology.nowcasts import Nowcast, delay_artificially
+from covidlab.errors import CovidLabError, check_number
 from covidlab.exercises.dice import Dice
 from covidlab.exercises.marking import Exercise, Slip, slips
 from covidlab.exercises.tasks import Achieved, Task
@@ -60,7 +60,7 @@ def _climbed_with(slip: str) -> StudentFunction:
         table = so_far.copy()
         rows, columns = table.shape
         for column in range(1, columns):
-            known = rows - column
+            known = rows - 1 if slip == "one gap" else rows - column
             before, after = table[:known, column - 1], table[:known, column]
             step = np.sum(after) / np.sum(before)
             if slip == "mean of ratios":
@@ -146,6 +146,10 @@ EXERCISES = [
                 "Those are the outcomes that fall due today. Count the earlier ones too.",
                 lambda cases, shares: np.sum(cases * shares[::-1]),
             ),
+            Slip(
+                "Take the running total first, and turn it round afterwards.",
+                lambda cases, shares: np.sum(cases * np.cumsum(shares[::-1])),
+            ),
         ),
     ),
     Exercise(
@@ -165,6 +169,10 @@ EXERCISES = [
                 "That is upside down. Counts grow, so a step is 1 or more.",
                 lambda before, after: np.sum(before) / np.sum(after),
             ),
+            Slip(
+                "That is a ratio for each day. Add up each array first, to get one step for all.",
+                lambda before, after: after / before,
+            ),
         ),
     ),
     Exercise(
@@ -180,6 +188,10 @@ EXERCISES = [
             Slip(
                 "That skips one: steps[delay] is still to come.",
                 lambda reported, delay, steps: reported * np.prod(steps[delay + 1 :]),
+            ),
+            Slip(
+                "That is only the next step. Take a slice, from that one to the end.",
+                lambda reported, delay, steps: reported * steps[delay],
             ),
         ),
     ),
@@ -205,6 +217,11 @@ EXERCISES = [
                 "Fill each column from your copy, where the column before is already complete.",
                 _climbed_with("reads the original"),
             ),
+            Slip(
+                "A total with a nan in it is nan. Each column has one known row fewer than the "
+                "column before.",
+                _climbed_with("one gap"),
+            ),
             Slip("The table is right. Return only its last column.", _climbed_with("whole table")),
         ),
     ),
@@ -229,6 +246,8 @@ def judge(answer: StudentFunction) -> Achieved:
     for week in unseen_weeks(30):
         cases = week.seen.tail(70)
         guess = answer(_with_a_change_of_delay(cases, rng))
+        if isinstance(guess, Nowcast | pd.Series):
+            raise CovidLabError("Return one number: the last seven days of .point, added up.")
         check_number("The nowcast", guess)
         errors.append(abs(guess / cases.daily.tail(7).clip(lower=0).sum() - 1))
     return Achieved(

@@ -5,9 +5,11 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import covidlab as cl
 from covidlab.epidemiology import deaths, intervals, nowcasts
+from covidlab.errors import CovidLabError
 from covidlab.exercises import BY_NAME
 from covidlab.exercises.lessons.lesson17 import (
     TOWN,
@@ -68,6 +70,23 @@ def test_wuhans_delay_starts_germanys_deaths_too_soon_and_a_narrow_one_does_not(
     assert march_over_reported(12.7) > 1.5
     assert march_over_reported(6) == pytest.approx(1, abs=0.05)
     assert cases[TO_MARCH_31 - 10 : TO_MARCH_31].sum() > cases[:TO_MARCH_31].sum() / 2
+
+
+def test_wuhans_delay_is_lopsided():
+    due = np.cumsum(intervals.delay(13, 12.7))
+    assert due[8] < 0.5 < due[9]
+    assert 1 - due[30] == pytest.approx(0.1, abs=0.01)
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_a_narrow_delay_raises_every_adjusted_ratio_and_a_log_normal_does_slightly(name):
+    wide = miss_and_adjusted(name, 13, 12.7)[1]
+    assert miss_and_adjusted(name, 13, 6)[1] > 1.2 * wide
+    variance = np.log(1 + (12.7 / 13) ** 2)
+    curve = stats.lognorm(np.sqrt(variance), scale=13 * np.exp(-variance / 2))
+    cases, died = (counts[:TO_MARCH_31] for counts in PAIRS[name])
+    known = deaths.delayed(cases, np.diff(curve.cdf(np.arange(100) - 0.5))).sum()
+    assert wide < 100 * died.sum() / known < 1.12 * wide
 
 
 def test_the_spread_alone_can_explain_germanys_gap():
@@ -188,6 +207,12 @@ def test_a_ladder_that_climbs_row_by_row_is_accepted():
 )
 def test_the_task_needs_a_ladder_that_forgets(answer, passes):
     assert judge(answer).is_enough == passes
+
+
+@pytest.mark.parametrize("answer", [cl.nowcast, lambda triangle: cl.nowcast(triangle).point])
+def test_a_whole_nowcast_is_told_to_add_up_its_last_week(answer):
+    with pytest.raises(CovidLabError, match="Return one number"):
+        judge(answer)
 
 
 def test_ontarios_delays_shortened_and_the_ladder_lagged():
