@@ -74,7 +74,7 @@ def _an_outbreak(dice: Dice) -> tuple:
 EXERCISES = [
     Exercise(
         share_confirmed,
-        inputs=[(0.48, 0.01, 0.97), (0.2, 0.1, 0.1), (0.0, 0.3, 0.1)],
+        inputs=[(0.4, 0.05, 0.2), (0.48, 0.01, 0.97), (0.2, 0.1, 0.1), (0.0, 0.3, 0.1)],
         draw=lambda dice: (dice.share(), dice.number(0.01, 0.3), dice.share()),
         hint=(
             "People leave Ia by two doors, at the rates beta and gamma. What share takes the beta "
@@ -86,6 +86,10 @@ EXERCISES = [
                 lambda alpha, beta, gamma: alpha + (1 - alpha) * beta,
             ),
             Slip(
+                "Divide by all who leave, through both doors: 5 of every 25, not 5 of 20.",
+                lambda alpha, beta, gamma: alpha + (1 - alpha) * beta / gamma,
+            ),
+            Slip(
                 "That is the share who recover unnoticed.",
                 lambda alpha, beta, gamma: alpha + (1 - alpha) * gamma / (beta + gamma),
             ),
@@ -93,7 +97,11 @@ EXERCISES = [
     ),
     Exercise(
         silent_part,
-        inputs=[(0.88, 0.1, 0.48, 0.01, 0.97), (0.35, 0.8, 0.3, 0.1, 0.2)],
+        inputs=[
+            (0.5, 0.3, 0.4, 0.05, 0.2),
+            (0.88, 0.1, 0.48, 0.01, 0.97),
+            (0.35, 0.8, 0.3, 0.1, 0.2),
+        ],
         draw=lambda dice: (
             dice.number(0.2, 2),
             dice.share(),
@@ -111,6 +119,10 @@ EXERCISES = [
                 lambda theta, mu, alpha, beta, gamma: theta * mu / (beta + gamma),
             ),
             Slip(
+                "mu is only a share of theta. A silent case infects theta * mu people a day.",
+                lambda theta, mu, alpha, beta, gamma: (1 - alpha) * mu / (beta + gamma),
+            ),
+            Slip(
                 "Ia has two exits, so the stay lasts 1 / (beta + gamma).",
                 lambda theta, mu, alpha, beta, gamma: (1 - alpha) * theta * mu / gamma,
             ),
@@ -125,6 +137,10 @@ EXERCISES = [
             Slip(
                 "The silent spread uses up part of the allowance of 1.",
                 lambda theta, confirmed_share, silent: 1 / (theta * confirmed_share),
+            ),
+            Slip(
+                "To divide by a product, put brackets round it.",
+                lambda theta, confirmed_share, silent: (1 - silent) / theta * confirmed_share,
             ),
         ),
     ),
