@@ -76,6 +76,8 @@ def _updated_with(slip: str) -> StudentFunction:
         if slip == "np.cov":
             covariance = np.cov(hidden, predicted)[0, 1]
         slope = covariance / np.var(hidden if slip == "wrong variance" else predicted)
+        if slip == "no division":
+            slope = covariance
         return hidden + slope * ((y if slip == "all the way" else moved) - predicted)
 
     return answer
@@ -142,6 +144,10 @@ EXERCISES = [
             Slip(
                 "The shares of the two errors must be squared too.",
                 lambda s, v: 2 * s * v / (s + v),
+            ),
+            Slip(
+                "s and v are variances already, so do not square them.",
+                lambda s, v: 2 * (s * v / (s + v)) ** 2,
             ),
             Slip(
                 "That is the give or take. Return its square, the variance.",
@@ -216,6 +222,10 @@ EXERCISES = [
                 _updated_with("wrong variance"),
             ),
             Slip(
+                "The slope is the covariance divided by s, the variance of the predictions.",
+                _updated_with("no division"),
+            ),
+            Slip(
                 "That takes the count as exact. Use the shift and the squeeze.",
                 _updated_with("all the way"),
             ),
@@ -249,15 +259,19 @@ def _april(rates: Rates) -> pd.DataFrame:
 
 
 def judge(answer: StudentFunction) -> Achieved:
-    papers, yours = _april(TABLE_1), _april(papers_rates_but(answer()))
+    rates = papers_rates_but(answer())
+    papers, yours = _april(TABLE_1), _april(rates)
     gap = (yours["confirmed"] / papers["confirmed"] - 1).abs().mean()
     times = yours["new"].sum() / papers["new"].sum()
     side = "high" if yours["confirmed"].sum() > papers["confirmed"].sum() else "low"
+    # From about here down, the first days fall so short that no theta brings April within 10%.
+    too_far = gap > 0.1 and rates.alpha < 0.3
+    advice = " So low an alpha leaves the first days short. Try a smaller cut." if too_far else ""
     return Achieved(
         gap <= 0.1 and times >= 1.3,
         f"Your confirmed cases are {gap:.1%} from the paper's on an average day, and on the {side} "
         f"side in total, with {times:.2f} times its infections. You need at most 10%, and at least "
-        "1.3 times.",
+        f"1.3 times.{advice}",
     )
 
 

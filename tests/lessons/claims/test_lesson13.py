@@ -157,6 +157,19 @@ def test_the_task_yields_to_the_table_of_r0_and_the_checks_advice(alpha):
     assert verdict.passed
 
 
+@pytest.mark.parametrize("alpha", [0.24, 0.28])
+def test_a_cut_in_alpha_that_no_theta_makes_up_for_is_called_too_deep(alpha):
+    for theta in np.arange(1.3, 2, 0.04):
+        verdict = judged(lesson13.TASK, {"alpha": alpha, "theta": theta}.copy)
+        assert not verdict.passed
+        assert "Try a smaller cut" in verdict.message
+
+
+def test_some_members_slide_below_zero_for_a_day():
+    below = [filtered(120, counts=APRIL.daily.iloc[:days]).min() < 0 for days in range(2, 10)]
+    assert sum(below) == 1
+
+
 def test_the_task_does_not_yield_to_a_guess():
     pairs = np.random.default_rng(0).random((100, 2)) * [1, 2]
     guesses = [{"alpha": alpha, "theta": theta} for alpha, theta in pairs]
@@ -202,6 +215,7 @@ def test_the_late_report_reverses_r0_through_its_tiny_variance():
     raw = replace(METHOD, mend=False, iterations=40)
     assert raw.fit(REPORTED).params["R0"] < 0.95
     assert METHOD.fit(REPORTED).params["R0"] > 1
+    assert raw.fit(REPORTED.evened("2020-04-04", "2020-04-05")).params["R0"] > 1
 
     model, _, variances = raw.problem(REPORTED)
     variances[3] = (0.15 * REPORTED.daily.iloc[3]) ** 2
