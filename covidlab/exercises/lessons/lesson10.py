@@ -51,6 +51,8 @@ def _stepped_with(slip: str) -> StudentFunction:
         kept = []
         for _ in range(days):
             brake = (1 - C / K) ** power if slip == "brackets" else 1 - (C / K) ** power
+            if slip == "power of K":
+                brake = 1 - C / K**power
             new = lam * C * brake
             C += 0 if slip == "C stands still" else new
             kept.append(C if slip == "keeps C" else new)
@@ -75,6 +77,7 @@ EXERCISES = [
                 "The brake is a share, between 0 and 1. Divide by K.",
                 lambda C, K, lam: lam * C * (K - C),
             ),
+            Slip("Put brackets round the whole brake.", lambda C, K, lam: lam * C - C / K),
         ),
     ),
     Exercise(
@@ -103,6 +106,10 @@ EXERCISES = [
                 _stepped_with("brackets"),
             ),
             Slip(
+                "Without brackets round C / K, only K is raised to the power alpha.",
+                _stepped_with("power of K"),
+            ),
+            Slip(
                 "Only one day comes back. Is the return inside the loop?",
                 lambda C, K, lam, alpha, days: wave_by_steps(C, K, lam, alpha, 1),
             ),
@@ -125,6 +132,10 @@ EXERCISES = [
             Slip(
                 "That is the logistic curve.",
                 lambda C, K, lam: lam * C * (1 - C / K),
+            ),
+            Slip(
+                "That is the logarithm to base 2. The natural one is np.log.",
+                lambda C, K, lam: lam * C * np.log2(K / C),
             ),
         ),
     ),
@@ -180,6 +191,10 @@ EXERCISES = [
             Slip(
                 "That is the shake alone. Add the Poisson part.",
                 lambda mean, phi: np.sqrt(mean**2 / phi),
+            ),
+            Slip(
+                "In the shake's part, the mean is squared.",
+                lambda mean, phi: np.sqrt(mean + mean / phi),
             ),
             Slip(
                 "A large phi means less noise, so divide by it.",
