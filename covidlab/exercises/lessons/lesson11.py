@@ -63,6 +63,8 @@ def _walked_with(slip: str) -> StudentFunction:
             there = (start if slip == "steps from the start" else here) + step
             log_here = log_height(start if slip == "stale height" else here)
             moves = accepts(log_here, log_height(there), 1 if slip == "climbs" else roll)
+            if slip == "places for heights":
+                moves = accepts(here, there, roll)
             if moves or slip == "always moves":
                 here = there
             if moves or slip != "drops the stays":
@@ -124,6 +126,10 @@ EXERCISES = [
                 lambda prior, likelihood: prior * likelihood,
             ),
             Slip(
+                "Divide by the total of the products, not of the likelihoods.",
+                lambda prior, likelihood: prior * likelihood / np.sum(likelihood),
+            ),
+            Slip(
                 "That makes the highest one 1. It is the sum that must be 1.",
                 lambda prior, likelihood: prior * likelihood / np.max(prior * likelihood),
             ),
@@ -133,6 +139,7 @@ EXERCISES = [
         accepts,
         inputs=[
             _numpy_numbers(-5, -4, 0.9),
+            _numpy_numbers(-5, -4, 0.5),
             _numpy_numbers(-5, -6, 0.2),
             _numpy_numbers(-5, -6, 0.5),
             _numpy_numbers(-5, -30, 0.01),
@@ -158,6 +165,10 @@ EXERCISES = [
             Slip(
                 "These are logarithms: subtract them, then take np.exp.",
                 lambda log_here, log_there, chance: chance < log_there / log_here,
+            ),
+            Slip(
+                "That is the wrong way round. Move when chance is below the ratio.",
+                lambda log_here, log_there, chance: chance > np.exp(log_there - log_here),
             ),
             Slip(
                 "That difference is the logarithm of the ratio. Take np.exp of it.",
@@ -186,6 +197,10 @@ EXERCISES = [
             Slip(
                 "Write down where you are on every turn, even when you stay.",
                 _walked_with("drops the stays"),
+            ),
+            Slip(
+                "accepts needs log_height(here) and log_height(there), not the places themselves.",
+                _walked_with("places for heights"),
             ),
             Slip("Leave the start out of the list.", _walked_with("keeps the start")),
             Slip(

@@ -66,6 +66,11 @@ def test_the_counts_outweigh_the_expert_in_the_end():
     assert 1 / np.interp(236_000, GRID, bell) == pytest.approx(200, rel=0.1)
 
 
+def test_after_20_days_k_is_far_less_sure_when_lambda_is_unknown():
+    K = cl.Growth("gompertz", fast=True).fit(APRIL.between(None, "2020-03-14")).draws.K
+    assert K.quantile(0.75) - K.quantile(0.25) > 10 * mean_and_sd(1, 20)[1]
+
+
 def test_the_four_turns_by_hand():
     assert np.exp(BELL(np.arange(3))).round(2).tolist() == [1, 0.61, 0.14]
     assert metropolis_walk(BELL, 2, [-1, 1, -1, 1], [0.9, 0.7, 0.4, 0.3]) == [1, 1, 0, 1]
