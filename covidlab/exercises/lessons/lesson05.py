@@ -176,6 +176,10 @@ EXERCISES = [
         hint="Take np.log of both sides of r ** n = 0.5. The n comes down in front.",
         mistakes=slips(
             Slip(
+                "That is the time to double. To halve, r ** n must be 0.5.",
+                lambda r: np.log(2) / np.log(r),
+            ),
+            Slip(
                 "The fraction is upside down.",
                 lambda r: np.log(r) / np.log(0.5),
             ),
@@ -203,11 +207,18 @@ def judge(answer: StudentFunction) -> Achieved:
     came = total_after(cases, origin, 14)
     times = max(expected, came) / max(min(expected, came), 1)
     doubts = "with a doubt" if forecast.doubts else "with no doubt"
+    conditions = {
+        "a forecast that is out by 3 times": times >= 3,
+        "no doubt": not forecast.doubts,
+        "at least 30 expected": expected >= 30,
+        "at least 1,000 to come": came >= 1000,
+    }
+    unmet = [condition for condition, is_met in conditions.items() if not is_met]
+    advice = f" You still need {', and '.join(unmet)}." if unmet else ""
     return Achieved(
-        times >= 3 and expected >= 30 and came >= 1000 and not forecast.doubts,
+        not unmet,
         f"In {cases.name} on {day_text(origin)} it expected {expected:,.0f}, {doubts}, and "
-        f"{came:,.0f} came: out by {times:.1f} times. You need 3 times and no doubt, with at "
-        "least 30 expected and 1,000 to come.",
+        f"{came:,.0f} came: out by {times:.1f} times.{advice}",
     )
 
 

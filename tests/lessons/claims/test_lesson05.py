@@ -113,6 +113,16 @@ def test_the_task_can_be_hunted_down_in_the_menu_and_not_copied(region, origin, 
     assert bool(judge(lambda: (region, origin)).is_enough) == passes
 
 
+def test_two_of_italys_rules_share_r_and_not_rt():
+    assert growth_factor(0.05, 0.12, 6) == pytest.approx(growth_factor(0.68, 0.99, 6), abs=0.002)
+
+
+def test_a_near_miss_at_the_task_is_told_only_what_it_lacks():
+    assert "You still need at least 1,000 to come." in str(
+        judge(lambda: ("Australia", "2020-06-20"))
+    )
+
+
 def test_the_roots_may_come_in_any_order_but_must_both_be_there():
     def passes(answer):
         return mark(BY_NAME["both_roots"], answer, seed=0).passed
