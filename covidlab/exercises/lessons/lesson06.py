@@ -1,5 +1,7 @@
 """The exercises and the task of lesson 06."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import covidlab as cl
@@ -252,11 +254,26 @@ def my_smoother() -> cl.HoltWinters:
     return cl.HoltWinters(damping=0.9, log=True)
 
 
+def only_drops_the_trend(method: cl.HoltWinters) -> bool:
+    """No trend, and nothing tuned. That beats the naive forecast without using the lesson."""
+    if method.trend and method.damping != 0:
+        return False
+    seasonal = "additive" if method.seasonal in ("none", None) else method.seasonal
+    return replace(method, trend=True, damping=1.0, seasonal=seasonal) == cl.HoltWinters()
+
+
 def judge(answer: StudentFunction) -> Achieved:
     method = answer()
     if not isinstance(method, cl.HoltWinters):
         raise CovidLabError(
             "The answer is not Holt-Winters. Return cl.HoltWinters(...), not yet fitted."
+        )
+    if only_drops_the_trend(method):
+        return Achieved(
+            False,
+            "That only switches the trend off. It avoids the trend's overshoots, but then the "
+            "forecast lags on every rise. You need to tune the smoother: can you keep the trend, "
+            "and stop it from running on for ever?",
         )
     ratio = error_over_naive(method)
     return Achieved(

@@ -152,6 +152,25 @@ def test_the_task_is_not_passed_by_copying_the_lessons_speeds():
     assert not judge(lambda: HERS).is_enough
 
 
+@pytest.mark.parametrize(
+    "settings", [{"trend": False}, {"trend": False, "seasonal": "none"}, {"damping": 0}]
+)
+def test_the_task_is_not_passed_by_switching_the_trend_off(settings):
+    assert not judge(lambda: cl.HoltWinters(**settings)).is_enough
+
+
+@pytest.mark.parametrize("settings", [{"damping": 0.9}, {"trend": False, "log": True}])
+def test_either_of_the_lessons_remedies_can_pass_the_task(settings):
+    assert judge(lambda: cl.HoltWinters(**settings)).is_enough
+
+
+def test_one_sigma_is_too_wide_for_june_and_too_narrow_for_july():
+    misses = HERS.fit(SEEN).residuals
+    sigma = np.std(misses)
+    assert list(misses.index[misses.abs() > 2 * sigma].month) == [7, 7, 7]
+    assert np.std(misses[:"2020-06-30"]) < 0.7 * sigma < 1.3 * sigma < np.std(misses["2020-07-01":])
+
+
 def test_long_windows_fail_in_italy_because_the_season_remembers():
     seen = ITALY.between(None, "2020-07-13")
     errors = replace(HERS, window="auto").fit(seen).window_errors
