@@ -26,7 +26,7 @@ class Achieved(NamedTuple):
     is_enough: bool | object
     """A bool, or NumPy's."""
     sentence: str
-    """What came of the answer, and what was needed."""
+    """What came of the answer, and "You need ...", which after a pass is put in the past."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def judged(task: Task, answer: StudentFunction) -> TaskResult:
     except (Exception, SystemExit) as error:  # the student's own code: let Run All go on
         sentence = stopped_with(name, error)
     if is_enough:
-        return TaskResult(task, "passed", sentence)
+        return TaskResult(task, "passed", sentence.replace("ou need ", "ou needed "))
     if is_blank(answer):
         return TaskResult(task, "blank", f"{name} is waiting for your answer in place of the ...")
     return TaskResult(task, "wrong", sentence)
