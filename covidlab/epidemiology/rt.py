@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK, Cases, check_cases
+from covidlab.epidemiology import accidents
 from covidlab.epidemiology.intervals import (
     SERIAL_MEAN,
     checked_interval,
     serial_interval,
 )
-from covidlab.errors import CovidLabError, check_number
+from covidlab.errors import CovidLabError, check_choice, check_number
 from covidlab.numerics.search import bisect
 
 PRIOR_SHAPE = 1.0  # Cori et al.'s prior has a mean of 5, and says next to nothing
@@ -24,6 +25,8 @@ FEWEST_INFECTORS = 1.0  # in a window. With fewer, the answer would be mostly th
 HIGHEST = 20  # more is a backlog or arrivals from abroad, and not any disease's spread
 UNDER_WAY = 10  # cases on the first day, which show that there were others before it
 LEAST_SEEN = 0.9  # the share of a window's infectors who must lie within the counts
+_FEWEST_CASES = 12  # in a window. Cori et al. advise waiting for so many
+_MOST_MOVED = 1.25  # times. An Rt that an accident of reporting moves further is doubted
 
 
 def infectiousness(counts: np.ndarray, w: np.ndarray) -> np.ndarray:
@@ -43,21 +46,24 @@ def estimate_rt(
     window: int = 7,
     mean: float | None = None,
     sd: float | None = None,
+    doubts: bool = False,
 ) -> pd.DataFrame:
     """Rt with its 95% interval, by the method of Cori et al. (2013). Columns: Rt, low, high.
 
     interval: the serial interval's shares, from day 1. Or give its `mean` and `sd` in days,
         which by default are COVID-19's 4.7 and 2.9.
     window: Rt is taken to be constant over so many days. A row is dated by the last of them.
+    doubts: add a column `doubt`, with a sentence where the row should not be quoted, or else "".
 
     Over a window, Rt is gamma with shape 1 + ΣI and rate 0.2 + ΣΛ. The interval allows only for
     Poisson chance, so it is far too narrow. A window with no earlier cases to cause it is NaN,
-    and so is an Rt over 20. A negative day counts as zero. Weekly counts get a row for each week.
+    and so is an Rt over 20. A negative day counts as zero. Weekly counts get a row a report.
     """
     from scipy.special import gammaincinv
 
     check_cases("estimate_rt()", cases)
     check_number("window", window, 1, 1000, whole=True)
+    check_choice("doubts", doubts, [False, True])
     w = _interval(interval, mean, sd)
     counts, is_report_day = _counts(cases, window)
     infectors = window_sums(infectiousness(counts, w), window)
@@ -78,8 +84,51 @@ def estimate_rt(
             "Give it more days, or shorten the window."
         )
     table.loc[~is_known] = np.nan
+    if doubts:
+        table["doubt"] = _doubts(cases, counts, w, window)
+        table.loc[~is_known & (table["doubt"] == ""), "doubt"] = "These counts give no estimate."
     has_begun = is_known.cumsum() > 0
     return table[has_begun & is_report_day]
+
+
+def _doubts(cases: Cases, counts: np.ndarray, w: np.ndarray, window: int) -> np.ndarray:
+    """For each day, the first reason not to trust the Rt that `counts` give, or ""."""
+    reported = np.maximum(cases.daily.to_numpy(), 0)
+    reports = accidents.full_reports(reported)
+    spread = accidents.spread_back(reported, reports)
+    mended = accidents.without_backlogs(spread, reports)
+
+    # A silent day has no news, so it is compared with the day of the latest report.
+    latest = np.maximum(reports.searchsorted(np.arange(len(counts)), "right") - 1, 0)
+    estimate = _posterior_mean(counts, w, window)
+    if_on_time = _posterior_mean(spread, w, window)[reports[latest]]
+    if_mended = _posterior_mean(mended, w, window)[reports[latest]]
+    by_timing = _times_apart(estimate, if_on_time)
+    by_backlog = _times_apart(if_on_time, if_mended)
+    is_moved = np.maximum(by_timing, _times_apart(estimate, if_mended)) > _MOST_MOVED
+    is_backlog = is_moved & (by_backlog > by_timing)
+
+    has_begun = (counts.cumsum() > 0).astype(float)
+    is_early = _share_seen(has_begun, w, window) < LEAST_SEEN
+    infectors = window_sums(infectiousness(counts, w), window)
+    is_few = np.maximum(window_sums(counts, window), infectors) < _FEWEST_CASES
+    reasons = {
+        "The counts have only just begun. Any earlier ones that were missed push Rt up.": is_early,
+        f"There are too few {cases.metric} to tell Rt from chance.": is_few,
+        "One very large report moves this Rt. It may be a backlog or a real surge.": is_backlog,
+        "Reports that came late or in a lump push this Rt up.": is_moved & (estimate > if_on_time),
+        "Reports that are missing, or came in a lump, push this Rt down.": is_moved,
+    }
+    return np.select(list(reasons.values()), list(reasons), "")
+
+
+def _posterior_mean(counts: np.ndarray, w: np.ndarray, window: int) -> np.ndarray:
+    infectors = window_sums(infectiousness(counts, w), window)
+    return (PRIOR_SHAPE + window_sums(counts, window)) / (PRIOR_RATE + infectors)
+
+
+def _times_apart(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return np.maximum(one / other, other / one)
 
 
 def _interval(
@@ -112,7 +161,7 @@ def _counts(cases: Cases, window: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _with_weekly_stretches_shared(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For a place that reported daily at first, and later only once a week."""
-    is_report_day = np.ones(len(counts), bool)
+    is_report_day = ~_is_waiting(counts)
     reports = np.flatnonzero(counts)
     for two_before, before, report in zip(reports, reports[1:], reports[2:]):
         is_weekly = report - before == before - two_before == WEEK
@@ -123,13 +172,28 @@ def _with_weekly_stretches_shared(counts: np.ndarray) -> tuple[np.ndarray, np.nd
     return counts, is_report_day
 
 
+def _is_waiting(counts: np.ndarray) -> np.ndarray:
+    """Whether each day is a silent one, in a place whose latest reports came about weekly."""
+    reports = pd.Series(np.flatnonzero(counts))
+    gaps = reports.diff().rolling(3, min_periods=2).median()
+    sizes = pd.Series(counts[reports]).rolling(3, min_periods=1).max()
+    is_weekly = (gaps >= WEEK - 1) & (sizes >= UNDER_WAY)
+    days = range(len(counts))
+    by_day = is_weekly.set_axis(reports).reindex(days, method="ffill", fill_value=False)
+    return by_day.to_numpy(bool) & (counts == 0)
+
+
 def _has_its_past(cases: Cases, w: np.ndarray, window: int) -> np.ndarray:
     """Whether each window's infectors are among the counts. If not, Rt would come out too high."""
     is_whole = np.arange(len(cases)) >= window  # and after the first day, which nobody caused
     if cases.before <= 0 and cases.daily.iloc[0] < UNDER_WAY:
         return is_whole
-    share_seen = window_sums(infectiousness(np.ones(len(cases)), w), window) / window
-    return is_whole & (share_seen >= LEAST_SEEN)
+    return is_whole & (_share_seen(np.ones(len(cases)), w, window) >= LEAST_SEEN)
+
+
+def _share_seen(is_counted: np.ndarray, w: np.ndarray, window: int) -> np.ndarray:
+    """The share of each window's infectors who fall on counted days, were the cases level."""
+    return window_sums(infectiousness(is_counted, w), window) / window
 
 
 def reproduction_number(growth: float, w: np.ndarray) -> float:
