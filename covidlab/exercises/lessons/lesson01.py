@@ -126,6 +126,18 @@ EXERCISES = [
                 lambda counts, population: np.sum(counts[:-14]) / population * 100_000,
             ),
             Slip(
+                "That takes the first 14 days. To count from the end, start the slice at -14.",
+                lambda counts, population: np.sum(counts[:14]) / population * 100_000,
+            ),
+            Slip(
+                "That gives a rate for each day. Add the 14 days up with np.sum.",
+                lambda counts, population: counts[-14:] / population * 100_000,
+            ),
+            Slip(
+                "Python reads 100,000 as two numbers. Write it 100_000.",
+                lambda counts, population: (np.sum(counts[-14:]) / population * 100, 0),
+            ),
+            Slip(
                 "That is the rate for an average day. Add the 14 days up.",
                 lambda counts, population: np.mean(counts[-14:]) / population * 100_000,
             ),
