@@ -107,6 +107,10 @@ EXERCISES = [
                 lambda misses: np.sqrt(np.sum(misses**2)),
             ),
             Slip(
+                "Divide by the number of days first, and take the root last.",
+                lambda misses: np.sqrt(np.sum(misses**2)) / len(misses),
+            ),
+            Slip(
                 "That is the mean absolute error. Take the root last, after the mean.",
                 lambda misses: np.mean(np.abs(misses)),
             ),

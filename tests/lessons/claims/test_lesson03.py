@@ -64,6 +64,22 @@ def test_the_slider_for_beta_rescues_a_two_day_disease():
     assert 1 - slow[1] / slow[0] > 3 / 5
 
 
+def test_the_three_replays_scatter_beta_and_the_first_beats_the_rates_that_made_it():
+    curve = three_days(0.3, 0.1)
+    replays = [curve + np.roll([10, -30, 20], shift) for shift in range(3)]
+    pairs = [fit_on_grid(three_days, counts, BETAS, GAMMAS) for counts in replays]
+    distances = np.array(pairs)[:, 0] - 0.3
+    assert distances == pytest.approx([-0.01, 0.02, -0.01])
+    assert root_mean_square(distances) == pytest.approx(0.014, abs=0.0005)
+    assert np.sum((replays[0] - three_days(*pairs[0])) ** 2) < 1400
+
+
+def test_italys_line_doubles_in_under_six_days_and_passes_over_most_of_the_first_week():
+    curve = model_of(ITALY)(0.51, 0.38)
+    assert 5.5 < 1 / np.log2(curve[1] / curve[0]) < 6
+    assert np.sum(COUNTS[:7] < curve[:7]) >= 5
+
+
 def test_the_students_grid_agrees_with_the_package():
     found = fit_on_grid(model_of(ITALY), COUNTS, BETAS, GAMMAS)
     assert found == pytest.approx((italy().params["beta"], italy().params["gamma"]), abs=0.01)
