@@ -135,6 +135,10 @@ EXERCISES = [
                 "That is the share of contacts that may go on. The strength is the rest.",
                 lambda R0, immune: 1 / (R0 * (1 - immune)),
             ),
+            Slip(
+                "That is the share of contacts that may go on. Take it away from 1.",
+                lambda R0, immune: min(1, 1 / (R0 * (1 - immune))),
+            ),
         ),
     ),
     Exercise(
@@ -179,6 +183,10 @@ EXERCISES = [
             Slip(
                 "That counts the days over capacity, not how far over.",
                 lambda patients, beds: np.sum(patients > beds),
+            ),
+            Slip(
+                "That counts the beds too. Subtract them first, then raise the negative days to 0.",
+                lambda patients, beds: np.sum(np.maximum(patients, beds)),
             ),
         ),
     ),

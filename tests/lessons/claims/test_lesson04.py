@@ -62,6 +62,7 @@ def test_two_plans_of_60_days_stay_within_the_beds():
         I = many_plans(0.5, starts, 60, strengths, 300)
         peaks.update(zip(zip(starts, strengths), 0.03 * I.max(axis=0)))
     assert {plan for plan in peaks if peaks[plan] <= BEDS} == {(55, 48), (56, 51)}
+    assert sum(patients < 1200 for patients in peaks.values()) > 50
     assert min(peaks, key=peaks.get) == (56, 51)
     assert peaks[56, 51] == pytest.approx(peak(56, 60, 51, days=1000))
 
@@ -113,6 +114,19 @@ def test_italys_counts_want_a_lockdown_about_twelve_days_late(infected):
     assert refitted[10] > 2 * refitted[22]
     assert Rt[best] == pytest.approx(0.73, abs=0.04)
     assert italy.daily.idxmax().strftime("%d %b") == "21 Mar"
+
+
+def test_four_times_as_many_infectious_make_the_best_date_later_still():
+    italy = cl.load("Italy").between("2020-03-01", "2020-05-31")
+    betas, strengths = every_pair(np.arange(20, 71) / 100, np.arange(40, 91) / 100)
+
+    def least_error(day):
+        onsets = seir_with_lockdown(
+            betas, 0.2, 5.2, italy.population, 10_000, len(italy), day - 1, 999, strengths
+        )
+        return sum((a - b) ** 2 for a, b in zip(onsets, italy.daily)).min()
+
+    assert min(range(10, 32), key=least_error) > 23
 
 
 def test_a_long_mild_lockdown_forgives_a_week_either_way():
