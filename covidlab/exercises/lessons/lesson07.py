@@ -276,12 +276,17 @@ def judge(answer: StudentFunction) -> Achieved:
     p, _, q = method.order
     P, _, Q = method.seasonal_order or (0, 0, 0)
     fit = method.fit(cl.load("Sweden").between("2020-03-20", "2020-06-01"))
-    largest = np.abs(acf(fit.residuals, nlags=14)[1:]).max()
+    heights = np.abs(acf(fit.residuals, nlags=14)[1:])
+    largest = heights.max()
     band = 1.96 / np.sqrt(len(fit.residuals))
+    if len(fit.residuals) < 56:
+        return Achieved(
+            False, f"That leaves only {len(fit.residuals)} residuals. You need at least 56."
+        )
     return Achieved(
-        largest <= band and p + q + P + Q <= 3 and len(fit.residuals) >= 56,
-        f"With {p + q + P + Q} terms and {len(fit.residuals)} residuals, the tallest bar is "
-        f"{largest:.2f}. You need at most {band:.2f}, with 3 terms or fewer and 56 residuals.",
+        largest <= band and p + q + P + Q <= 3,
+        f"The tallest bar is {largest:.2f}, at lag {heights.argmax() + 1}, and the band ends at "
+        f"{band:.2f}. You have spent {p + q + P + Q} of your 3 terms.",
     )
 
 

@@ -123,6 +123,7 @@ def test_the_towns_numbers():
     for phi in np.arange(-0.5, 1.55, 0.05):
         squares = np.sum((y - 40 - phi * (x - 30)) ** 2)
         assert squares == pytest.approx(1000 - 1400 * phi + 1000 * phi**2)
+        assert squares == pytest.approx(510 + 1000 * (phi - 0.7) ** 2)
 
 
 def test_drift_makes_the_tall_bars():
@@ -180,3 +181,11 @@ def test_the_forecaster_may_use_the_students_own_line_and_the_power_rule():
         return lesson07.ar1_ahead(values[-1], level, slope, np.arange(1, days + 1))
 
     assert mark(BY_NAME["ar_forecast"], answer, seed=0).passed
+
+
+def test_13_july_was_below_the_friday_and_above_the_monday_before():
+    assert US.daily["2020-07-06"] < US.daily["2020-07-13"] < US.daily["2020-07-10"]
+
+
+def test_the_task_names_the_lag_of_the_tallest_bar():
+    assert "at lag 1," in str(lesson07.judge(lambda: cl.ARIMA((0, 1, 0), (0, 1, 1))))
