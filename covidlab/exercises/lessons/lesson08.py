@@ -86,6 +86,14 @@ EXERCISES = [
                 "That is the weight of the low regime. Check the minus sign.",
                 lambda x, alpha, c: 1 / (1 + np.exp(alpha * (x - c))),
             ),
+            Slip(
+                "Those are the low line's votes. Return the high line's share of all votes.",
+                lambda x, alpha, c: np.exp(-alpha * (x - c)),
+            ),
+            Slip(
+                "The formula is right, but 2.718 is only roughly e. Use np.exp.",
+                lambda x, alpha, c: 1 / (1 + 2.718 ** (-alpha * (x - c))),
+            ),
         ),
     ),
     Exercise(
@@ -129,11 +137,11 @@ EXERCISES = [
         band_half_width,
         inputs=[(80, 1), (80, 25), (12, 9)],
         draw=lambda dice: (dice.number(5, 200), dice.whole(1, 28)),
-        hint="Four days of errors make the band twice as wide as one day does, not four times.",
+        hint="Four days of shocks make the band twice as wide as one day does, not four times.",
         tolerance=1e-4,  # 1.96 is itself rounded
         mistakes=slips(
             Slip(
-                "Errors partly cancel, so they pile up as the square root of h.",
+                "Shocks partly cancel, so they pile up as the square root of h.",
                 lambda sigma, h: 1.96 * sigma * h,
             ),
             Slip(

@@ -95,10 +95,11 @@ def test_the_line_wins_in_two_provinces_and_the_median_in_none(region):
     assert median > naive
 
 
+@pytest.mark.parametrize("origin, times", [("2020-06-18", 3), ("2020-06-25", 2)])
 @pytest.mark.parametrize("region", PROVINCES[:2])
-def test_a_fortnight_earlier_the_line_loses_too(region):
-    line, _, naive = misses(region, "2020-06-18")
-    assert line > 3 * naive
+def test_a_week_or_two_earlier_the_line_loses_too(region, origin, times):
+    line, _, naive = misses(region, origin)
+    assert line > times * naive
 
 
 def test_a_dial_that_hears_the_weekly_change_finds_growing_and_shrinking():
