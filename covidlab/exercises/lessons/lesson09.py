@@ -96,6 +96,10 @@ EXERCISES = [
                 lambda f, w, h: (f(w + h) - f(w - h)) / h,
             ),
             Slip(
+                "Put the run in brackets: / 2 * h divides by 2 and then multiplies by h.",
+                lambda f, w, h: (f(w + h) - f(w - h)) / 2 * h,
+            ),
+            Slip(
                 "That looks to one side only, which is less accurate.",
                 lambda f, w, h: (f(w + h) - f(w)) / h,
             ),
