@@ -67,6 +67,12 @@ def test_hong_kongs_cases_differ_by_more_than_dice():
     assert 290 * one_case(R, 0.45).sf(9) < 0.25
 
 
+def test_the_tally_gives_the_r_and_k_that_adam_and_colleagues_report():
+    R = TRACED.mean()
+    k = max(np.arange(1, 101) / 100, key=lambda k: one_case(R, k).logpmf(TRACED).sum())
+    assert (round(R, 2), k) == (0.58, 0.43)
+
+
 def test_the_toy_by_hand():
     chances = gone_within([1, 1, 2], 100)
     assert np.round(chances, 3)[[0, 1, 2, 99]].tolist() == [0.25, 0.344, 0.395, 0.5]
