@@ -205,10 +205,12 @@ def judge(answer: StudentFunction) -> Achieved:
         _check_the_cuts(scenario.but(R0=R0))
     worst = scenario.but(R0_range=(2.3, 2.7)).simulate().ranges["high"]
     short, locked = worst["days short of beds"], worst["days under measures"]
+    if_mild = scenario.but(R0=2.3).simulate().totals["days under measures"]
     return Achieved(
-        short == 0 and locked <= 180,
+        short == 0 and locked <= 180 and if_mild <= 162,
         f"At worst, your plan has {short:.0f} days short of beds and {locked:.0f} days under "
-        "measures. You need none short, and at most 180 under measures. The fewer, the better.",
+        f"measures. If R₀ is only 2.3, it has {if_mild:.0f} under measures. You need none short, "
+        "and at most 180 under measures, or 162 if R₀ is 2.3. The fewer, the better.",
     )
 
 

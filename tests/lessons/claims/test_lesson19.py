@@ -159,9 +159,15 @@ def test_at_a_low_r0_the_sociable_first_prevents_over_nine_deaths_in_ten():
     "settings, is_enough",
     [
         ({"days": 150}, False),
-        ({"days": 180}, True),  # the blunt plan, which uses every day that is allowed
+        ({"days": 162}, False),  # too short for the highest R0
+        ({"days": 170}, False),  # too long for the lowest
+        ({"days": 180}, False),
+        ({"start": 20, "days": 180}, False),  # it ends as the vaccine comes
         ({"above": 20, "below": 10}, False),  # the lesson's own brake
         ({"above": 15, "below": 12}, True),
+        ({"above": 15, "below": 10}, True),
+        ({"above": 10, "below": 8}, True),
+        ({"above": 8, "below": 6}, True),  # a wary trigger, near the limit for the lowest R0
     ],
 )
 def test_which_plans_hold_out_for_the_vaccine(settings, is_enough):
