@@ -83,13 +83,17 @@ class Fold(widgets.Box):
 
 
 class Page(Pausable, widgets.Box):
-    """A headline, a progress bar, and whatever else `clear` empties and `work` fills."""
+    """A headline, a progress bar, and whatever else `clear` empties and `work` fills.
+
+    `spoke` is called whenever it has said something, which is after any change of its view.
+    """
 
     def __init__(self) -> None:
         super().__init__(_dom_classes=["page"])
         self.headline = widgets.HTML().add_class("top")
         self.worker = Worker(self.refuse)
         self.downloads = Downloads()
+        self.spoke: Callable[[], None] = lambda: None
 
     def clear(self) -> None:
         """Take every number off the page."""
@@ -110,6 +114,7 @@ class Page(Pausable, widgets.Box):
 
     def say(self, headline: Headline) -> None:
         self.headline.value = headline_html(headline)
+        self.spoke()
 
 
 class Downloads(widgets.Box):

@@ -1,5 +1,6 @@
 """The controls that the Forecast and Track record pages share: where, when, and by what."""
 
+import datetime
 from collections.abc import Callable
 from contextlib import suppress
 from html import escape
@@ -92,20 +93,38 @@ class Subject(Pausable):
     def cases(self) -> Cases:
         return self.places.cases(self.name, self.metric.value)
 
-    def request(self) -> Request:
-        cases = self.cases()
+    @property
+    def day(self) -> datetime.date:
         day = self.origin.value
         if day is None or not 1800 < day.year < 2200:
             raise CovidLabError("The day of the forecast is not complete. Type or pick one.")
+        return day
+
+    def usual_day(self) -> datetime.date:
+        """The one on which this region opens."""
+        withheld = 0 if self.places.is_own(self.name) else WITHHELD
+        return (self.cases().last - pd.Timedelta(days=withheld)).date()
+
+    @property
+    def changes(self) -> dict[str, dict[str, object]]:
+        """For each method, those of its own settings that have been moved."""
+        return {key: dict(settings) for key, settings in self._settings.items()}
+
+    def change_methods(self, changes: dict[str, dict[str, object]]) -> None:
+        """The reverse of `changes`."""
+        self._settings = changes
+        self._follow_method()
+
+    def request(self) -> Request:
         return Request(
-            cases=cases,
-            origin=pd.Timestamp(day),
+            cases=self.cases(),
+            origin=pd.Timestamp(self.day),
             method=self.method.value,
             window=self.window.value,
             horizon=self.horizon.value,
             others=tuple(key for key, box in self.others.items() if box.value),
             calibrated=self.calibrated.value,
-            settings={key: dict(settings) for key, settings in self._settings.items()},
+            settings=self.changes,
         )
 
     def go_to(self, name: str, metric: str, day: pd.Timestamp) -> None:
@@ -140,8 +159,7 @@ class Subject(Pausable):
         cases = self.cases()
         day = self.origin.value
         if day is None or not cases.first.date() <= day <= cases.last.date():
-            withheld = 0 if self.places.is_own(self.name) else WITHHELD
-            self.origin.value = (cases.last - pd.Timedelta(days=withheld)).date()
+            self.origin.value = self.usual_day()
 
     def _new_method(self, _: object) -> None:
         self._follow_method()

@@ -1,6 +1,8 @@
-// What ipywidgets cannot do by itself. `this` is the hidden picture whose onload runs the script.
+// What ipywidgets cannot do by itself. `this` is the hidden picture whose onload runs the script,
+// after pointing.js and window.js.
 const PIECE = 3 * 2 ** 20; // bytes of a file in one message, well under Tornado's limit of 10 MB
 const PATIENCE = 120000; // milliseconds to wait for a piece to be received
+const LABEL = 32; // pixels above a control, for its label
 
 function wire(app) {
   const all = (selector) => [...app.querySelectorAll(selector)];
@@ -67,11 +69,34 @@ function wire(app) {
     send({ open: name });
     app.querySelector(".header button").focus(); // the button that had the focus is about to go
   });
-  app.addEventListener("pointerover", ({ target }) => {
-    if (!target.matches(".map path")) return;
-    target.closest(".widget-html-content").title = regionAt(target)?.join(": ") ?? "";
-  });
+  wirePointing(app, regionAt);
   app.addEventListener("focusin", ({ target }) => target.list && target.select());
+
+  // What stays at the top of the window while the sliders scroll under it, from the top down.
+  const stuck = () =>
+    all(".sticky :is(.top, .headline, h2, .stage)").filter((part) => {
+      return part.offsetHeight && getComputedStyle(part).position === "sticky";
+    });
+
+  function measureHeadline() {
+    app.style.setProperty("--headline", `${stuck()[0]?.offsetHeight ?? 0}px`);
+  }
+  addEventListener("resize", measureHeadline);
+
+  // The browser takes a control that is under those to be in sight, and does not scroll to it.
+  function uncover(control) {
+    const box = control.getBoundingClientRect();
+    const covers = stuck().filter((part) => !part.contains(control));
+    const edges = covers.map((part) => part.getBoundingClientRect());
+    const above = edges.filter((edge) => edge.left < box.right && box.left < edge.right);
+    if (!above.some((edge) => box.top < edge.bottom && edge.top < box.bottom)) return;
+    const height = above.reduce((sum, edge) => sum + edge.height, 0);
+    control.style.scrollMarginTop = `${height + LABEL}px`;
+    control.scrollIntoView({ block: "start" });
+  }
+  app.addEventListener("focusin", ({ target }) => {
+    if (target.matches(":focus-visible")) requestAnimationFrame(() => uncover(target));
+  });
 
   function describe() {
     for (const handle of all("[role=slider]")) {
@@ -87,10 +112,16 @@ function wire(app) {
     for (const button of all(".fold > button")) {
       button.setAttribute("aria-expanded", button.classList.contains("mod-active"));
     }
+    for (const plot of all("[data-readings]:not([tabindex])")) {
+      Object.assign(plot, { tabIndex: 0, role: "group" });
+      plot.ariaLabel = "A chart. The left and right arrow keys give its values.";
+    }
     for (const link of all("a[data-new]")) {
       link.removeAttribute("data-new");
       link.click();
     }
+    measureHeadline();
+    writeAddress?.();
   }
 
   let isQueued = false;
@@ -104,8 +135,16 @@ function wire(app) {
   }
   const watched = { childList: true, subtree: true, attributeFilter: ["class", "aria-valuenow"] };
   new MutationObserver(describeSoon).observe(app, watched);
+
+  let writeAddress;
+  if (window.covidlabIsAlone) {
+    markLandmarks(app);
+    watchConnection(app);
+    writeAddress = wireAddress(app, send);
+  } else {
+    send({ ready: true });
+  }
   describe();
-  send({ ready: true });
 }
 
 // The picture can load before it has been put on the page.

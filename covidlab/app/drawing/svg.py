@@ -7,6 +7,7 @@ import pandas as pd
 
 from covidlab.app.briefing.chart import Chart, Mark
 from covidlab.app.briefing.words import about
+from covidlab.app.drawing.readings import readings_json
 from covidlab.text import day_text
 
 PLANE = 1000  # the curves are drawn on a square of this side, and then stretched
@@ -19,7 +20,8 @@ def chart_html(chart: Chart, size: str = "large") -> str:
     layers = [_grid(chart), _curves(chart), *(_points(chart, mark) for mark in chart.marks)]
     return (
         f'<figure class="chart {size}"><figcaption>{escape(chart.title)}</figcaption>'
-        f'{_legend(chart)}<div class="plot"><svg role="img" aria-label="{alt}">'
+        f'{_legend(chart)}<div class="plot" data-readings="{escape(readings_json(chart))}">'
+        f'<svg role="img" aria-label="{alt}">'
         f"{''.join(layers)}{_tooltips(chart)}</svg></div></figure>"
     )
 
@@ -121,7 +123,7 @@ def _points(chart: Chart, mark: Mark) -> str:
 
 
 def _tooltips(chart: Chart) -> str:
-    """A strip for each date, which names its numbers when the pointer rests on it."""
+    """For a report, which has no script: a strip for each date, whose title is its numbers."""
     if max(len(mark.values) for mark in chart.marks) > MOST_TOOLTIPS:
         return ""
     texts = _numbers_by_day(chart.marks)
