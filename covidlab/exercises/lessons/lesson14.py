@@ -119,6 +119,10 @@ EXERCISES = [
                 "Divide by the mean of the two, which is half their sum.",
                 lambda forecast, truth: abs(forecast - truth) / (forecast + truth),
             ),
+            Slip(
+                "That halves the score. Put the whole mean in brackets: ((forecast + truth) / 2).",
+                lambda forecast, truth: abs(forecast - truth) / (forecast + truth) / 2,
+            ),
         ),
     ),
     Exercise(
@@ -229,16 +233,20 @@ ENOUGH = 0.95
 
 
 def judge(answer: StudentFunction) -> Achieved:
-    """Eighty weeks are quick to try, but too few to fail a sound method on."""
-    count, ratio = 80, error_over_naive(answer)
+    """A pass on the sample stands, as released copies of the lesson promise. But 80 weeks are too
+    few to fail a sound method on, so it gets a second test, and is told both scores."""
+    ratio = error_over_naive(answer)
+    said = (
+        f"On the sample of 80 disguised weeks, your error is {ratio:.3f} times that of repeating "
+        "last week."
+    )
     if ratio > ENOUGH:
         weeks = every_week()
-        count, ratio = len(weeks), error_over_naive(answer, weeks)
-    return Achieved(
-        ratio <= ENOUGH,
-        f"On {count} disguised weeks, your error is {ratio:.3f} times that of repeating last week. "
-        f"You need {ENOUGH} or less.",
-    )
+        ratio = error_over_naive(answer, weeks)
+        said += (
+            f" On the larger test of {len(weeks)}, which is the better guide, it is {ratio:.3f}."
+        )
+    return Achieved(ratio <= ENOUGH, f"{said} You need {ENOUGH} or less on either test.")
 
 
 TASK = Task(

@@ -9,7 +9,13 @@ import pytest
 
 import covidlab as cl
 from covidlab.evaluation import scores
-from covidlab.exercises.lessons.lesson14 import pinball, range_points, rolling_forecasts
+from covidlab.exercises.lessons.lesson14 import (
+    beat_the_baseline,
+    judge,
+    pinball,
+    range_points,
+    rolling_forecasts,
+)
 from covidlab.folders import NOTEBOOKS
 
 NAMES = ["US", "Brazil", "India", "Italy", "Germany", "Spain", "Iran", "Japan", "Mexico", "Poland"]
@@ -49,6 +55,7 @@ def test_the_verdict_depends_on_the_week_and_the_place():
     assert growing[16 - 3] == pytest.approx(flat[16 - 3] / 4, rel=0.05)
     assert growing[5 - 3] > 10 * flat[5 - 3]
     assert growing.mean() > flat.mean()
+    assert growing[3:].mean() < flat[3:].mean()
     india = weeks_of("India")
     assert (np.diff(india) > 0).all()
     assert scores.mae(*mixed(india, 1)) < scores.mae(*mixed(india, 0)) / 2
@@ -142,3 +149,10 @@ def test_a_bed_that_costs_nine_times_as_much_points_to_the_ninth_decile():
             short = (needed - totals.quantile(costs.index)) / needed
             costs += np.where(short > 0, 9 * short, -short)
     assert costs.idxmin() == 0.9
+
+
+def test_a_sound_rule_loses_on_the_sample_and_is_told_both_scores():
+    passed, sentence = judge(beat_the_baseline)
+    on_sample, on_all = map(float, re.findall(r"\d\.\d{3}", sentence))
+    assert passed
+    assert (on_sample, on_all) == pytest.approx((1.03, 0.92), abs=0.01)
