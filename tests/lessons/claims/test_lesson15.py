@@ -79,3 +79,11 @@ def test_the_fifth_of_six_misses_holds_five_times_in_seven():
     misses = np.random.default_rng(0).exponential(size=(20_000, 7))
     held = misses[:, 6] <= np.quantile(misses[:, :6], 0.8, axis=1)
     assert held.mean() == pytest.approx(5 / 7, abs=0.01)
+
+
+def test_a_day_over_a_thousand_is_likely_though_no_best_guess_reaches_it():
+    forecast = (
+        cl.Ensemble().fit(cl.load("Israel").between(None, "2020-06-27").tail(84)).forecast(14)
+    )
+    assert 850 < forecast.point.max() < 1000
+    assert (forecast.paths.max() > 1000).mean() > 0.6
