@@ -8,7 +8,7 @@ import pandas as pd
 from covidlab.app.briefing import charts, exports, words
 from covidlab.app.briefing.chart import Chart
 from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS, QUICK
-from covidlab.app.briefing.record import Record, track_record
+from covidlab.app.briefing.record import YARDSTICK, Record, track_record
 from covidlab.app.briefing.words import Headline
 from covidlab.app.briefing.work import Step, Work
 from covidlab.app.controls import parts
@@ -17,8 +17,9 @@ from covidlab.app.drawing import markup
 from covidlab.app.drawing.svg import chart_html
 
 HOW = (
-    "Each forecast saw only the counts up to its own day, as they now stand. The score is WIS over "
-    "that of “next week is like this week”: lower is better, and it judges the ranges too. "
+    "Each forecast saw only the counts up to its own day, as they now stand. The score (WIS) "
+    "judges the forecasts and their ranges, one and two weeks ahead. “{yardstick}” is set at 1, "
+    "and lower is better. The other columns are for one week ahead. "
     "Automatic takes the best of {quick} in this very league."
 )
 COLUMNS = [
@@ -40,6 +41,7 @@ class RecordPage(parts.Page):
         super().__init__()
         self.subject = subject
         self.record: Record | None = None
+        self.wanted: str | None = None  # by a link, to go on the chart once the league is known
         self.shown = widgets.Dropdown(description="On the chart")
         self.shown.observe(self._show, "value")
         self.chart = widgets.HTML().add_class("stage")
@@ -64,11 +66,15 @@ class RecordPage(parts.Page):
         yield Step("Reading the counts", 0, 1)
         request = self.subject.request()
         if request.method != AUTOMATIC:
-            record = yield from track_record(request, request.contestants)
+            chosen = list(dict.fromkeys([*request.contestants, YARDSTICK]))
+            record = yield from track_record(request, chosen)
             self._take(record, request.method)
         everyone = list(dict.fromkeys([*request.contestants, *QUICK]))
         record = yield from track_record(request, everyone)
-        shown = _automatic_choice(record) if request.method == AUTOMATIC else self.shown.value
+        shown = record.best_of(QUICK) if request.method == AUTOMATIC else self.shown.value
+        if self.wanted is not None and self.wanted in record.league.index:
+            shown = self.wanted
+        self.wanted = None
         self._take(record, shown)
 
     def _take(self, record: Record, key: str) -> None:
@@ -100,17 +106,13 @@ class RecordPage(parts.Page):
         return parts.picture_files(stem, chart, credit) | {"CSV": csv}
 
 
-def _automatic_choice(record: Record) -> str:
-    return next(key for key in record.league.index if key in QUICK)
-
-
 def _headline(record: Record, key: str) -> Headline:
     seen = record.request.seen
     held = f"the 95% range of {OFFERS[key].name} held in {words.coverage(record, key)}"
     detail = words.track_fact(record, key).meaning
     detail += f" These are the weeks up to {words.long_date(seen.last)}."
     if record.request.method == AUTOMATIC:
-        chosen = OFFERS[_automatic_choice(record)].name
+        chosen = OFFERS[record.best_of(QUICK)].name
         detail += f" On this record, the automatic choice is {chosen}."
     return Headline(f"{seen.name}, {seen.metric}: {held}.", detail.strip())
 
@@ -118,7 +120,7 @@ def _headline(record: Record, key: str) -> Headline:
 def _league_html(record: Record) -> str:
     rows = [_league_row(record, key) for key in record.league.index]
     *others, last = (OFFERS[key].name for key in QUICK)
-    how = HOW.format(quick=f"{', '.join(others)} and {last}")
+    how = HOW.format(quick=f"{', '.join(others)} and {last}", yardstick=OFFERS[YARDSTICK].name)
     notes = markup.paragraph(_luck(record), "credit") + markup.paragraph(how, "credit")
     return markup.scrolling_table(rows, "League") + notes
 
@@ -128,11 +130,11 @@ def _league_row(record: Record, key: str) -> dict[str, str]:
     refusals = record.league["failed"][key]
     if refusals:
         name += f" (refused {refusals})"
-    score = record.league["relative WIS"][key]
+    score = record.score(key)
     weeks = record.next_weeks(key)
     return {
         "Method": name,
-        "Score": "none" if pd.isna(score) else f"{score:.2f}",
+        "Score": "not known" if pd.isna(score) else f"{score:.2f}",
         "Typical miss": words.percent(words.typical_miss(record, key)),
         "Range held": f"{weeks['held'].sum()} of {len(weeks)}",
     }
