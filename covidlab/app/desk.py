@@ -6,6 +6,7 @@ It gives the same answers, from `briefing`, but calls the methods by their names
 import base64
 import html
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -89,7 +90,7 @@ class Desk(widgets.VBox):
 
     def _draw(
         self, left: Axes, right: Axes, loader: Loader, metric: str, **settings: Any
-    ) -> dict[str, float]:
+    ) -> dict[str, float | str]:
         self.answer = None
         self.headline.value = self.details.value = ""
         request = Request(self._cases(loader, metric), **settings)
@@ -99,7 +100,9 @@ class Desk(widgets.VBox):
         chart = charts.forecast_chart(answer, view)
         draw_chart(left, chart)
         left.set(xlabel=request.cases.name[:24], ylabel=f"new {metric}, {view.kind}")
-        plots.daily_errors(right, answer.forecast, request.cases)
+        # Without its `step`, so that the bars are by days or by weeks just as the chart is.
+        shown = replace(answer.shown(answer.key, view), step=1)
+        plots.daily_errors(right, shown, request.cases)
         return _readout(answer, view)
 
     def _show_details(self) -> None:
@@ -120,8 +123,8 @@ class Desk(widgets.VBox):
         chosen = answer.forecast
         stem = exports.file_stem(chosen.name, chosen.metric, chosen.origin.date())
         links = [_link("picture (PNG)", f"{stem}.png", "image/png", self.explorer.canvas.png())]
-        for name, forecast in answer.forecasts.items():
-            content = hubverse_csv(forecast).encode()
+        for name in answer.forecasts:
+            content = hubverse_csv(answer.shown(name, answer.possible(View()))).encode()
             links.append(_link(f"{name} (CSV)", f"{stem}-{name}.csv", "text/csv", content))
         return links
 
@@ -153,18 +156,20 @@ def _loaders(source: str) -> dict[str, Loader]:
     return {name + suffix: partial(load, name, source=source) for name in names}
 
 
-def _readout(answer: Answer, view: View) -> dict[str, float]:
+def _readout(answer: Answer, view: View) -> dict[str, float | str]:
     forecast = answer.forecast
-    low, high = forecast.paths.sum().quantile([0.025, 0.975])
-    readout = {
-        f"next {len(forecast.point)} days": forecast.point.sum(),
-        "95% from": known_digits(low, high - low),
-        "to": known_digits(high, high - low),
-    }
+    period = f"next {words.counted(len(forecast.point), 'day')}"
+    readout: dict[str, float | str] = {period: "in doubt"}
+    if not forecast.doubts:
+        low, high = forecast.paths.sum().quantile([0.025, 0.975])
+        readout[period] = forecast.point.sum()
+        readout["95% from"] = known_digits(low, high - low)
+        readout["to"] = known_digits(high, high - low)
+    step = "weekly " if view.kind == "weekly" else ""
     for name in answer.forecasts:
         errors = answer.errors(name, view)
         if errors:
-            readout[f"MAE of {name}"] = errors["MAE"]
+            readout[f"{step}MAE of {name}"] = errors["MAE"]
     return readout
 
 

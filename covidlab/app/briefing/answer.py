@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from covidlab.app.briefing.facts.reports import has_stopped
 from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS, QUICK
 from covidlab.app.briefing.record import Record, calibrating, past_origins, track_record
 from covidlab.app.briefing.request import Request, in_whole_weeks
 from covidlab.app.briefing.work import Step, Work
-from covidlab.cases import WEEK
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.evaluation import scores
 from covidlab.forecast import Forecast
@@ -18,6 +19,7 @@ from covidlab.methods.base import Fit
 from covidlab.methods.calibrated import CalibratedFit
 from covidlab.methods.shared.conformal import WEEKS_MEASURED
 from covidlab.methods.shared.fit_cache import fit_of
+from covidlab.text import day_text
 
 PER_HEAD = 100_000  # people
 TOO_HIGH = "too high by, %"  # the heading of the errors in `Answer.table`
@@ -127,12 +129,22 @@ def work_out(request: Request) -> Work[Answer]:
     for key in dict.fromkeys([chosen, *request.others]):
         try:
             fits[key] = yield from _fitted(request, key)
-            forecasts[key] = fits[key].forecast(request.days_ahead)
+            forecast = fits[key].forecast(request.days_ahead)
+            forecasts[key] = _doubted_if_stopped(forecast, request.seen)
         except CovidLabError as refusal:
             if key == chosen:
                 raise
             refusals[key] = str(refusal)
     return Answer(request, fits, forecasts, refusals, choice)
+
+
+def _doubted_if_stopped(forecast: Forecast, seen: Cases) -> Forecast:
+    """A method remembers a few weeks, and then takes a long silence for the end of the outbreak."""
+    if forecast.doubts or not has_stopped(seen.daily.to_frame()).iloc[-1].item():
+        return forecast
+    last_report = seen.daily.index[seen.daily > 0][-1]
+    doubt = f"Nothing was reported after {day_text(last_report)}. The counting may have stopped."
+    return replace(forecast, doubts=(doubt,))
 
 
 def _contest(request: Request) -> Work[Record]:

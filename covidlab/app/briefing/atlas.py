@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.app.briefing.answer import PER_HEAD
+from covidlab.app.briefing.facts import reports
 from covidlab.app.briefing.words import about, capital, long_date
 from covidlab.app.briefing.work import Step, Work
 from covidlab.cases import WEEK, Cases
@@ -83,6 +84,20 @@ class Atlas:
     def _forecasts(self) -> dict[pd.Timestamp, tuple[pd.Series, list[str]]]:
         return {}
 
+    @property
+    def _daily(self) -> pd.DataFrame:
+        return self.totals - self.totals.shift(fill_value=0)
+
+    @cached_property
+    def stopped(self) -> pd.DataFrame:
+        """For each day and region, whether the reports have stopped."""
+        return reports.has_stopped(self._daily)
+
+    @cached_property
+    def uneven(self) -> pd.DataFrame:
+        """For each day and region, whether the week's growth may be an accident of reporting."""
+        return reports.cannot_compare_weeks(self._daily)
+
     def counted(self, measure: str, per_head: bool) -> pd.DataFrame:
         """Every day's numbers. For the forecast, the weeks that it is to be read against."""
         if measure == "growth":
@@ -94,7 +109,7 @@ class Atlas:
         if measure != "total":
             days = 2 * WEEK if measure == "recent" else WEEK
             table = table - table.shift(days, fill_value=0)
-        return self.per_head(table.clip(lower=0), per_head)
+        return self.per_head(table, per_head)
 
     def per_head(self, counts: Counts, wanted: bool) -> Counts:
         if not wanted:
@@ -109,7 +124,7 @@ class Atlas:
 
     def _forecast_each_region(self, day: pd.Timestamp) -> Work[tuple[pd.Series, list[str]]]:
         seen = self.totals.loc[:day]
-        daily = (seen - seen.shift(fill_value=0)).tail(WINDOW)
+        daily = self._daily.loc[:day].tail(WINDOW)
         totals = pd.Series(np.nan, seen.columns)
         doubted = []
         for done, name in enumerate(seen.columns):
@@ -198,7 +213,7 @@ def scale_for(every_day: pd.DataFrame, measure: str) -> Scale:
     high = np.quantile(values, 0.995) if len(values) else 1
     ladder = [size * 10.0**power for power in range(-6, 10) for size in (1, 3)]
     top = max(int(np.searchsorted(ladder, high)), len(SHADES) - 1)
-    steps = tuple(ladder[top - len(SHADES) + 1 : top])
+    steps = tuple(round(step, 6) for step in ladder[top - len(SHADES) + 1 : top])
     texts = [about(step, whole=False) for step in steps]
     return Scale(steps, SHADES, (f"under {texts[0]}", *(f"{text}+" for text in texts)))
 
@@ -211,11 +226,16 @@ class Shading(NamedTuple):
     values: pd.Series
     """Highest first, and without the regions that have none."""
     doubted: list[str]
+    """The regions whose number is withheld."""
     scale: Scale
+    shown: pd.Series
+    """`values`, rounded as they are printed."""
+    texts: dict[str, str]
+    """Each region's number as it is printed, or why it is withheld."""
 
     def colours(self) -> dict[str, str]:
         """For each shape that has a number or a doubt."""
-        classes = np.searchsorted(self.scale.steps, self.values, side="right")
+        classes = np.searchsorted(self.scale.steps, self.shown, side="right")
         by_name = {name: self.scale.shades[i] for name, i in zip(self.values.index, classes)}
         by_name |= dict.fromkeys(self.doubted, IN_DOUBT)
         shape_of = self.atlas.shape_of
@@ -224,7 +244,7 @@ class Shading(NamedTuple):
     def legend(self) -> dict[str, str]:
         legend = dict(zip(self.scale.labels, self.scale.shades))
         if self.doubted:
-            legend["in doubt"] = IN_DOUBT
+            legend["in doubt, or no report"] = IN_DOUBT
         legend["no number"] = NO_DATA
         return legend
 

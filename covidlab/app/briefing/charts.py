@@ -75,18 +75,21 @@ def _forecast_marks(
     marks.append(Mark("dots", "reported", before, GREY))
     marks += _fitted(answer, view, counts.index[0] if len(counts) else origin)
     line = joined(table["forecast"])
-    marks.append(Mark("line", OFFERS[answer.key].name, line, RED, FORECAST_DASHES))
+    marks.append(Mark("line", _label(answer, answer.key), line, RED, FORECAST_DASHES))
     marks += _papers_band(answer, view)
 
     _, *rivals = answer.forecasts
     for place, key in enumerate(rivals):
-        label = OFFERS[key].name
-        if answer.forecasts[key].doubts:
-            label += " (in doubt)"
-        marks.append(rival_line(place, label, joined(answer.shown(key, view).point)))
+        line = joined(answer.shown(key, view).point)
+        marks.append(rival_line(place, _label(answer, key), line))
     if len(after):
         marks.append(Mark("rings", "what happened", after, BLACK))
     return marks
+
+
+def _label(answer: Answer, key: str) -> str:
+    name = OFFERS[key].name
+    return f"{name} (in doubt)" if answer.forecasts[key].doubts else name
 
 
 def _fitted(answer: Answer, view: View, first: pd.Timestamp) -> list[Mark]:

@@ -95,4 +95,6 @@ def python_code(answer: Answer, view: View, loading: str) -> str:
     ]
     if view.per_head:
         lines.append("table = table * 100_000 / cases.population")
-    return "\n".join([*lines, "print(table, *forecast.doubts, sep='\\n')", ""])
+    lines.append(f"print(table.round({4 if view.per_head else 2}).to_string())")
+    lines += [f"print({f'Doubt: {doubt}'!r})" for doubt in answer.forecast.doubts]
+    return "\n".join([*lines, ""])

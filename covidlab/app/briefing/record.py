@@ -20,6 +20,7 @@ from covidlab.methods.shared.fit_cache import line_of
 WEEKS = 12
 HORIZON = 2 * WEEK
 LEAST_PAST = 3 * WEEK
+YARDSTICK = "seasonal-naive"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,15 @@ class Record:
     @property
     def best(self) -> str:
         return self.league.index[0]
+
+    def best_of(self, keys: tuple[str, ...]) -> str:
+        """As if they had been the only ones in the league."""
+        return Record(self.request, self.results[self.results["method"].isin(keys)]).best
+
+    def score(self, key: str) -> float:
+        """A method's WIS over the YARDSTICK's, which must be in the league. NaN if that is 0."""
+        wis = self.league["WIS"]
+        return wis[key] / wis[YARDSTICK] if wis[YARDSTICK] > 0 else float("nan")
 
     def next_weeks(self, key: str) -> pd.DataFrame:
         """One method's forecasts one week ahead, with `held` for whether the 95% range held."""

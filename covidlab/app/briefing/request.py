@@ -48,7 +48,8 @@ class Request:
     @cached_property
     def is_weekly(self) -> bool:
         """Whether the reports were coming by the week, so that single days mean nothing."""
-        return self.seen.tail(4 * WEEK).step == WEEK
+        # Four weeks notice a change of habit, and twelve see past a report that was skipped.
+        return any(self.seen.tail(weeks * WEEK).step == WEEK for weeks in (4, 12))
 
     @property
     def days_ahead(self) -> int:

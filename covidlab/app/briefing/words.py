@@ -11,15 +11,10 @@ from covidlab.app.briefing.answer import Answer, View
 from covidlab.app.briefing.method_menu import OFFERS
 from covidlab.app.briefing.record import Record
 from covidlab.cases import WEEK, Cases
-from covidlab.epidemiology import rt
-from covidlab.epidemiology.intervals import serial_interval
 from covidlab.errors import CovidLabError
-from covidlab.methods.shared.doubts import about_the_reports
 from covidlab.methods.shared.milestones import NOT_KNOWN
 from covidlab.text import significant
 
-FEWEST_FOR_RT = 30  # in the last week
-SLOWEST = 70  # days to double or halve, beyond which the counts are called level
 ARGUMENTS = (
     "region|column|kind|dayfirst|population|metric|duplicates|decimal|date_column|sheet|encoding|"
     "where|as_of|weeks|infected|since|steps|fast|log|seasonal|window|source|country|iterations|members"
@@ -77,7 +72,7 @@ def about(value: float, figures: int = 2, whole: bool = True) -> str:
 
 
 def percent(share: float) -> str:
-    return "none" if np.isnan(share) else f"{about(100 * share, whole=False)}%"
+    return "not known" if np.isnan(share) else f"{about(100 * share, whole=False)}%"
 
 
 def long_date(day: datetime.date) -> str:
@@ -97,10 +92,14 @@ def unit(cases: Cases, view: View) -> str:
     return f"{cases.metric} per 100,000 people" if view.per_head else cases.metric
 
 
+def first_total(answer: Answer, key: str) -> float:
+    """The new counts forecast for the first seven days or fewer."""
+    return float(answer.forecasts[key].point.head(WEEK).sum())
+
+
 def first_week(answer: Answer, key: str, view: View) -> tuple[str, str, str]:
     """The total of the first seven days or fewer, and the ends of its 95% range."""
     forecast = answer.forecasts[key]
-    line = forecast.point.head(WEEK).sum()
     low, high = forecast.paths.head(WEEK).sum().quantile([0.025, 0.975])
     so_far = forecast.total if view.kind == "cumulative" else 0
     # On top of a large total, it takes more figures to tell the ends apart.
@@ -110,7 +109,15 @@ def first_week(answer: Answer, key: str, view: View) -> tuple[str, str, str]:
     def text(count: float) -> str:
         return about(answer.scale(view) * (so_far + count), figures, whole=not view.per_head)
 
-    return text(line), text(low), text(high)
+    return text(first_total(answer, key)), text(low), text(high)
+
+
+def exact_total(answer: Answer, view: View, new: float) -> str:
+    """So many new counts in the headline's units, and with figures enough to show one more."""
+    so_far = answer.forecast.total if view.kind == "cumulative" else 0
+    scale = answer.scale(view)
+    decimals = max(int(np.ceil(-np.log10(scale))), 0)
+    return f"{scale * (so_far + round(new)):,.{decimals}f}"
 
 
 def period(answer: Answer, view: View) -> str:
@@ -138,48 +145,17 @@ def headline(answer: Answer, view: View) -> Headline:
     detail = f"{name}, from the counts up to {long_date(forecast.origin)}."
     if answer.choice is not None:
         detail += f" It had the best track record here of {len(answer.choice.league)} methods."
-    came = _what_came(answer, view)
+    came = what_came(answer)
     if came is not None:
-        detail += f" In the event, {came} were reported."
+        detail += f" In the event, {exact_total(answer, view, came)} were reported."
     return Headline(text, detail)
 
 
-def _what_came(answer: Answer, view: View) -> str | None:
-    """The reported count to set beside the headline's, once all of its days are known."""
+def what_came(answer: Answer) -> float | None:
+    """The new counts reported on the headline's days, once all of them are known."""
     days = min(WEEK, len(answer.forecast.point))
     later = answer.request.cases.daily.iloc[len(answer.request.seen) :].head(days)
-    if len(later) < days:
-        return None
-    came = later.sum()
-    if view.kind == "cumulative":
-        came += answer.forecast.total
-    if view.per_head:
-        return about(answer.scale(view) * came, 3, whole=False)
-    return f"{came:,.0f}"
-
-
-def pace(seen: Cases) -> list[Fact]:
-    """Rt, and the doubling time that goes with it."""
-    recent = seen.tail(12 * WEEK)
-    if recent.daily.tail(WEEK).sum() < FEWEST_FOR_RT:
-        return [Fact("Rₜ and doubling time", "not known", f"There are too few {seen.metric}.")]
-    try:
-        R, low, high = rt.estimate_rt(recent).iloc[-1]
-    except CovidLabError:
-        R = np.nan
-    if about_the_reports(recent) or not 0.01 < R < 100:
-        return [Fact("Rₜ and doubling time", "not known", "The last reports are too few or odd.")]
-    value = f"{R:.1f}" if high - low > 0.1 else f"{R:.2f}"
-    meaning = f"Cases caused by each case, judging by {seen.metric}, at COVID-19's pace."
-    return [Fact("Rₜ", value, meaning), _speed(R, low, high)]
-
-
-def _speed(R: float, low: float, high: float) -> Fact:
-    days = rt.doubling_time(rt.growth_rate(R, serial_interval()))
-    if low < 1 < high or abs(days) > SLOWEST:
-        return Fact("Trend", "about level", "Neither clearly growing nor shrinking.")
-    label = "Doubling time" if days > 0 else "Halving time"
-    return Fact(label, counted(round(abs(days)), "day"), "If that Rₜ were to last.")
+    return float(later.sum()) if len(later) == days else None
 
 
 def coverage(record: Record, key: str) -> str:
@@ -203,20 +179,10 @@ def typical_miss(record: Record, key: str) -> float:
 def track_fact(record: Record, key: str) -> Fact:
     miss = typical_miss(record, key)
     meaning = "" if np.isnan(miss) else f"A week ahead, its typical miss was {percent(miss)}."
-    return Fact("Its 95% range held in", coverage(record, key), meaning)
-
-
-def error_facts(answer: Answer, view: View) -> list[Fact]:
-    errors = answer.errors(answer.key, view)
-    if not errors:
-        return []
-    if np.isnan(errors["MAPE"]) or np.isnan(errors["NRMSE"]):
-        miss = about(errors["MAE"], whole=False)
-        return [
-            Fact("In the event", f"out by {miss}", "On average. Too few came for a percentage.")
-        ]
-    meaning = f"That is the MAPE of the {view.kind} counts. NRMSE: {errors['NRMSE']:.2g}."
-    return [Fact("In the event", f"{percent(errors['MAPE'])} out", meaning)]
+    silent = (record.next_weeks(key)["truth"] == 0).sum()
+    if silent:  # a range holds easily where nothing is being counted
+        meaning += f" Nothing was reported in {silent} of those weeks."
+    return Fact("Its 95% range held in", coverage(record, key), meaning.strip())
 
 
 def landmarks(answer: Answer, key: str) -> str:

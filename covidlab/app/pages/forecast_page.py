@@ -8,6 +8,8 @@ import pandas as pd
 from covidlab.app.briefing import charts, exports, words
 from covidlab.app.briefing.answer import TOO_HIGH, Answer, View, work_out
 from covidlab.app.briefing.chart import Chart
+from covidlab.app.briefing.facts.outcome import errors_sentence, outcome_facts
+from covidlab.app.briefing.facts.pace import pace_facts
 from covidlab.app.briefing.method_menu import OFFERS
 from covidlab.app.briefing.record import Record, past_origins, track_record
 from covidlab.app.briefing.words import Fact, about
@@ -35,7 +37,10 @@ class ForecastPage(parts.Page):
         self.per_head = parts.tick("Per 100,000")
         self.past = parts.menu("Show", PASTS)
         self.hub_code = widgets.Text(description="The hub's code for this region")
-        for control in (self.kind, self.log_scale, self.per_head, self.past):
+        self.wanted_kind = self.kind.value
+        self._is_lighting = False
+        self.kind.observe(self._choose_kind, "value")
+        for control in (self.log_scale, self.per_head, self.past):
             control.observe(self._show, "value")
         self.chart = widgets.HTML().add_class("stage")
         self.facts = widgets.HTML().add_class("side")
@@ -72,14 +77,26 @@ class ForecastPage(parts.Page):
             self._show()
 
     def view(self, answer: Answer) -> View:
-        wanted = View(self.kind.value, self.log_scale.value, self.per_head.value, self.past.value)
+        wanted = View(self.wanted_kind, self.log_scale.value, self.per_head.value, self.past.value)
         return answer.possible(wanted)
+
+    def _choose_kind(self, _: object) -> None:
+        if not self._is_lighting:
+            self.wanted_kind = self.kind.value
+            self._show()
+
+    def _light(self, kind: str) -> None:
+        """The button of the chart on show. The wanted kind returns when the counts allow it."""
+        self._is_lighting = True
+        self.kind.value = kind
+        self._is_lighting = False
 
     def _show(self, *_: object) -> None:
         answer = self.answer
         if answer is None:
             return
         view = self.view(answer)
+        self._light(view.kind)
         self.say(words.headline(answer, view))
         chart = charts.forecast_chart(answer, view)
         self.chart.value = chart_html(chart)
@@ -93,13 +110,13 @@ class ForecastPage(parts.Page):
             track = words.track_fact(self.record, answer.key)
         elif not past_origins(answer.request.seen):
             track = Fact("Track record", "none yet", "It needs four weeks of counts.")
-        facts = [track, *words.pace(answer.request.seen), *words.error_facts(answer, view)]
+        facts = [track, *pace_facts(answer), *outcome_facts(answer, view)]
         return markup.facts_html(facts) + markup.paragraph(self._why_not_as_asked(view), "problem")
 
     def _why_not_as_asked(self, view: View) -> str:
         if self.per_head.value and not view.per_head:
             return "The population is not known, so these are plain counts."
-        if self.kind.value == view.kind:
+        if self.wanted_kind == view.kind:
             return ""
         if view.kind == "weekly":
             return "These counts came by the week, so they are shown by the week."
@@ -109,13 +126,13 @@ class ForecastPage(parts.Page):
         errors = charts.error_chart(answer, view)
         waves = {OFFERS[key].name: words.landmarks(answer, key) for key in answer.forecasts}
         landmarks = [f"{name}. {text}" for name, text in waves.items() if text]
+        numbers = "The numbers, which are in doubt" if answer.forecast.doubts else "The numbers"
         pieces = [
             markup.section("Side by side", self._comparison(answer, view)),
             markup.section("Peak and final size", markup.list_html(landmarks) if landmarks else ""),
             chart_html(errors, "small") if errors else "",
-            fold(
-                "The numbers", markup.scrolling_table(_rows(answer, view), "The forecast's numbers")
-            ),
+            markup.paragraph(errors_sentence(answer, view), "credit"),
+            fold(numbers, markup.scrolling_table(_rows(answer, view), "The forecast's numbers")),
             fold("Notes", markup.list_html(words.notes(answer))),
             markup.paragraph(self.subject.places.credit(self.subject.name), "credit"),
         ]
@@ -186,7 +203,9 @@ def _rows(answer: Answer, view: View) -> list[dict[str, str]]:
     for day, values in zip(table.index, table.to_numpy()):
         cells = {"Date": day_text(day)}
         for column, value in zip(table.columns, values):
-            is_count = not view.per_head and column != TOO_HIGH
+            # A small forecast keeps its decimals, or its error would not follow from it.
+            is_small = column == "forecast" and value < 100
+            is_count = not view.per_head and column != TOO_HIGH and not is_small
             cells[column.capitalize()] = _count_cell(value) if is_count else _cell(value, 3)
         rows.append(cells)
     return rows

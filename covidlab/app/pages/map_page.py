@@ -10,8 +10,9 @@ from traitlets import Bunch
 
 from covidlab.app.briefing import atlas, exports
 from covidlab.app.briefing.atlas import Atlas, Scale, Shading
+from covidlab.app.briefing.facts import ranking
 from covidlab.app.briefing.places import CREDIT, Places, Reading
-from covidlab.app.briefing.words import Headline, about
+from covidlab.app.briefing.words import Headline
 from covidlab.app.briefing.work import Step, Work
 from covidlab.app.controls import parts
 from covidlab.app.controls.uploads import DropZone
@@ -102,14 +103,8 @@ class MapPage(parts.Page):
 
     def _shade(self, regions: Atlas, measure: str, per_head: bool, day: pd.Timestamp) -> Work[None]:
         table, scale = self._every_day(regions, measure, per_head)
-        values = pd.Series(table.loc[day])
-        doubted: list[str] = []
-        if measure == "forecast":
-            totals, doubted = yield from regions.next_week(day)
-            values = regions.per_head(totals, per_head)
-        ranked = values.dropna().sort_values(ascending=False, kind="stable")
-        title = atlas.title_of(regions.metric, measure, per_head, day)
-        self._show(Shading(regions, title, ranked, doubted, scale))
+        counts = pd.Series(table.loc[day])
+        self._show((yield from ranking.shade(regions, measure, per_head, day, counts, scale)))
 
     def _every_day(
         self, regions: Atlas, measure: str, per_head: bool
@@ -201,37 +196,15 @@ class MapPage(parts.Page):
 
     def _show(self, shading: Shading) -> None:
         self.shading = shading
-        texts = {str(name): self._text(value) for name, value in shading.values.items()}
-        texts |= dict.fromkeys(shading.doubted, "in doubt")
-        self.say(self._headline(shading, texts))
+        texts = shading.texts
+        self.say(ranking.headline(shading, self.measure.value))
         self.colours.value = map_svg.colours_html(shading, texts)
         rows = [
-            {"Open a region": _opener(rank, name), "": texts[name]}
+            {"Open a region": _opener(rank, name, name in shading.values), "": texts[name]}
             for rank, name in enumerate(list(texts)[:ROWS], start=1)
         ]
         self.table.value = markup.scrolling_table(rows, "Regions, highest first")
         self.downloads.offer(self._files(shading))
-
-    def _text(self, value: float) -> str:
-        if self.measure.value == "growth":
-            return f"{value:+,.0f}%"
-        figures = 2 if self.measure.value == "forecast" else 3
-        return about(value, figures, whole=not self.per_head.value)
-
-    def _headline(self, shading: Shading, texts: dict[str, str]) -> Headline:
-        area = atlas.AREAS[shading.atlas.area]
-        values = shading.values
-        without = len(shading.atlas.totals.columns) - len(texts)
-        details = [f"{shading.title}."]
-        if self.measure.value == "forecast":
-            details.append(f"By the ensemble, which doubts {len(shading.doubted):,} of them.")
-        if without:
-            lacks = "too few counts or no known population"
-            details.append(f"Left out, for {lacks}: {without:,}.")
-        if values.empty or not values.any():
-            return Headline(f"{area}: there is nothing to show for this day.", " ".join(details))
-        top = values.index[0]
-        return Headline(f"{area}: highest in {top}, at {texts[top]}.", " ".join(details))
 
     def open_region(self, name: str) -> None:
         """A region of the map on show, in Forecast."""
@@ -256,6 +229,7 @@ class MapPage(parts.Page):
             values = shading.values.reindex([*shading.values.index, *shading.doubted])
             columns = {"region": values.index, shading.title: values.to_numpy().round(4)}
             table = pd.DataFrame(columns).assign(doubted=values.isna().to_numpy())
+            table["why"] = table["region"].map(shading.texts).where(table["doubted"], "")
             return f"{stem}.csv", exports.as_csv(table)
 
         return {"PNG": lambda: picture("png"), "SVG": lambda: picture("svg"), "CSV": csv}
@@ -271,5 +245,6 @@ def _regions_in(file: Reading) -> list[str]:
         return question.choices
 
 
-def _opener(rank: int, name: str) -> Html:
-    return Html(f'{rank}. <button data-open="{escape(name)}">{escape(name)}</button>')
+def _opener(rank: int, name: str, is_ranked: bool) -> Html:
+    place = f"{rank}. " if is_ranked else ""
+    return Html(f'{place}<button data-open="{escape(name)}">{escape(name)}</button>')

@@ -1,0 +1,50 @@
+"""How a forecast turned out, once the counts that followed are known."""
+
+import numpy as np
+
+from covidlab.app.briefing import words
+from covidlab.app.briefing.answer import Answer, View
+from covidlab.app.briefing.words import Fact
+
+
+def outcome_facts(answer: Answer, view: View) -> list[Fact]:
+    """The miss of the headline's own number, so that "in the event" means one thing."""
+    came = words.what_came(answer)
+    if came is None or answer.forecast.doubts:
+        return []
+    expected = words.first_total(answer, answer.key)
+    line = words.exact_total(answer, view, expected)
+    reported = words.exact_total(answer, view, came)
+    meaning = f"Before rounding, the forecast was {line}, against {reported} reported."
+    return [Fact("In the event", _miss(answer, view, round(expected), round(came)), meaning)]
+
+
+def _miss(answer: Answer, view: View, expected: int, came: int) -> str:
+    """From whole counts, so that a reader who checks it gets the same."""
+    if expected == came:
+        return "right"
+    side = "too high" if expected > came else "too low"
+    miss = abs(expected - came)
+    # A share of the total so far would flatter any forecast, and nothing has no share.
+    if view.kind == "cumulative" or came <= 0:
+        size = words.about(answer.scale(view) * miss, 3, False) if view.per_head else f"{miss:,}"
+        return f"{size} {side}"
+    return f"{words.percent(miss / came)} {side}"
+
+
+def errors_sentence(answer: Answer, view: View) -> str:
+    """What the bars of the error chart come to. Empty until some truth is known."""
+    errors = answer.errors(answer.key, view)
+    if not errors or np.isnan(errors["MAPE"]):
+        return ""
+    reported = answer.table(answer.key, view)["reported"]
+    step = "week" if view.kind == "weekly" or answer.request.is_weekly else "day"
+    text = (
+        f"Taken a {step} at a time, over {words.counted((reported > 0).sum(), step)}, the "
+        f"forecast's mean miss was {words.percent(errors['MAPE'])} (MAPE)."
+    )
+    if view.kind != "cumulative":
+        text += f" Single {step}s' misses can cancel in a total."
+    if not np.isnan(errors["NRMSE"]):
+        text += f" NRMSE: {words.about(errors['NRMSE'], whole=False)}."
+    return text
