@@ -98,17 +98,24 @@ def _changes_to(key: str, settings: Settings) -> dict[str, object]:
 
 class ForecastLink(Link):
     def __init__(self, page: ForecastPage, subject: SubjectLink) -> None:
+        self._page = page
         self._subject = subject
         self._controls = Controls(
             view=page.kind, log=page.log_scale, per_head=page.per_head, past=page.past
         )
 
     def settings(self) -> Settings:
-        return self._subject.settings() | self._controls.settings()
+        """The view that was asked for. Weekly counts light another button, which is no move."""
+        settings = self._subject.settings() | self._controls.settings()
+        settings["view"] = self._page.wanted_kind
+        if settings["view"] == "daily":
+            del settings["view"]
+        return settings
 
     def take(self, settings: Settings) -> None:
         self._subject.take(settings)
         self._controls.take(settings)
+        self._page.wanted_kind = self._page.kind.value
 
 
 class RecordLink(Link):
