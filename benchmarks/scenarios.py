@@ -18,6 +18,11 @@ BUSY = PLAIN.but(
     vaccination=cl.Vaccination(300),
     variant=cl.Variant(250),
 )
+BUSIEST = BUSY.but(
+    vaccination=cl.Vaccination(300, against_severe=0.8),
+    variant=cl.Variant(250, escape=0.4),
+    reinfection_severity=0.3,
+)
 
 
 def with_tables(scenario: cl.Scenario) -> float:
@@ -44,6 +49,11 @@ def by_scipy() -> None:
 def run() -> None:
     heading("Two years, with the tables", "ms", "scipy's time over ours", "About 40 ms (48)")
     rival = seconds(by_scipy, 3)
-    for name, scenario in {"Nothing done": PLAIN, "Every feature": BUSY}.items():
+    scenarios = {
+        "Nothing done": PLAIN,
+        "Measures, beds, vaccine, variant and waning": BUSY,
+        "Also escape, and milder illness after a dose or an infection": BUSIEST,
+    }
+    for name, scenario in scenarios.items():
         ours = with_tables(scenario)
         row(name, f"{1000 * ours:.0f}", f"{rival / ours:.1f}", verdict(ours <= 0.048))

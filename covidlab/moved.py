@@ -46,6 +46,8 @@ MOVED: dict[str, str] = {
     "saving": "launcher.saving",
     "ui.explorer": "ui.explorer.widget",
     "methods.sir:_beta_under_lockdown": "methods.sir.model:beta_under_lockdown",
+    "scenarios.early": "scenarios.matching",
+    "scenarios.model": "scenarios.flows",
     "scenarios.scenario": "scenarios.assumptions",
 }
 """Each old module, and the modules that now hold its names, with spaces between them.

@@ -31,6 +31,21 @@ def contacts(country: str, setting: str = "all") -> pd.DataFrame:
     return pd.DataFrame(reciprocal(C, people(country).to_numpy()), AGES, AGES)
 
 
+def doubt_about_oldest(country: str) -> str:
+    """A sentence if the matrix's oldest band is not believable, and otherwise ""."""
+    made = contacts(country).sum(axis=1).to_numpy()
+    average = np.average(made, weights=people(country))
+    # In most countries they make a sixth to a third of the average.
+    if average / 20 <= made[-1] <= average:
+        return ""
+    error = "high" if made[-1] > average else "low"
+    return (
+        f"The matrix for {country} gives people over 80 a daily {made[-1]:.1f} contacts, against "
+        f"{average:.0f} for the average person. That is not believable, so the deaths and the "
+        f"patients are probably far too {error}."
+    )
+
+
 def mixed_equally(C: np.ndarray, N: np.ndarray) -> np.ndarray:
     """As many contacts in all, but everybody makes the same number, with no regard to age."""
     shares = N / N.sum()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from covidlab.epidemiology.ages import countries
+from covidlab.epidemiology.ages import countries, doubt_about_oldest
 from covidlab.projects.drawn_by_name import Lots
 from covidlab.scenarios.plans import Vaccination
 from covidlab.scenarios.scenario import Scenario
@@ -58,4 +58,6 @@ def mayor(name: str, course: str = "") -> Mayor:
         f"A vaccine is promised for {day_text(today + pd.Timedelta(days=wait))}, which is day "
         f"{wait}, for 0.5% of the people a day."
     )
+    if doubt := doubt_about_oldest(country):
+        text += f"\nNote: {doubt} Plan with it all the same, and say so in your memo."
     return Mayor(name, scenario, vaccination, text)

@@ -22,6 +22,7 @@ from covidlab.sources import contacts
 from covidlab.sources.catalogue import country_of_region
 
 R0_LIMITS = (0.1, 20)
+GENERATION_LIMITS = (1, 200)  # days
 MOST_MEASURES = 1000
 
 
@@ -42,7 +43,11 @@ class Assumptions:
     mixing: "by age", or "equal" for everybody to meet everybody alike.
     region, source: whose reported deaths to show beside the curve, as `load` names them.
     anchor: a day whose total of deaths is known. Across the range of R₀, `infected` is then
-        adjusted so that every run, with nothing done, agrees on that total.
+        adjusted so that every run, with only the `real_measures`, agrees on that total.
+    real_measures: those under which the region's first deaths grew. `from_region` sets them.
+    generation_range: the fewest and most days of `latent` + `infectious` that you would believe.
+    severity: multiplies COVID-19's risks of needing a bed and of dying, at every age.
+    reinfection_severity: multiplies those risks again, for anybody who has been infected before.
     """
 
     country: str
@@ -66,6 +71,10 @@ class Assumptions:
     source: str = "bundled"
     name: str = ""
     anchor: When | None = None
+    real_measures: Sequence[Measure] = ()
+    generation_range: tuple[float, float] | None = None
+    severity: float = 1.0
+    reinfection_severity: float = 1.0
 
     def __post_init__(self) -> None:
         settle(self, "country", contacts.country_named(self.country))
@@ -96,20 +105,30 @@ class Assumptions:
         check_number("stay", self.stay, 2, 100)
         check_number("without_bed", self.without_bed, 1, 100)
         check_optional("immunity", self.immunity, 7, 100_000)
-        if self.R0_range is None:
+        check_number("severity", self.severity, 0.001, 1000)
+        check_number("reinfection_severity", self.reinfection_severity, 0, 1)
+        self._check_range("R0_range", self.R0, R0_LIMITS)
+        generation = round(self.latent + self.infectious, 9)
+        self._check_range("generation_range", generation, GENERATION_LIMITS)
+
+    def _check_range(self, name: str, estimate: float, limits: tuple[float, float]) -> None:
+        ends = getattr(self, name)
+        if ends is None:
             return
-        if not isinstance(self.R0_range, tuple | list) or len(self.R0_range) != 2:
-            raise CovidLabError(f"R0_range is {self.R0_range!r:.60}. Give two ends, as in (2, 3).")
-        check_number("The low end of R0_range", self.R0_range[0], R0_LIMITS[0], self.R0)
-        check_number("The high end of R0_range", self.R0_range[1], self.R0, R0_LIMITS[1])
-        settle(self, "R0_range", tuple(self.R0_range))
+        if not isinstance(ends, tuple | list) or len(ends) != 2:
+            raise CovidLabError(f"{name} is {ends!r:.60}. Give two ends, as in (2, 3).")
+        check_number(f"The low end of {name}", ends[0], limits[0], estimate)
+        check_number(f"The high end of {name}", ends[1], estimate, limits[1])
+        settle(self, name, tuple(ends))
 
     def _check_plans(self) -> None:
-        is_several = isinstance(self.measures, tuple | list)
-        settle(self, "measures", tuple(self.measures) if is_several else (self.measures,))
-        check_number("The number of measures", len(self.measures), 0, MOST_MEASURES)
-        for measure in self.measures:
-            _check_kind("A measure", measure, Measure)
+        for name in ("measures", "real_measures"):
+            given = getattr(self, name)
+            measures = tuple(given) if isinstance(given, tuple | list) else (given,)
+            check_number("The number of measures", len(measures), 0, MOST_MEASURES)
+            for measure in measures:
+                _check_kind("A measure", measure, Measure)
+            settle(self, name, measures)
         if self.vaccination is not None:
             _check_kind("vaccination", self.vaccination, Vaccination)
         if self.variant is not None:
@@ -132,10 +151,12 @@ class Assumptions:
         return f"{self.name} ({self.place})" if self.name else self.place
 
     def but(self, **changes: Any) -> Self:
-        """A copy with other settings: `italy.but(R0=3)`. A new R0 drops the old one's range."""
+        """A copy with other settings: `italy.but(R0=3)`. A new value drops the old one's range."""
         check_settings("A scenario", changes, type(self))
         if "R0" in changes:
             changes = {"R0_range": None, **changes}
+        if "latent" in changes or "infectious" in changes:
+            changes = {"generation_range": None, **changes}
         return replace(self, **changes)
 
 

@@ -16,7 +16,7 @@ from covidlab.scenarios.plans import Measure, Vaccination, Variant, check_settin
 Part = TypeVar("Part")
 
 FORMAT = "covidlab scenario"
-VERSION = 1
+VERSION = 2
 LARGEST = 1_000_000  # bytes
 REMEDY = "Choose a file that was saved as a scenario."
 
@@ -37,10 +37,11 @@ def from_text(text: str | bytes, kind: type[Part]) -> Part:
     if "country" not in content:
         raise CovidLabError('This scenario names no country. Add one, as in "country": "Italy".')
 
-    measures = content.get("measures", [])
-    if not isinstance(measures, list):
-        raise CovidLabError("The scenario's measures are not a list. Put them in square brackets.")
-    content["measures"] = [_built("A measure", settings, Measure) for settings in measures]
+    for name in ("measures", "real_measures"):
+        measures = content.get(name, [])
+        if not isinstance(measures, list):
+            raise CovidLabError(f"The scenario's {name} are not a list. Use square brackets.")
+        content[name] = [_built("A measure", settings, Measure) for settings in measures]
     for name, part in (("vaccination", Vaccination), ("variant", Variant)):
         if content.get(name) is not None:
             content[name] = _built(f"The {name}", content[name], part)

@@ -1,13 +1,7 @@
 """The equations of a scenario, and the loop that steps them from one morning to the next.
 
-The state has a row for each compartment and a column for each age:
-
-    S → E → I → R                E2 and I2 are E and I for the variant.
-            I → W → H → R or D   W is worsening at home. H needs a hospital bed.
-    S → V                        by vaccination. R and V go back to S as immunity wanes.
-
-Each flow is a rate a day, times the people in the compartment that it leaves. So what leaves one
-compartment enters another, and nobody is made or lost.
+The state has a row for each compartment, and a column for each age. With a vaccine the columns are
+repeated for those who have had a dose, so that nobody has two. flows.py says who moves where.
 """
 
 import math
@@ -17,58 +11,22 @@ import numpy as np
 
 from covidlab.epidemiology import ages
 from covidlab.scenarios.assumptions import Assumptions
+from covidlab.scenarios.flows import (
+    DOSED,
+    DOSED_TOO_LATE,
+    NO_DOSE,
+    ROWS,
+    I,
+    S,
+    compartment_of,
+    dose_groups,
+    flows_of,
+    moves_of,
+    risks,
+    rows_of,
+)
 from covidlab.scenarios.plans import day_number
 from covidlab.sources.contacts import AGES, SETTINGS, published_contacts
-
-COMPARTMENTS = ("S", "E", "E2", "I", "I2", "W", "H", "R", "D", "V")
-TALLIES = ("infections", "variant infections", "admissions", "deaths for lack of a bed")
-ROWS = (*COMPARTMENTS, *TALLIES)
-S, E, E2, I, I2, W, H, R, D, V = range(len(COMPARTMENTS))
-WORSENING = 5.0  # days from the end of being infectious to needing a bed
-
-# Verity et al. send no child to hospital, yet a few die. Here everyone who dies has needed a bed.
-NEED_A_BED = np.maximum(ages.NEED_HOSPITAL.to_numpy(), ages.DIE.to_numpy())
-DIE_IN_BED = ages.DIE.to_numpy() / NEED_A_BED
-
-
-class Flow(NamedTuple):
-    source: str
-    target: str
-    rate: float | np.ndarray
-    """The share of the source who go each day."""
-    tallies: tuple[str, ...] = ()
-
-
-def flows_of(scenario: Assumptions) -> list[Flow]:
-    """Every flow. The rates of the first four change as the epidemic runs."""
-    recovery = 1 / scenario.infectious
-    waning = 1 / scenario.immunity if scenario.immunity else 0.0
-    return [
-        Flow("S", "E", 0.0, ("infections",)),
-        Flow("S", "E2", 0.0, ("infections", "variant infections")),
-        Flow("H", "D", 0.0, ("deaths for lack of a bed",)),
-        Flow("H", "R", 0.0),
-        Flow("H", "D", DIE_IN_BED / scenario.stay),
-        Flow("E", "I", 1 / scenario.latent),
-        Flow("E2", "I2", 1 / scenario.latent),
-        Flow("I", "R", recovery * (1 - NEED_A_BED)),
-        Flow("I2", "R", recovery * (1 - NEED_A_BED)),
-        Flow("I", "W", recovery * NEED_A_BED),
-        Flow("I2", "W", recovery * NEED_A_BED),
-        Flow("W", "H", 1 / WORSENING, ("admissions",)),
-        Flow("R", "S", waning),
-        Flow("V", "S", waning),
-    ]
-
-
-def _moves(flows: list[Flow]) -> np.ndarray:
-    """A column for each flow, with -1 in the row that it leaves and 1 in each that it adds to."""
-    moves = np.zeros((len(ROWS), len(flows)))
-    for column, flow in enumerate(flows):
-        moves[ROWS.index(flow.source), column] = -1
-        for row in (flow.target, *flow.tallies):
-            moves[ROWS.index(row), column] = 1
-    return moves
 
 
 class Equations:
@@ -84,30 +42,53 @@ class Equations:
         self.advantage = scenario.variant.advantage if scenario.variant else 1.0
 
         flows = flows_of(scenario)
-        self.sources = np.array([ROWS.index(flow.source) for flow in flows])
-        self.rates = np.array([np.broadcast_to(flow.rate, len(AGES)) for flow in flows])
-        self.moves = _moves(flows)
-        self._forces = self.rates[:2].reshape(-1)  # a view: the two rates of infection
+        self.rows = rows_of(flows)
+        self.groups = dose_groups(scenario)
+        columns = self.groups * len(AGES)
+        self.sources = np.array([self.rows.index(flow.source) for flow in flows])
+        self.rates = np.array([np.broadcast_to(flow.rate, columns) for flow in flows], float)
+        self.moves = moves_of(flows, self.rows)
+
+        infections = [flow for flow in flows if flow.strain is not None]
+        # For each flow of infection, its multiple of each strain's force.
+        self.exposure = np.array([flow.rate * np.eye(2)[flow.strain] for flow in infections])
+        self._infection_rates = self.rates[: len(infections)]  # a view
+        self._forces = np.zeros((2, columns))
+        self._flat_forces = self._forces.reshape(-1)  # a view
+        self._infectious = self.rows_in("I", "I2")
+
+        self._die_in_bed = risks(scenario)[1]
+        self._no_bed = [i for i, flow in enumerate(flows) if ROWS[-1] in flow.tallies]
+        pairs = [flow.source[0] + flow.target[0] for flow in flows]
+        self._discharges = [i for i, pair in enumerate(pairs) if pair == "HR"]
         self.set_contacts(np.ones_like(self.contacts))
-        self.set_crowding(0.0)
+
+    def rows_in(self, *compartments: str) -> np.ndarray:
+        """The numbers of the rows that make up these compartments."""
+        return np.flatnonzero([compartment_of(row) in compartments for row in self.rows])
 
     def set_contacts(self, share_left: np.ndarray) -> None:
         """From now on, the force on age i is q Σ C(i, j) I(j) / N(j), for each strain."""
         C = (self.contacts * share_left).sum(axis=0)
-        self.spread = np.kron(np.diag([1, self.advantage]), self.q * C / self.N)
+        between_columns = np.tile(self.q * C / self.N, (self.groups, self.groups))
+        # The infectious rows are I and I2, and then the same two for the reinfected, if any.
+        by_strain = np.tile(np.diag([1, self.advantage]), len(self._infectious) // 2)
+        self.spread = np.kron(by_strain, between_columns)
 
     def set_crowding(self, share_without_bed: float) -> None:
         """A patient with no bed is `without_bed` times as likely to die."""
-        die_without_bed = np.minimum(self.scenario.without_bed * DIE_IN_BED, 1)
-        extra = share_without_bed * (die_without_bed - DIE_IN_BED)
-        self.rates[2] = extra / self.scenario.stay
-        self.rates[3] = (1 - DIE_IN_BED - extra) / self.scenario.stay
+        die_without_bed = np.minimum(self.scenario.without_bed * self._die_in_bed, 1)
+        extra = share_without_bed * (die_without_bed - self._die_in_bed)
+        self.rates[self._no_bed] = extra / self.scenario.stay
+        self.rates[self._discharges] = (1 - self._die_in_bed - extra) / self.scenario.stay
 
     def slopes(self, state: np.ndarray) -> np.ndarray:
-        """The change in each row and age, in people a day."""
-        infectious = state[I : I2 + 1].ravel()
-        self.spread.dot(infectious, out=self._forces)
-        flows = self.rates * state.take(self.sources, axis=0)
+        """The change in each row and column, in people a day."""
+        infectious = state.take(self._infectious, 0).ravel()
+        self.spread.dot(infectious, self._flat_forces)
+        self.exposure.dot(self._forces, self._infection_rates)
+        flows = state.take(self.sources, 0)
+        flows *= self.rates
         return self.moves.dot(flows)
 
     def steps_a_day(self) -> int:
@@ -146,7 +127,7 @@ def vaccine_coverage(scenario: Assumptions, equations: Equations) -> np.ndarray:
 
 
 def newly_protected(coverage: np.ndarray, efficacy: float) -> np.ndarray:
-    """For each morning, the share of S who go to V. Doses go to the recovered too, in vain."""
+    """For each morning, the share of those whom no dose has yet protected whom one now does."""
     unprotected = np.maximum(1 - efficacy * coverage, 1e-12)
     return 1 - unprotected[1:] / unprotected[:-1]
 
@@ -187,63 +168,96 @@ class _Measures:
         return left
 
 
+class _Doses:
+    """Each morning's doses, which go to those who have had none, whatever their compartment."""
+
+    def __init__(self, equations: Equations, coverage: np.ndarray) -> None:
+        campaign = equations.scenario.vaccination
+        self.shares = newly_protected(coverage, efficacy=1)  # of those who have had none
+        self.is_due = self.shares.any(axis=1).tolist()
+        self.has_begun = coverage[:-1].any(axis=1).tolist()
+
+        # Where a dose puts somebody of each row: the susceptible go to V, if it works.
+        is_ill = np.zeros(len(equations.rows), bool)
+        self.can_be_late = equations.groups == 3
+        if self.can_be_late:
+            is_ill[equations.rows_in("E", "E2", "I", "I2")] = True
+        self.is_ill = is_ill[:, None].astype(float)
+        self.is_well = 1 - self.is_ill
+        self.effect = np.diag(~is_ill).astype(float)
+        efficacy = campaign.efficacy if campaign else 0
+        self.effect[equations.rows_in("S"), equations.rows_in("S")] = 1 - efficacy
+        self.effect[equations.rows_in("V"), equations.rows_in("S")] = efficacy
+
+    def give(self, state: np.ndarray, day: int) -> None:
+        if self.can_be_late and self.has_begun[day]:
+            # A late dose counts once that infection has run its course.
+            recovered = state[:, DOSED_TOO_LATE] * self.is_well
+            state[:, DOSED_TOO_LATE] -= recovered
+            state[:, DOSED] += recovered
+        if self.is_due[day]:
+            dosed = state[:, NO_DOSE] * self.shares[day]
+            state[:, NO_DOSE] -= dosed
+            state[:, DOSED] += self.effect.dot(dosed)
+            if self.can_be_late:
+                state[:, DOSED_TOO_LATE] += self.is_ill * dosed
+
+
 def run(scenario: Assumptions) -> Run:
     """Each morning: decide the measures, count the beds and vaccinate. Then live the day."""
     equations = Equations(scenario)
     measures = _Measures(scenario)
+    coverage = vaccine_coverage(scenario, equations)
+    doses = _Doses(equations, coverage)
     population = equations.N.sum()
     beds = math.inf if scenario.beds is None else scenario.beds
+    wards = equations.rows_in("H").tolist()
     steps = equations.steps_a_day()
-
-    coverage = vaccine_coverage(scenario, equations)
-    efficacy = scenario.vaccination.efficacy if scenario.vaccination else 0
-    protected = newly_protected(coverage, efficacy)
-    is_vaccine_day = protected.sum(axis=1) > 0
     variant = scenario.variant
     arrival = max(day_number(variant.start, scenario.start), 0) if variant else None
 
-    state = _first_state(equations.N, scenario.infected)
+    state = _first_state(equations)
     states = [state.copy()]
     decisions = []
     crowding = 0.0
     for day in range(scenario.days):
-        patients = 100_000 * sum(state[H].tolist()) / population  # quicker than NumPy, for nine
+        in_hospital = sum([sum(state[row].tolist()) for row in wards])  # quicker than NumPy
+        patients = 100_000 * in_hospital / population
         has_changed = measures.decide(day, patients)
         if has_changed:
             equations.set_contacts(measures.contacts_left())
         if patients > beds or crowding:
             crowding = 1 - beds / patients if patients > beds else 0.0
             equations.set_crowding(crowding)
-        if is_vaccine_day[day]:
-            _move(state, protected[day], V)
+        doses.give(state, day)
         if variant and day == arrival:
-            _catch_variant(state, variant.infected)
+            _catch_variant(equations, state, variant.infected)
         for _ in range(steps):
             state = equations.step(state, 1 / steps)
         states.append(state.copy())
         decisions.append(measures.in_force)
-    return Run(np.array(states), np.array(decisions, bool), coverage[1:])
+    return Run(_joined(equations, np.array(states)), np.array(decisions, bool), coverage[1:])
 
 
-def _first_state(N: np.ndarray, infected: float) -> np.ndarray:
+def _first_state(equations: Equations) -> np.ndarray:
     """So many are infectious, spread evenly over the ages, and the rest are susceptible."""
-    state = np.zeros((len(ROWS), len(AGES)))
-    state[I] = infected * N / N.sum()
-    state[S] = N - state[I]
+    N = equations.N
+    state = np.zeros((len(equations.rows), equations.groups * len(AGES)))
+    state[I, NO_DOSE] = equations.scenario.infected * N / N.sum()
+    state[S, NO_DOSE] = N - state[I, NO_DOSE]
     return state
 
 
-def _catch_variant(state: np.ndarray, people: float) -> None:
-    """So many of the susceptible catch it, or all of them if they are fewer."""
-    susceptible = max(state[S].sum(), 1e-9)
-    caught = _move(state, min(people / susceptible, 1), E2)
-    state[ROWS.index("infections")] += caught
-    state[ROWS.index("variant infections")] += caught
+def _catch_variant(equations: Equations, state: np.ndarray, people: float) -> None:
+    """So many of those who can catch it do, or all of them if they are fewer."""
+    count = len(equations.exposure)
+    at_risk = equations.exposure[:, 1:] * state[equations.sources[:count]]
+    share = min(people / max(at_risk.sum(), 1e-9), 1)
+    state += equations.moves[:, :count] @ (share * at_risk)
 
 
-def _move(state: np.ndarray, share: np.ndarray | float, target: int) -> np.ndarray:
-    """Move a share of S to another compartment. Returns how many of each age went."""
-    moved = share * state[S]
-    state[S] -= moved
-    state[target] += moved
-    return moved
+def _joined(equations: Equations, states: np.ndarray) -> np.ndarray:
+    """By day, ROWS and age, with the split compartments and the dose groups added up."""
+    by_row = np.array([[compartment_of(row) == name for row in equations.rows] for name in ROWS])
+    by_age = np.tile(np.eye(len(AGES)), (equations.groups, 1))
+    return by_row.astype(float) @ states @ by_age

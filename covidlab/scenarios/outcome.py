@@ -7,11 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from covidlab.epidemiology.ages import doubt_about_oldest
 from covidlab.errors import CovidLabError, as_day, check_choice
 from covidlab.scenarios import model
 from covidlab.scenarios.assumptions import Assumptions
-from covidlab.scenarios.early import with_other_R0
-from covidlab.scenarios.model import COMPARTMENTS, ROWS, Run
+from covidlab.scenarios.flows import COMPARTMENTS, ROWS, D, I
+from covidlab.scenarios.matching import notes_on_the_tie
+from covidlab.scenarios.model import Run
+from covidlab.scenarios.ranges import across_ranges
 from covidlab.sources.catalogue import load
 from covidlab.sources.contacts import AGES, BORROWED_AGES
 from covidlab.text import day_text, significant, with_notes
@@ -103,9 +106,9 @@ class Outcome:
         people = self.scenario.people.to_numpy()
         columns = {
             "people": people,
-            "infections": first[model.I] + last[ROWS.index("infections")],
+            "infections": first[I] + last[ROWS.index("infections")],
             "admissions": last[ROWS.index("admissions")],
-            "deaths": last[model.D],
+            "deaths": last[D],
             "vaccinated": self._run.coverage[-1] * people,
         }
         return _marked(pd.DataFrame(columns, pd.Index(AGES, name="age")))
@@ -130,24 +133,27 @@ class Outcome:
         deaths = load(self.scenario.region, "deaths", self.scenario.source).daily
         return deaths.loc[self._dates[0] : self._dates[-1]]
 
+    @property
+    def _has_range(self) -> bool:
+        return bool(self.scenario.R0_range or self.scenario.generation_range)
+
     @cached_property
     def _others(self) -> list["Outcome"]:
-        """The same plan, for values of R₀ across its range."""
-        if self.scenario.R0_range is None:
+        """The same plan, across the ranges of R₀ and of the generation time."""
+        if not self._has_range:
             raise CovidLabError("This scenario is sure of R₀. Give it R0_range=(2, 3) or the like.")
-        values = np.linspace(*self.scenario.R0_range, R0_TRIED)
-        others = [with_other_R0(self.scenario, R0) for R0 in values.tolist()]
+        others = across_ranges(self.scenario, R0_TRIED)
         return [Outcome(other, model.run(other)) for other in others]
 
     @property
     def ranges(self) -> pd.DataFrame:
-        """Each total, with its lowest and highest over the range of R₀. No other doubt is in it."""
+        """Each total, with its lowest and highest over the ranges. No other doubt is in it."""
         every = pd.concat([outcome.totals for outcome in (self, *self._others)], axis=1)
         columns = {"estimate": self.totals, "low": every.min(axis=1), "high": every.max(axis=1)}
         return _marked(pd.DataFrame(columns))
 
     def band(self, column: str = "deaths") -> pd.DataFrame:
-        """The lowest and highest of one column of `days`, on each day, over the range of R₀."""
+        """The lowest and highest of one column of `days`, on each day, over the ranges."""
         check_choice("column", column, self.days.columns)
         every = np.array([outcome.days[column] for outcome in (self, *self._others)])
         ends = {"low": every.min(axis=0), "high": every.max(axis=0)}
@@ -179,7 +185,17 @@ class Outcome:
             yield "The epidemic is not over on the last day, so the totals are not final."
 
     def _notes_on_the_place(self) -> Iterator[str]:
-        if self.scenario.region and self.scenario.R0 < SLOW:
+        scenario = self.scenario
+        deaths = pd.Series(np.diff(self._row("D")), self._dates)
+        yield from notes_on_the_tie(scenario, deaths)
+        if scenario.region and scenario.region != scenario.country:
+            yield (
+                f"{scenario.region} borrows the ages and contacts of {scenario.country}. If its "
+                "own people are older, more would die."
+            )
+        if scenario.mixing == "by age" and (doubt := doubt_about_oldest(scenario.country)):
+            yield doubt
+        if scenario.region and scenario.anchor and scenario.R0 < SLOW:
             yield (
                 "An R₀ this low, if it comes from a region's deaths, most likely includes "
                 "measures that were already in force there."
@@ -200,7 +216,7 @@ class Outcome:
             yield "The variant infects nobody on these days."
 
     def __repr__(self) -> str:
-        has_range = self.scenario.R0_range is not None
+        has_range = self._has_range
         table = self.ranges if has_range else self.totals.to_frame("")
         rounded = table.map(lambda value: significant(value, 3)).rename_axis(columns=None)
         rows = rounded.to_string(float_format="{:,.0f}".format, header=has_range)

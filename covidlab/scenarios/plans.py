@@ -116,7 +116,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class Vaccination:
-    """A campaign. A dose protects at once and wholly, or not at all.
+    """A campaign of one dose each. It stops infection at once and wholly, or not at all.
 
     start: a date, or days after the scenario's start.
     pace: the share of the whole population that is vaccinated each day.
@@ -124,6 +124,8 @@ class Vaccination:
         Bands left off a list are not vaccinated.
     uptake: the share of each band who accept it. efficacy: the share of them that it protects.
     supply: doses in all, as a share of the population.
+    against_severe: the share by which a dose cuts the risk of needing a bed, and so of dying, in
+        those who are infected afterwards all the same. This does not fade.
     """
 
     start: When = 0
@@ -132,6 +134,7 @@ class Vaccination:
     uptake: float = 0.8
     efficacy: float = 0.9
     supply: float = 1.0
+    against_severe: float = 0.0
 
     def __post_init__(self) -> None:
         settle(self, "start", as_when("The vaccination's start", self.start))
@@ -139,7 +142,7 @@ class Vaccination:
             check_choice("order", self.order, ORDERS)
         else:
             settle(self, "order", as_ages("order", self.order))
-        for name in ("pace", "uptake", "efficacy", "supply"):
+        for name in ("pace", "uptake", "efficacy", "supply", "against_severe"):
             check_number(name, getattr(self, name), 0, 1)
 
     def coverage(self, days_given: np.ndarray, N: np.ndarray, contacts: np.ndarray) -> np.ndarray:
@@ -166,20 +169,24 @@ class Vaccination:
 
 @dataclass(frozen=True)
 class Variant:
-    """A second strain. It is as harmful as the first, and immunity to either stops both.
+    """A second strain. It is as harmful as the first, and immunity to it stops both.
 
     start: when it arrives, as a date or as days after the scenario's start.
     advantage: how many times as contagious it is. infected: how many people catch it that day.
+    escape: how readily it infects those who are immune from the first strain or a vaccine, from
+        0 for never to 1 for as readily as anybody.
     """
 
     start: When = 0
     advantage: float = 1.5
     infected: float = 100.0
+    escape: float = 0.0
 
     def __post_init__(self) -> None:
         settle(self, "start", as_when("The variant's start", self.start))
         check_number("advantage", self.advantage, 0.1, 5)
         check_number("The variant's infected", self.infected, 0, 1e9)
+        check_number("escape", self.escape, 0, 1)
 
 
 def check_settings(what: str, settings: Mapping[str, object], kind: type) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from covidlab.scenarios import early, files, model
+from covidlab.scenarios import early, files, matching, model
 from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.outcome import Outcome
 from covidlab.scenarios.plans import check_settings
@@ -27,13 +27,22 @@ class Scenario(Assumptions):
         """A scenario that begins as a real region's first wave did, judging by its early deaths.
 
         That fixes R0, R0_range, start and infected. The other settings are yours, and `country`
-        lends its ages and contacts to a region that has none.
+        lends its ages and contacts to a region that has none. Measures that begin on a set day,
+        in time to slow those deaths, are taken to have really been in force.
         """
         check_settings("A scenario", settings, cls)
         deaths = load(region, "deaths", source)
         country = country or early.country_of(deaths.name)
         settings = {"population": deaths.population, **settings}
-        return early.matched(cls(country, region=deaths.name, source=source), deaths, settings)
+        return matching.matched(cls(country, region=deaths.name, source=source), deaths, settings)
+
+    def rematched(self, **changes: Any) -> "Scenario":
+        """As `but`, except that a scenario from a region is matched to its early deaths again.
+
+        A new R0 is kept, and `infected` moves. A new `latent` or `infectious` moves R0 too. A new
+        `region` starts afresh from that one's deaths, as does a new `country` for a whole country.
+        """
+        return matching.rematched(self, changes)
 
     def to_json(self) -> str:
         """Every setting, as the text of a small file."""
