@@ -17,9 +17,17 @@ from covidlab.errors import CovidLabError, Day, as_day, check_number
 from covidlab.sources.catalogue import load, load_all
 from covidlab.text import day_text
 
-"""Such as "2020-03-18"."""
-
 _WITHOUT_YEAR = re.compile(r"\d\d? [A-Za-z]+|[A-Za-z]+ \d\d?")  # "3 April", or "April 3"
+KEEP_KEYS = (
+    'onload="'
+    "window.covidlabKeys ??= !addEventListener('keydown', e => {"
+    "if (!e.target.closest?.('.covidlab, .covidlab-guess')) return;"
+    "const isJupyters = e.shiftKey || e.ctrlKey || e.metaKey || e.altKey || e.key == 'Escape';"
+    "e.target.toggleAttribute('data-lm-suppress-shortcuts', !isJupyters)}, true)"
+    '"'
+)
+"""For a <style> tag. Jupyter Notebook takes an arrow key or Enter as a command to change cells,
+before a slider or a button can see it. This leaves plain keys to the control that has the focus."""
 _pickers: WeakSet[widgets.Dropdown] = WeakSet()
 
 

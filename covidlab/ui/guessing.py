@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from covidlab.errors import CovidLabError, check_choice, check_number
 from covidlab.html_parts import folded_html, still_html
 from covidlab.text import value_text
+from covidlab.ui.controls import KEEP_KEYS
 from covidlab.ui.explorer.canvas import Canvas
 from covidlab.ui.explorer.captions import alert_html
 from covidlab.ui.still import image_tag
@@ -18,7 +19,8 @@ from covidlab.ui.still import image_tag
 LOOK = "covidlab-guess"
 FRAME = "border-left:4px solid #E69F00;padding:2px 12px;max-width:840px"
 CSS = (
-    f"<style>.{LOOK}{{{FRAME}}}.{LOOK} .widget-html-content{{line-height:1.5;font-size:14px}}"
+    f"<style {KEEP_KEYS}>.{LOOK}{{{FRAME}}}"
+    f".{LOOK} .widget-html-content{{line-height:1.5;font-size:14px}}"
     f".{LOOK} p{{margin:.4em 0}}.{LOOK} button{{height:auto;white-space:normal;text-align:left}}"
     "</style>"
 )

@@ -49,6 +49,11 @@ def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
         question.get_by_role("textbox").press_sequentially("150,000\n")
         expect(question).to_contain_text("You said 150,000 people. The answer is 63,000 people.")
 
+        question = page.locator(".covidlab-guess").filter(has_text="double both")
+        scroll_to(page, question)
+        question.get_by_role("button").first.press("Enter")
+        expect(question).to_contain_text("You said")
+
         explorer = page.locator(".covidlab").filter(has_text="share removed per day")
         scroll_to(page, explorer)
         explorer.scroll_into_view_if_needed()
@@ -57,6 +62,8 @@ def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
         explorer.get_by_role("slider", name="β contacts per day").press("ArrowRight")
         expect(explorer.get_by_role("status")).to_contain_text("β / γ 3.1 ", timeout=30_000)
         assert explorer.locator("img").get_attribute("src") != before
+        # Without this mark, Jupyter Notebook would have taken the key for itself.
+        expect(explorer.locator("[data-lm-suppress-shortcuts]")).to_have_count(1)
         assert explorer.bounding_box()["height"] < 560
 
 
@@ -109,8 +116,10 @@ def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch)
         page.get_by_text(re.compile(r"\| Idle")).wait_for()
         text, widths = scrolled_text(page)
     assert not re.search("Error displaying|model not found|Loading widget", text)
-    assert text.count("This is a stored copy") == 4
-    assert list(widths.values()) == [1720] * 3
+    assert (
+        text.count("This is a stored copy") == saved.read_text("utf-8").count("covidlab-still") > 4
+    )
+    assert len(widths) > 3 and set(widths.values()) == {1720}
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from covidlab.errors import CovidLabError
 from covidlab.html_parts import still_html
 from covidlab.pausing import Pausable
 from covidlab.ui import style
-from covidlab.ui.controls import as_control, is_continuous, laid_out
+from covidlab.ui.controls import KEEP_KEYS, as_control, is_continuous, laid_out
 from covidlab.ui.explorer import pins
 from covidlab.ui.explorer.arguments import arguments_of
 from covidlab.ui.explorer.canvas import Canvas
@@ -37,7 +37,8 @@ NAME_SLIDERS = (
     '" '
 )
 CSS = (
-    "<style>.covidlab .widget-readout{min-width:82px;max-width:82px}"
+    f"<style {KEEP_KEYS}>"
+    ".covidlab .widget-readout{min-width:82px;max-width:82px}"
     ".covidlab td,.covidlab th{padding:0 10px;text-align:right}"
     ".covidlab img{display:block}.covidlab .widget-html-content{line-height:1.5}</style>"
 )
