@@ -1,18 +1,21 @@
 """Scenarios to start from, and a scenario's outcome in words and as a chart."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from covidlab.app.briefing.chart import Chart, Mark
-from covidlab.app.briefing.words import Fact, Headline, about, counted
+from covidlab.app.briefing.words import Fact, Headline, about, counted, in_plain_words
 from covidlab.colours import BLACK, GREY, PURPLE
+from covidlab.errors import CovidLabError
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.scenarios.plans import Measure, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
+from covidlab.sources.catalogue import load
 
 CAUTION = "This is a scenario, not a forecast."
+ITALYS_SPRING = "Italy's spring of 2020"
 CURVES = {
     "need a bed": "People who need a bed",
     "deaths": "Deaths a day",
@@ -52,8 +55,10 @@ def _variant(country: str, name: str) -> Scenario:
 
 
 def _italys_spring(_: str, name: str) -> Scenario:
-    lockdown = Measure("Lockdown", "2020-03-06", school=1, work=0.95, other=0.95)
-    return Scenario.from_region("Italy", measures=[lockdown], beds=100, days=175, name=name)
+    lockdown = Measure("Lockdown", "2020-03-10", school=1, work=0.9, other=0.9)
+    return Scenario.from_region(
+        "Italy", measures=[lockdown], beds=100, days=175, latent=2, infectious=2.7, name=name
+    )
 
 
 READY: dict[str, Callable[[str, str], Scenario]] = {
@@ -62,37 +67,100 @@ READY: dict[str, Callable[[str, str], Scenario]] = {
     "A brake when wards fill": _brake,
     "Hold on for a vaccine": _vaccine,
     "A variant, and fading immunity": _variant,
-    "Italy's spring of 2020": _italys_spring,
+    ITALYS_SPRING: _italys_spring,
 }
 """Each takes a country and its own name."""
+
+
+def ready(name: str, like: Scenario) -> Scenario:
+    """A ready scenario in the place of another, unless it has a place of its own."""
+    scenario = READY[name](like.country, name)
+    is_whole_country = like.region == like.country and not _is_resized(like)
+    if scenario.region or is_whole_country:
+        return scenario
+    return scenario.but(region=like.region, source=like.source, population=like.population)
+
+
+def _is_resized(scenario: Scenario) -> bool:
+    """Whether its population is the user's own, so that the place's name and deaths are not its."""
+    if scenario.population is None or scenario.region is None:
+        return scenario.population is not None
+    try:
+        whole = load(scenario.region, "deaths", scenario.source).population
+    except CovidLabError:  # a scenario from a computer that has the archive
+        return False
+    # The tables of ages and of counts differ a little on a country's population.
+    return whole is not None and abs(scenario.population / whole - 1) > 0.05
+
+
+def place_text(scenario: Scenario) -> str:
+    if _is_resized(scenario):
+        return f"{scenario.population:,.0f} people like those of {scenario.country}"
+    return scenario.place
 
 
 def headline(outcome: Outcome) -> Headline:
     scenario, totals = outcome.scenario, outcome.totals
     last = outcome.days.index[-1]
-    text = f"{scenario.place}, to {last:%B %Y}: about {about(totals['deaths'])} people die"
+    text = f"{place_text(scenario)}, to {last:%B %Y}: about {about(totals['deaths'])} people die"
     if totals["days short of beds"]:
         text += f", and beds run short for {counted(totals['days short of beds'], 'day')}."
     elif scenario.beds is not None:
-        text += ", and the beds never run out."
+        text += ", and the beds, if all are pooled, never run out."
     else:
         text += "."
     return Headline(text, CAUTION)
 
 
-def range_sentence(outcome: Outcome) -> str:
-    if outcome.scenario.R0_range is None:
+def range_sentence(outcome: Outcome, others: Sequence[Outcome]) -> str:
+    """`others` are the runs across the scenario's ranges."""
+    if not others:
         return ""
-    low, high = outcome.scenario.R0_range
-    ranges = outcome.ranges
-    fewest, most = ranges["low"]["deaths"], ranges["high"]["deaths"]
-    return f"With R₀ from {low:g} to {high:g}: {about(fewest)} to {about(most)} deaths."
+    spans = []
+    if outcome.scenario.R0_range is not None:
+        spans.append("R₀ from {:g} to {:g}".format(*outcome.scenario.R0_range))
+    if outcome.scenario.generation_range is not None:
+        spans.append("generations of {:g} to {:g} days".format(*outcome.scenario.generation_range))
+    if len(spans) == 2 and outcome.scenario.anchor is not None:  # R₀ moves with the generations
+        spans[0] += " at this timing"
+    deaths = [each.totals["deaths"] for each in (outcome, *others)]
+    return f"With {', and '.join(spans)}: {about(min(deaths))} to {about(max(deaths))} deaths."
+
+
+def notes(outcome: Outcome) -> list[str]:
+    found = in_plain_words(outcome.notes)
+    if outcome.scenario.name == ITALYS_SPRING:
+        found.append(
+            "The lockdown's strength was chosen to fit the deaths, which does not make the rest "
+            "right. Italy's antibody survey found only 1.5 million infections."
+        )
+    return found
+
+
+def by_age(outcome: Outcome) -> list[dict[str, str]]:
+    """The rows of a table."""
+    table = outcome.by_age
+    columns = {
+        "People": table["people"],
+        "Infections": table["infections"],
+        "Need a bed": table["admissions"],
+        "Deaths": table["deaths"],
+        "Deaths per 100,000": 100_000 * table["deaths"] / table["people"],
+    }
+    if outcome.scenario.vaccination is not None:
+        columns["Vaccinated"] = table["vaccinated"]
+    return [
+        {"Age": age, **{name: about(values[age]) for name, values in columns.items()}}
+        for age in table.index
+    ]
 
 
 def facts(outcome: Outcome) -> list[Fact]:
     totals = outcome.totals
     people = outcome.scenario.people.sum()
-    beds = f"There are {about(outcome.beds)} beds." if np.isfinite(outcome.beds) else ""
+    beds = ""
+    if np.isfinite(outcome.beds):
+        beds = f"There are {about(outcome.beds)} beds in all. One hospital can fill sooner."
     return [
         Fact("Infections", about(totals["infections"]), f"Among {about(people)} people."),
         Fact("Most needing a bed", about(totals["most needing a bed"]), beds),
@@ -113,7 +181,7 @@ def difference(outcome: Outcome, pinned: Outcome) -> str:
     )
     ours, theirs = outcome.scenario, pinned.scenario
     if (ours.place, ours.population, ours.days) != (theirs.place, theirs.population, theirs.days):
-        sentence += f" But that one is of {theirs.place} over {counted(theirs.days, 'day')}."
+        sentence += f" But that one is of {place_text(theirs)} over {counted(theirs.days, 'day')}."
     return sentence
 
 
@@ -131,7 +199,10 @@ def _whole(number: float) -> str:
     return f"{number:,.0f}"
 
 
-def chart(outcome: Outcome, column: str, pinned: Outcome | None, ranged: bool) -> Chart:
+def chart(
+    outcome: Outcome, column: str, pinned: Outcome | None, others: Sequence[Outcome] = ()
+) -> Chart:
+    """The band holds every one of the `others`."""
     values = outcome.days[column]
     marks = []
     heights = [values.max()]
@@ -139,22 +210,26 @@ def chart(outcome: Outcome, column: str, pinned: Outcome | None, ranged: bool) -
         ghost = pinned.days[column].loc[values.index[0] : values.index[-1]]
         marks.append(Mark("line", "pinned", ghost, PURPLE, dashes=(5, 3), opacity=0.45))
         heights.append(ghost.max() if len(ghost) else 0)
-    if ranged and outcome.scenario.R0_range is not None:
-        ends = outcome.band(column)
-        low, high = ends["low"], ends["high"]
-        marks.append(Mark("band", "range of R₀", low, PURPLE, opacity=0.22, high=high))
+    if others:
+        every = pd.concat([values, *(other.days[column] for other in others)], axis=1)
+        low, high = every.min(axis=1), every.max(axis=1)
+        label = "range" if outcome.scenario.generation_range else "range of R₀"
+        marks.append(Mark("band", label, low, PURPLE, opacity=0.22, high=high))
     marks.append(Mark("line", "scenario", values, PURPLE))
     if column == "need a bed" and np.isfinite(outcome.beds):
         beds = pd.Series(outcome.beds, values.index[[0, -1]])
         marks.append(Mark("line", "beds", beds, BLACK, dashes=(2, 3)))
         heights.append(min(outcome.beds, 5 * values.max()))
-    reported = outcome.reported_deaths if column == "deaths" else None
+    has_dots = column == "deaths" and not _is_resized(outcome.scenario)
+    reported = outcome.reported_deaths if has_dots else None
     if reported is not None and len(reported):
         marks.append(Mark("dots", "reported deaths", reported.clip(lower=0), GREY))
         heights.append(reported.quantile(0.98))
 
     shaded = [spell for _, in_force in outcome.measures.items() for spell in spells(in_force)]
-    title = f"{CURVES[column]}: {outcome.scenario.title}. A scenario, not a forecast"
+    name, place = outcome.scenario.name, place_text(outcome.scenario)
+    subject = f"{name} ({place})" if name else place
+    title = f"{CURVES[column]}: {subject}. A scenario, not a forecast"
     last = values.index[-1] + pd.Timedelta(days=1)
     top = 1.3 * max(*heights, 1)
     caption = headline(outcome).text

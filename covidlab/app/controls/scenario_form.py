@@ -11,12 +11,14 @@ from covidlab.app.briefing.method_menu import steps
 from covidlab.app.controls import parts
 from covidlab.app.controls.dials import DialForm, Value, percent, text_or
 from covidlab.app.controls.measure_editor import MeasureEditor
+from covidlab.app.controls.scenario_place import PlaceEditor
 from covidlab.errors import CovidLabError
-from covidlab.scenarios.assumptions import R0_LIMITS
+from covidlab.scenarios.assumptions import GENERATION_LIMITS, R0_LIMITS
 from covidlab.scenarios.plans import ORDERS, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
-from covidlab.sources.contacts import countries
 
+MOVE_EARLY_DEATHS = ("severity", "stay")
+SEVERITIES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20)
 _USUAL_PLANS: dict[str, Vaccination | Variant] = {
     "vaccination": Vaccination(),
     "variant": Variant(),
@@ -33,16 +35,15 @@ class ScenarioForm(DialForm):
         refused: Callable[[CovidLabError], None],
     ) -> None:
         super().__init__(scenario, changed, refused)
-        self.country = parts.typed_choice("Country", countries(), scenario.country)
-        self.connect(self.country, self._moved_to)
-        self.real = parts.button("Start as it really did", lambda: self.attempt(self._real_start))
+        self.place = PlaceEditor(self)
         self._measures = MeasureEditor(self)
         self.add = self._measures.add
         self.remove = self._measures.remove
 
         self.folds = {
             "Measures": [self._measures.box, self.add],
-            "The virus and the place": self._virus(),
+            "The disease": [*self._spread(), *self._timing(), self._severity()],
+            "The place": [*self.place.controls, *self._span()],
             "Hospitals": self._hospitals(),
             "Vaccines": self._vaccines(),
             "Variant and immunity": self._variant(),
@@ -54,11 +55,11 @@ class ScenarioForm(DialForm):
         self._follow()
 
     def _show_scenario(self) -> None:
-        self.country.value = self.scenario.country
+        self.place.follow()
         self._measures.follow()
         super()._show_scenario()
         parts.show(self._campaign, self.scenario.vaccination)
-        parts.show(self._advantage, self.scenario.variant)
+        parts.show(self._strain, self.scenario.variant)
 
     def _dial(
         self, label: str, field: str, values: Iterable[Value], text: Callable[[Value], str]
@@ -69,34 +70,66 @@ class ScenarioForm(DialForm):
             return getattr(self.scenario, field)
 
         def put(value: Value) -> Scenario:
-            return self.scenario.but(**{field: value})
+            change = self.scenario.rematched if field in MOVE_EARLY_DEATHS else self.scenario.but
+            return change(**{field: value})
 
         return self.add_dial(label, values, text, get, put)
 
-    # The virus, the place and its hospitals
+    # The disease and the hospitals. A scenario from a region is matched again as the disease moves.
 
-    def _virus(self) -> list[widgets.Widget]:
+    def _spread(self) -> list[widgets.Widget]:
         plain = "{:g}".format
         R0 = self.add_dial("R₀", steps(0.8, 8, 0.1), plain, lambda: self.scenario.R0, self._with_R0)
         doubt = self.add_dial(
             "Give or take", steps(0, 1, 0.1), plain, self._reach, self._with_reach
         )
-        lengths = [*range(90, 361, 30), 365, 545, 730]
         return [
             parts.explained(R0, "How many each case infects, with no measures or immunity."),
             parts.explained(doubt, "How unsure you are of R₀. It gives the shaded range."),
-            self._dial("Followed for", "days", lengths, "{} days".format),
-            parts.explained(self.real, "Takes R₀ and the date from the country's first deaths."),
         ]
 
-    def _moved_to(self, country: str) -> Scenario:
-        return self.scenario.but(country=country, region=None, population=None, anchor=None)
+    def _timing(self) -> list[widgets.Widget]:
+        def period(label: str, field: str) -> widgets.ValueWidget:
+            def put(days: float) -> Scenario:
+                periods = {"latent": self.scenario.latent, "infectious": self.scenario.infectious}
+                periods[field] = days
+                ends = _generation_range(sum(periods.values()), self._days_reach())
+                return self.scenario.rematched(**periods, generation_range=ends)
 
-    def _real_start(self) -> Scenario:
-        scenario = self.scenario
-        real = Scenario.from_region(scenario.region or scenario.country, scenario.source)
-        fields = ("R0", "R0_range", "start", "infected", "region", "population", "anchor")
-        return scenario.but(**{field: getattr(real, field) for field in fields})
+            values = steps(1, 14, 0.5)
+            return self.add_dial(label, values, _days, lambda: getattr(self.scenario, field), put)
+
+        def with_reach(reach: float) -> Scenario:
+            generation = self.scenario.latent + self.scenario.infectious
+            return self.scenario.but(generation_range=_generation_range(generation, reach))
+
+        latent = period("Not yet infectious for", "latent")
+        infectious = period("Infectious for", "infectious")
+        doubt = self.add_dial(
+            "Their sum, give or take", steps(0, 3, 0.5), _days, self._days_reach, with_reach
+        )
+        why = "The sum is the generation time, from one infection to the next."
+        return [latent, infectious, parts.explained(doubt, why)]
+
+    def _days_reach(self) -> float:
+        """How far the range of the generation time goes, on its longer side."""
+        if self.scenario.generation_range is None:
+            return 0
+        generation = self.scenario.latent + self.scenario.infectious
+        low, high = self.scenario.generation_range
+        return round(max(high - generation, generation - low), 1)
+
+    def _severity(self) -> widgets.Widget:
+        dial = self._dial("Severity", "severity", SEVERITIES, "{:g} times".format)
+        return parts.explained(dial, "The risks of hospital and death, against COVID-19's in 2020.")
+
+    def _span(self) -> list[widgets.Widget]:
+        first = [1, 3, 10, 30, 100, 300, 1000, 3000, 10_000]
+        lengths = [*range(90, 361, 30), 365, 545, 730]
+        return [
+            self._dial("Infectious at the start", "infected", first, "{:,g}".format),
+            self._dial("Followed for", "days", lengths, _days),
+        ]
 
     def _reach(self) -> float:
         """How far the range of R₀ goes to each side."""
@@ -111,13 +144,14 @@ class ScenarioForm(DialForm):
 
     def _with_range(self, R0: float, reach: float) -> Scenario:
         ends = np.clip([R0 - reach, R0 + reach], *R0_LIMITS).round(2).tolist()
-        return self.scenario.but(R0=R0, R0_range=ends if reach else None)
+        return self.scenario.rematched(R0=R0, R0_range=ends if reach else None)
 
     def _hospitals(self) -> list[widgets.Widget]:
         beds = self._dial("Beds", "beds", [*range(0, 501, 10), None], text_or("no limit", "{:g}"))
         risk = self._dial("Risk with no bed", "without_bed", steps(1, 5, 0.5), "{:g} times".format)
         return [
-            parts.explained(beds, "For these patients, per 100,000 people."),
+            parts.explained(beds, "For these patients, per 100,000 people, all in one pool."),
+            self._dial("A stay lasts", "stay", range(2, 31), _days),
             parts.explained(risk, "How much likelier a patient is to die. It is a guess."),
         ]
 
@@ -126,12 +160,16 @@ class ScenarioForm(DialForm):
     def _vaccines(self) -> list[widgets.Widget]:
         shares = steps(0, 1, 0.05)
         paces = steps(0, 0.02, 0.001)
+        severe = self._plan_dial(
+            "Cuts severe illness by", "vaccination", "against_severe", shares, percent
+        )
         self._campaign = parts.box(
             "grid",
             self._plan_dial("Vaccinated a day", "vaccination", "pace", paces, percent),
             self._plan_dial("Order", "vaccination", "order", ORDERS, _order_text, is_menu=True),
             self._plan_dial("Accept it", "vaccination", "uptake", shares, percent),
             self._plan_dial("Of whom it protects", "vaccination", "efficacy", shares, percent),
+            parts.explained(severe, "In those who have had a dose, and catch it all the same."),
         )
         return [self._arrival("Vaccines arrive", "vaccination"), self._campaign]
 
@@ -139,11 +177,16 @@ class ScenarioForm(DialForm):
         lengths = [*range(90, 1081, 30), None]
         lasts = self._dial("Immunity lasts", "immunity", lengths, text_or("for ever", "{:g} days"))
         arrival = self._arrival("A variant arrives", "variant")
-        self._advantage = self._plan_dial(
+        advantage = self._plan_dial(
             "Times as contagious", "variant", "advantage", steps(1, 3, 0.1), "{:g}".format
         )
+        shares = steps(0, 1, 0.05)
+        escape = self._plan_dial("Escapes immunity", "variant", "escape", shares, percent)
+        why = "At 100%, vaccines and the first strain do nothing to stop you catching it."
+        self._strain = parts.box("grid", advantage, parts.explained(escape, why))
+        again = self._dial("Severity of a reinfection", "reinfection_severity", shares, percent)
         immunity = parts.explained(lasts, "On average, after an infection or a vaccine.")
-        return [arrival, self._advantage, immunity]
+        return [arrival, self._strain, immunity, parts.explained(again, "Against a first one.")]
 
     def _plan(self, plan: str) -> Vaccination | Variant:
         return getattr(self.scenario, plan) or _USUAL_PLANS[plan]
@@ -185,6 +228,15 @@ class ScenarioForm(DialForm):
             return self._with_plan(plan, **{field: value})
 
         return self.add_dial(label, values, text, get, put, is_menu)
+
+
+def _days(days: float) -> str:
+    return "1 day" if days == 1 else f"{days:g} days"
+
+
+def _generation_range(days: float, reach: float) -> list[float] | None:
+    ends = np.clip([days - reach, days + reach], *GENERATION_LIMITS).round(2).tolist()
+    return ends if reach else None
 
 
 def _order_text(order: str | tuple[str, ...]) -> str:

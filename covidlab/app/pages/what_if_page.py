@@ -10,7 +10,7 @@ from traitlets import Bunch
 from covidlab.app.briefing import exports, what_if
 from covidlab.app.briefing.chart import Chart
 from covidlab.app.briefing.words import Headline, without_code
-from covidlab.app.briefing.work import Step, Work
+from covidlab.app.briefing.work import Step, Work, finish
 from covidlab.app.controls import parts
 from covidlab.app.controls.scenario_form import ScenarioForm
 from covidlab.app.controls.uploads import DropZone
@@ -18,11 +18,13 @@ from covidlab.app.drawing import markup
 from covidlab.app.drawing.svg import chart_html
 from covidlab.errors import CovidLabError
 from covidlab.scenarios.files import as_text
-from covidlab.scenarios.outcome import Outcome, spells
+from covidlab.scenarios.outcome import R0_TRIED, Outcome, spells
+from covidlab.scenarios.ranges import across_ranges
 from covidlab.scenarios.scenario import Scenario
 from covidlab.text import day_text
 
-REST = 0.25  # seconds without a move, after which the range of R₀ is worked out
+REST = 0.25  # seconds without a move, after which the range is worked out
+DRAWN = 21  # values of R₀ in the band. With few, each run's peak stands out as a wave of its own
 CREDIT = "Contacts: Prem, Cook and Jit (2017). Risks by age: Verity and others (2020)."
 LEFT_OUT = "There are no care homes, seasons or travellers, and nobody takes care unless told to."
 
@@ -34,6 +36,7 @@ class WhatIfPage(parts.Page):
         super().__init__()
         self.outcome: Outcome | None = None
         self.pinned: Outcome | None = None
+        self._others: dict[int, list[Outcome]] = {}  # across its ranges, by the values tried
         first = next(iter(what_if.READY))
         self.form = ScenarioForm(what_if.READY[first]("Italy", first), self._edited, self._refused)
         self.ready = parts.menu("Start from", {"": "Your own"} | {n: n for n in what_if.READY})
@@ -51,12 +54,14 @@ class WhatIfPage(parts.Page):
     def _lay_out(self) -> None:
         self.chart = widgets.HTML().add_class("stage")
         self.facts = widgets.HTML().add_class("across")
+        self.ages = widgets.HTML()
         self.notes = widgets.HTML()
         views = parts.box("row views", self.curve, self.pin, self.unpin, self.worker.bar)
-        start = parts.box("row", self.ready, self.form.country)
+        start = parts.box("row", self.ready, self.form.place.region)
         results = parts.box("wide sticky", self.headline, self.chart, views, self.facts)
         self.children = [
             parts.box("split", results, parts.box("side broad", start, self.form, self.drop)),
+            self.ages,
             self.downloads,
             self.notes,
         ]
@@ -66,14 +71,13 @@ class WhatIfPage(parts.Page):
 
     def _start_from(self, change: Bunch) -> None:
         if change.new:
-            country = self.form.scenario.country
-            self.form.attempt(lambda: what_if.READY[change.new](country, change.new))
+            self.form.attempt(lambda: what_if.ready(change.new, self.form.scenario))
 
     def _edited(self) -> None:
         """A ready scenario that has been changed no longer deserves its name."""
         scenario = self.form.scenario
         name = scenario.name if scenario.name in what_if.READY else ""
-        if name and scenario != what_if.READY[name](scenario.country, name):
+        if name and scenario != what_if.ready(name, scenario):
             name = ""
             self.form.scenario = scenario.but(name=name)
         self.ready.unobserve(self._start_from, "value")
@@ -95,38 +99,54 @@ class WhatIfPage(parts.Page):
     def clear(self) -> None:
         super().clear()
         self.outcome = None
-        self.chart.value = self.facts.value = self.notes.value = ""
+        self.chart.value = self.facts.value = self.ages.value = self.notes.value = ""
 
     def refresh(self, *_: object) -> None:
-        """The curve follows the hand. Its range takes five times as long, so waits for a rest."""
+        """The curve follows the hand. Its range takes many times as long, so waits for a rest."""
         self.worker.start(self.work())
-        if self.outcome is not None and self.outcome.scenario.R0_range is not None:
+        scenario = self.form.scenario
+        if self.outcome is not None and (scenario.R0_range or scenario.generation_range):
             self.worker.start(self._adding_range(self.outcome), after=REST)
 
     def work(self) -> Work[None]:
         if self.outcome is None or self.outcome.scenario != self.form.scenario:
             self.outcome = self.form.scenario.simulate()
-        self._show(self.outcome, ranged=False)
+            self._others = {}
+        self._show(self.outcome)
         yield from ()
 
     def _adding_range(self, outcome: Outcome) -> Work[None]:
-        yield Step("Trying other values of R₀", 0, 1)
-        self._show(outcome, ranged=True)
+        """First the totals, from the runs that Python's `ranges` has, and then the band."""
+        for tried in (R0_TRIED, DRAWN):
+            yield from self._trying(outcome, tried)
+            self._show(outcome)
 
-    def _headline(self, outcome: Outcome, ranged: bool) -> Headline:
+    def _trying(self, outcome: Outcome, tried: int) -> Work[None]:
+        if tried not in self._others:
+            others = []
+            for scenario in across_ranges(outcome.scenario, tried):
+                others.append(scenario.simulate())
+                yield Step("Working out the range", 0, 1)
+            self._others[tried] = others
+
+    def _headline(self, outcome: Outcome) -> Headline:
         headline = what_if.headline(outcome)
         details = [headline.detail]
         if self.pinned is not None:
             details.append(what_if.difference(outcome, self.pinned))
-        if ranged:
-            details.append(what_if.range_sentence(outcome))
-        return headline._replace(detail=" ".join(details))
+        details.append(what_if.range_sentence(outcome, self._others.get(R0_TRIED, ())))
+        return headline._replace(detail=" ".join(details).strip())
 
-    def _show(self, outcome: Outcome, ranged: bool) -> None:
-        chart = what_if.chart(outcome, self.curve.value, self.pinned, ranged)
-        self.say(self._headline(outcome, ranged))
+    def _chart(self, outcome: Outcome) -> Chart:
+        return what_if.chart(outcome, self.curve.value, self.pinned, self._others.get(DRAWN, ()))
+
+    def _show(self, outcome: Outcome) -> None:
+        chart = self._chart(outcome)
+        self.say(self._headline(outcome))
         self.chart.value = chart_html(chart, "medium") + _timeline(outcome, chart)
-        warnings = "".join(markup.paragraph(note, "problem") for note in outcome.notes)
+        table = markup.scrolling_table(what_if.by_age(outcome), "Results by age")
+        self.ages.value = markup.section("By age", table)
+        warnings = "".join(markup.paragraph(note, "problem") for note in what_if.notes(outcome))
         self.facts.value = markup.facts_html(what_if.facts(outcome)) + warnings
         self.notes.value = markup.paragraph(f"{LEFT_OUT} {CREDIT}", "credit")
         parts.show(self.unpin, self.pinned)
@@ -139,16 +159,19 @@ class WhatIfPage(parts.Page):
         code += "outcome = scenario.simulate()\nprint(outcome)\n"
 
         def chart() -> Chart:
-            return what_if.chart(outcome, self.curve.value, self.pinned, ranged=True)
+            finish(self._trying(outcome, DRAWN))
+            return self._chart(outcome)
 
         def csv() -> parts.File:
             table = outcome.days.round(2).reset_index().assign(note=what_if.CAUTION)
             return f"{stem}.csv", exports.as_csv(table)
 
         def report() -> parts.File:
-            headline = self._headline(outcome, ranged=True)
+            finish(self._trying(outcome, R0_TRIED))
+            headline = self._headline(outcome)
             body = markup.headline_html(headline) + chart_html(chart())
-            body += _timeline(outcome, chart()) + self.facts.value + self.notes.value
+            body += _timeline(outcome, chart()) + self.facts.value
+            body += self.ages.value + self.notes.value
             body += markup.section("The same numbers in Python", markup.code_html(code))
             return f"{stem}.html", markup.report_page(headline.text, body)
 
