@@ -169,7 +169,6 @@ class App(Pausable, widgets.Box):
         elif is_out_of_date:
             self._turn()
         elif isinstance(self.page, ForecastPage):
-            self._tell_address()
             self.page.worker.start(self.page.replaying())
 
     def _heard(self, change: Bunch) -> None:
@@ -178,6 +177,7 @@ class App(Pausable, widgets.Box):
             self._asked = message.get("id", "")
         if "ready" in message:
             self._greet(message.get("address", ""))
+            self._tell_address()
         elif "address" in message:
             self._follow(message["address"])
         if "open" in message and isinstance(self.page, MapPage):
