@@ -22,7 +22,7 @@ from covidlab.app.briefing.request import Request
 from covidlab.app.briefing.work import finish
 from covidlab.app.controls.own_file import Loader, OwnFile
 from covidlab.app.drawing.chart_picture import draw_chart
-from covidlab.cases import Cases
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.evaluation.hubverse import hubverse_csv
 from covidlab.forecast import Forecast
@@ -160,7 +160,11 @@ def _readout(answer: Answer, view: View) -> dict[str, float | str]:
     forecast = answer.forecast
     period = f"next {words.counted(len(forecast.point), 'day')}"
     readout: dict[str, float | str] = {period: "in doubt"}
-    if not forecast.doubts:
+    if not forecast.doubts and len(forecast.point) <= WEEK:  # the headline's days, so its figures
+        readout[period], readout["95% from"], readout["to"] = words.first_week(
+            answer, answer.key, view
+        )
+    elif not forecast.doubts:
         low, high = forecast.paths.sum().quantile([0.025, 0.975])
         readout[period] = forecast.point.sum()
         readout["95% from"] = known_digits(low, high - low)

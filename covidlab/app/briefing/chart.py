@@ -21,6 +21,8 @@ class Mark(NamedTuple):
     opacity: float = 1.0
     high: pd.Series | None = None
     """The top of a band, whose bottom is `values`."""
+    is_joined: bool = False
+    """Whether it is drawn from the last count, so that its first point is no part of it."""
 
     @property
     def days(self) -> pd.DatetimeIndex:

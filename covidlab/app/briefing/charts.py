@@ -60,28 +60,30 @@ def _forecast_marks(
     before = counts.loc[:origin]
     after = counts.loc[table.index[0] :]
 
-    def joined(values: pd.Series) -> pd.Series:
+    def joined(mark: Mark) -> Mark:
         """Totals carry on from the last one that was reported."""
         if view.kind == "daily" or before.empty:
-            return values
-        return pd.concat([before.tail(1), values])
+            return mark
+        values = pd.concat([before.tail(1), mark.values])
+        high = None if mark.high is None else pd.concat([before.tail(1), mark.high])
+        return mark._replace(values=values, high=high, is_joined=True)
 
     marks = [
-        _band("95% range", joined(table["95% from"]), joined(table["95% to"]), opacity=0.13),
-        _band("50% range", joined(table["50% from"]), joined(table["50% to"]), opacity=0.24),
+        joined(_band("95% range", table["95% from"], table["95% to"], opacity=0.13)),
+        joined(_band("50% range", table["50% from"], table["50% to"], opacity=0.24)),
     ]
     if view.kind != "daily":
         marks.append(Mark("line", "", before, GREY, opacity=0.5))
     marks.append(Mark("dots", "reported", before, GREY))
     marks += _fitted(answer, view, counts.index[0] if len(counts) else origin)
-    line = joined(table["forecast"])
-    marks.append(Mark("line", _label(answer, answer.key), line, RED, FORECAST_DASHES))
+    line = table["forecast"]
+    marks.append(joined(Mark("line", _label(answer, answer.key), line, RED, FORECAST_DASHES)))
     marks += _papers_band(answer, view)
 
     _, *rivals = answer.forecasts
     for place, key in enumerate(rivals):
-        line = joined(answer.shown(key, view).point)
-        marks.append(rival_line(place, _label(answer, key), line))
+        line = answer.shown(key, view).point
+        marks.append(joined(rival_line(place, _label(answer, key), line)))
     if len(after):
         marks.append(Mark("rings", "what happened", after, BLACK))
     return marks
@@ -208,7 +210,7 @@ def _old_forecasts(record: Record, key: str, weeks: pd.Series) -> list[Mark]:
     for origin, old in rows.groupby("origin"):
         start = weeks[weeks.index == origin]
         line = pd.concat([start, old.set_index("date")["point"]])
-        marks.append(Mark("line", label, line, RED, FORECAST_DASHES))
+        marks.append(Mark("line", label, line, RED, FORECAST_DASHES, is_joined=True))
     return marks
 
 

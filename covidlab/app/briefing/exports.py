@@ -26,6 +26,10 @@ def as_csv(table: pd.DataFrame) -> bytes:
     return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode("utf-8-sig")
 
 
+def _decimals(view: View) -> int:
+    return words.DECIMALS if view.per_head else 2
+
+
 def forecast_csv(answer: Answer, view: View) -> bytes:
     """Every method on show, with its doubts in every row, so that they cannot be lost."""
     cases = answer.request.cases
@@ -37,7 +41,7 @@ def forecast_csv(answer: Answer, view: View) -> bytes:
             "method": OFFERS[key].name,
             "origin": forecast.origin,
         }
-        numbers = answer.table(key, view).round(4 if view.per_head else 2).rename_axis("date")
+        numbers = answer.table(key, view).round(_decimals(view)).rename_axis("date")
         table = numbers.reset_index().assign(**about, doubts=" ".join(forecast.doubts))
         tables.append(table[[*about, "date", *numbers.columns, "doubts"]])
     return as_csv(pd.concat(tables))
@@ -95,6 +99,6 @@ def python_code(answer: Answer, view: View, loading: str) -> str:
     ]
     if view.per_head:
         lines.append("table = table * 100_000 / cases.population")
-    lines.append(f"print(table.round({4 if view.per_head else 2}).to_string())")
+    lines.append(f"print(table.round({_decimals(view)}).to_string())")
     lines += [f"print({f'Doubt: {doubt}'!r})" for doubt in answer.forecast.doubts]
     return "\n".join([*lines, ""])

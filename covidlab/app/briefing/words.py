@@ -15,6 +15,7 @@ from covidlab.errors import CovidLabError
 from covidlab.methods.shared.milestones import NOT_KNOWN
 from covidlab.text import significant
 
+DECIMALS = 7  # at most. One case in China is 0.00007 for each 100,000 people
 ARGUMENTS = (
     "region|column|kind|dayfirst|population|metric|duplicates|decimal|date_column|sheet|encoding|"
     "where|as_of|weeks|infected|since|steps|fast|log|seasonal|window|source|country|iterations|members"
@@ -68,7 +69,7 @@ def about(value: float, figures: int = 2, whole: bool = True) -> str:
         return f"{rounded / 1e6:,g} million"
     if whole or abs(rounded) >= 10**figures / 10:
         return f"{round(rounded):,}"
-    return np.format_float_positional(round(rounded, 4), trim="-")
+    return np.format_float_positional(round(rounded, DECIMALS), trim="-")
 
 
 def percent(share: float) -> str:
@@ -116,8 +117,13 @@ def exact_total(answer: Answer, view: View, new: float) -> str:
     """So many new counts in the headline's units, and with figures enough to show one more."""
     so_far = answer.forecast.total if view.kind == "cumulative" else 0
     scale = answer.scale(view)
+    value = scale * (so_far + new)
+    if value == 0:
+        return "0"
     decimals = max(int(np.ceil(-np.log10(scale))), 0)
-    return f"{scale * (so_far + round(new)):,.{decimals}f}"
+    if value > 0 and value != round(value):
+        decimals = max(decimals, 2 - int(np.floor(np.log10(value))))  # three figures
+    return f"{value:,.{decimals}f}"
 
 
 def period(answer: Answer, view: View) -> str:

@@ -31,7 +31,7 @@ def _as_read(marks: list[Mark]) -> list[Mark]:
     read = []
     for mark in marks:
         label = mark.label or names.get((mark.colour, mark.dashes), "")
-        if _starts_from_a_count(mark, marks):
+        if mark.is_joined:
             if mark.label and uses[mark.label] > 1:
                 label += f", made on {day_text(mark.days[0])}"
             high = None if mark.high is None else mark.high.iloc[1:]
@@ -41,16 +41,6 @@ def _as_read(marks: list[Mark]) -> list[Mark]:
             mark = mark._replace(values=pd.Series(mark.values.iloc[0], every_day))
         read.append(mark._replace(label=label))
     return read
-
-
-def _starts_from_a_count(mark: Mark, marks: list[Mark]) -> bool:
-    """A forecast is drawn from the last report, but that point is no part of it."""
-    if not mark.dashes and mark.high is None:
-        return False
-    day = mark.days[0]
-    counts = [other.values.get(day) for other in marks if other.kind in ("dots", "rings")]
-    starts = [each.iloc[0] for each in (mark.values, mark.high) if each is not None]
-    return all(start in counts for start in starts)
 
 
 def _is_level(mark: Mark) -> bool:

@@ -12,23 +12,25 @@ def outcome_facts(answer: Answer, view: View) -> list[Fact]:
     came = words.what_came(answer)
     if came is None or answer.forecast.doubts:
         return []
+    # The miss is worked out from the numbers as printed, so that a reader gets the same.
+    so_far = answer.forecast.total if view.kind == "cumulative" else 0
     expected = words.first_total(answer, answer.key)
+    expected = round(expected) if so_far + expected >= 100 else round(expected, 2)
     line = words.exact_total(answer, view, expected)
     reported = words.exact_total(answer, view, came)
     meaning = f"Before rounding, the forecast was {line}, against {reported} reported."
-    return [Fact("In the event", _miss(answer, view, round(expected), round(came)), meaning)]
+    return [Fact("In the event", _miss(answer, view, expected, came), meaning)]
 
 
-def _miss(answer: Answer, view: View, expected: int, came: int) -> str:
-    """From whole counts, so that a reader who checks it gets the same."""
-    if expected == came:
+def _miss(answer: Answer, view: View, expected: float, came: float) -> str:
+    if np.isclose(expected, came, rtol=0):
         return "right"
     side = "too high" if expected > came else "too low"
     miss = abs(expected - came)
     # A share of the total so far would flatter any forecast, and nothing has no share.
     if view.kind == "cumulative" or came <= 0:
-        size = words.about(answer.scale(view) * miss, 3, False) if view.per_head else f"{miss:,}"
-        return f"{size} {side}"
+        size = answer.scale(view) * miss
+        return f"{size:,.0f} {side}" if size >= 100 else f"{words.about(size, 3, False)} {side}"
     return f"{words.percent(miss / came)} {side}"
 
 

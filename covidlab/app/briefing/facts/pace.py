@@ -18,6 +18,7 @@ FEWEST = 30  # in the last week
 SLOWEST = 70  # days to double or halve, beyond which the counts are called level
 LEVEL = 2 ** (WEEK / SLOWEST)  # the same, as times in a week
 FURTHEST = 1.3  # times, between the week's change that Rt implies and the one that was reported
+UNCLEAR = 2  # times, between the doubling time that Rt implies and that of the weekly totals
 
 
 class Pace(NamedTuple):
@@ -96,18 +97,21 @@ def _change(times: float) -> str:
 
 
 def _speed(pace: Pace, answer: Answer) -> Fact:
+    """From the weekly totals, which a reader can check, and which no weekday pattern can bend."""
     change = _change(pace.reported)
-    direction = _direction(pace.implied)
-    if direction == 0 and _direction(pace.reported) == 0:
+    direction = _direction(pace.reported)
+    if direction == 0 and _direction(pace.implied) == 0:
         return Fact("Trend", "about level", change)
     if direction == 0 or pace.low < 1 < pace.high:
         return Fact("Trend", "not clear", change)
+    if not 1 / UNCLEAR <= np.log(pace.implied) / np.log(pace.reported) <= UNCLEAR:
+        return Fact("Trend", "not clear", change)
 
-    meaning = f"If that Rₜ were to last. {change}"
+    meaning = f"{change} This supposes that it goes on so."
     next_week = answer.forecast.point.head(WEEK)
     same_days = answer.request.seen.daily.tail(WEEK).head(len(next_week))
     if direction * (next_week.sum() - same_days.sum()) < 0:
         meaning += " The forecast expects a turn."
-    days = rt.doubling_time(np.log(pace.implied) / WEEK)
+    days = rt.doubling_time(np.log(pace.reported) / WEEK)
     label = "Doubling time" if direction > 0 else "Halving time"
     return Fact(label, counted(round(abs(days)), "day"), meaning)

@@ -4,7 +4,7 @@ import pandas as pd
 
 from covidlab.app.briefing import atlas
 from covidlab.app.briefing.atlas import Atlas, Scale, Shading
-from covidlab.app.briefing.words import Headline, about
+from covidlab.app.briefing.words import DECIMALS, Headline, about
 from covidlab.app.briefing.work import Work
 from covidlab.text import significant
 
@@ -40,7 +40,8 @@ def shade(
         texts = [f"{value:+,.0f}%" if value else "0%" for value in shown]
     else:
         figures = 2 if measure == "forecast" else 3
-        shown = values.map(lambda value: significant(value, figures)).round(4 if per_head else 0)
+        shown = values.map(lambda value: significant(value, figures))
+        shown = shown.round(DECIMALS if per_head else 0)
         texts = [about(value, figures, whole=not per_head) for value in shown]
     title = atlas.title_of(regions.metric, measure, per_head, day)
     all_texts = dict(zip(values.index, texts)) | withheld

@@ -10,7 +10,7 @@ import pandas as pd
 from covidlab.cases import WEEK
 from covidlab.epidemiology.accidents import THIN
 
-FEWEST = 20  # in a fortnight. Fewer may well be followed by a week of none
+FEWEST = 20  # in a week. Fewer may well be followed by a week of none
 UNEVEN = 1.25  # times as many days covered by one week's reports as by the other's
 CORRECTION = 0.25  # of its week's new counts
 BACKLOG = 4  # times the busiest day of the fortnight before
@@ -19,8 +19,8 @@ BACKLOG = 4  # times the busiest day of the fortnight before
 def has_stopped(daily: pd.DataFrame) -> pd.DataFrame:
     """Whether nothing has come for a week or more, after counts too large to end by chance."""
     has_news = daily > 0
-    fortnights = daily.clip(lower=0).rolling(2 * WEEK, min_periods=1).sum()
-    at_last_report = fortnights.where(has_news).ffill()
+    weeks = daily.clip(lower=0).rolling(WEEK, min_periods=1).sum()
+    at_last_report = weeks.where(has_news).ffill()
     return (_days_since(has_news) >= WEEK) & (at_last_report >= FEWEST)
 
 
@@ -29,7 +29,8 @@ def cannot_compare_weeks(daily: pd.DataFrame) -> pd.DataFrame:
     new = daily.clip(lower=0)
     weeks = new.rolling(WEEK, min_periods=1).sum()
     taken_back = weeks - daily.rolling(WEEK, min_periods=1).sum()
-    is_odd = (taken_back > CORRECTION * weeks) | _has_backlog(new, weeks)
+    is_mostly_missing = weeks < THIN * weeks.shift(WEEK)  # outbreaks seldom fall so fast
+    is_odd = (taken_back > CORRECTION * weeks) | is_mostly_missing | _has_backlog(new, weeks)
     was_odd = is_odd.shift(WEEK, fill_value=False)
 
     covered = _days_covered(new, weeks)
