@@ -99,7 +99,7 @@ def test_it_is_the_learning_trend_that_makes_the_band_fan_out(seed):
 
     quick, still = widths(0.3), widths(0)
     assert quick[0] == pytest.approx(4 * np.std(HERS.fit(SEEN).residuals), rel=0.12)
-    assert quick[-1] / quick[0] > 6
+    assert 6 < quick[-1] / quick[0] < 14
     assert still[-1] / still[0] < 3.5
 
 
@@ -237,3 +237,15 @@ def test_the_fitted_damped_form_beats_seasonal_naive_elsewhere_too(region):
     origins = pd.date_range("2020-05-01", "2020-07-20", freq="6D")
     damped = scores(cl.HoltWinters(log=True, damping=0.9), cases, origins)
     assert np.median(damped) < np.median(scores(cl.SeasonalNaive(), cases, origins))
+
+
+def test_the_log_scale_deepens_the_dips_and_damping_halves_each_weeks_gain():
+    def weeks(**change):
+        return replace(HERS, **change).fit(SEEN).forecast(28).point.to_numpy().reshape(4, 7)
+
+    additive, logged, damped = weeks(), weeks(log=True), weeks(log=True, damping=0.9)
+    assert np.diff(additive, axis=0) == pytest.approx(additive[1, 0] - additive[0, 0])
+    assert (np.diff(np.ptp(logged, axis=1)) > 0).all()
+    assert logged.max() > 200_000
+    gains = np.diff(damped.sum(axis=1))
+    assert gains[1:] / gains[:-1] == pytest.approx(0.5, abs=0.06)
