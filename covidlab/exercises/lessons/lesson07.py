@@ -258,6 +258,10 @@ EXERCISES = [
                 "That punishes a good fit. The log likelihood needs a minus sign.",
                 lambda log_likelihood, k: 2 * log_likelihood + 2 * k,
             ),
+            Slip(
+                "Take k off first, and then multiply all of it by -2. Each number costs 2.",
+                lambda log_likelihood, k: -2 * log_likelihood + k,
+            ),
         ),
     ),
 ]
