@@ -169,3 +169,16 @@ def test_bayesian_sir_fails_because_its_beta_spans_the_lockdown():
 def test_pooling_the_two_posteriors_still_misses():
     pooled = [cl.Growth(curve, fast=True).fit(APRIL).draws.K for curve in ("logistic", "gompertz")]
     assert np.quantile(pooled, 0.975) < ITALY.cumulative.iloc[-1]
+
+
+def test_a_second_seven_helps_the_mean_of_8_but_the_mean_of_4_still_leads():
+    seven = nbinom.pmf(7, 10, white_share(np.array([2, 4, 8]), 10))
+    once = posterior_on_grid(np.array([0.7, 0.25, 0.05]), seven)
+    twice = posterior_on_grid(once, seven)
+    assert once[2] < twice[2] < twice[1]
+
+
+def test_the_villages_log_likelihood_by_hand():
+    logs = nbinom.logpmf([7, 3, 5], 10, white_share(4, 10))
+    assert list(logs.round(1)) == [-2.8, -1.7, -2.0]
+    assert round(logs.sum(), 1) == -6.5
