@@ -115,23 +115,35 @@ def test_schools_against_shielding(country, R0, schools_save_more):
     assert (schools["deaths"] < shield["deaths"]) == schools_save_more
 
 
-def test_no_lockdown_on_the_real_date_matches_and_a_week_matters_more():
-    italy = cl.Scenario.from_region("Italy", beds=100, days=175)
+def test_the_lockdown_that_matches_italy_depends_on_the_generation_time():
+    italy = cl.Scenario.from_region("Italy", latent=2, infectious=2.7, beds=100, days=175)
+    slower = italy.rematched(latent=3, infectious=4)
 
-    def thousands(day, cut=0.95):
+    def thousands(day, cut=0.9, scenario=italy):
         lockdown = cl.Measure(start=f"2020-03-{day:02}", school=1, work=cut, other=cut)
-        return round(italy.but(measures=lockdown).simulate().totals["deaths"] / 1000)
+        return round(scenario.but(measures=lockdown).simulate().totals["deaths"] / 1000)
 
-    assert thousands(10, 1) == 72
-    assert thousands(5) < 35 < thousands(6)
-    assert thousands(3, 0.6) / thousands(10, 0.6) == pytest.approx(0.95, abs=0.005)
-    assert [thousands(day) for day in (3, 10, 17)] == [21, 102, 376]
+    assert [thousands(day) for day in (3, 10, 17)] == [5, 37, 230]
+    assert thousands(3, 0.6) / thousands(10, 0.6) == pytest.approx(0.75, abs=0.01)
+    assert round(thousands(10, scenario=slower) / thousands(10)) == 4
+    assert thousands(10, 1, slower) / 35.112 == pytest.approx(2, abs=0.1)
 
 
-def both_orders(R0, supply):
+def both_orders(R0, supply, **vaccine):
     orders = ("oldest first", "most contacts first")
-    campaigns = [cl.Vaccination(pace=1, order=order, supply=supply) for order in orders]
+    campaigns = [cl.Vaccination(pace=1, order=order, supply=supply, **vaccine) for order in orders]
     return [totals(R0=R0, vaccination=campaign) for campaign in campaigns]
+
+
+@pytest.mark.parametrize("R0, supply", [(1.3, 0.05), (1.3, 0.6), (4, 0.05), (4, 0.6)])
+def test_a_vaccine_against_severe_illness_alone_is_for_the_oldest(R0, supply):
+    oldest, sociable = both_orders(R0, supply, efficacy=0, against_severe=0.9)
+    assert oldest["deaths"] < sociable["deaths"]
+
+
+def test_the_oldest_first_has_the_milder_worst_case():
+    runs = *both_orders(1.4, 0.2), *both_orders(1.4, 0.2, efficacy=0, against_severe=0.9)
+    assert [float(f"{run['deaths']:.2g}") for run in runs] == [63_000, 1000, 72_000, 140_000]
 
 
 @pytest.mark.parametrize("supply", [0.05, 0.2, 0.6])
