@@ -174,8 +174,8 @@ class _Doses:
     def __init__(self, equations: Equations, coverage: np.ndarray) -> None:
         campaign = equations.scenario.vaccination
         self.shares = newly_protected(coverage, efficacy=1)  # of those who have had none
-        self.is_due = self.shares.any(axis=1).tolist()
-        self.has_begun = coverage[:-1].any(axis=1).tolist()
+        self.is_due = (self.shares.sum(axis=1) > 0).tolist()
+        self.has_begun = (coverage[:-1].sum(axis=1) > 0).tolist()
 
         # Where a dose puts somebody of each row: the susceptible go to V, if it works.
         is_ill = np.zeros(len(equations.rows), bool)

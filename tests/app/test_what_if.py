@@ -30,6 +30,7 @@ def move(page, label, value):
     return page.form.scenario
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "region, lender", [("Norway", "Sweden"), ("Quebec", "Canada"), ("Somalia", "Ethiopia")]
 )
@@ -72,6 +73,7 @@ def test_moving_the_disease_or_the_place_matches_it_again(spring):
     assert_follows(spring.form.scenario)
 
 
+@pytest.mark.slow
 def test_a_place_with_too_few_deaths_is_refused_with_a_way_out(spring):
     spring.form.place.region.value = "Vietnam"
     assert spring.form.place.untie.description in spring.headline.value

@@ -61,7 +61,13 @@ def gap(ours, theirs):
     return max(np.abs(ours[k] - theirs[k]).max() / max(theirs[k].max(), 1) for k in "SVEIWHRD")
 
 
-@pytest.mark.parametrize("names", [*combinations(FEATURES, 2), tuple(FEATURES)], ids=" + ".join)
+PAIRS = [
+    pytest.param(pair, marks=() if "against severe illness" in pair else pytest.mark.slow)
+    for pair in combinations(FEATURES, 2)
+]
+
+
+@pytest.mark.parametrize("names", [*PAIRS, tuple(FEATURES)], ids=" + ".join)
 def test_the_engine_agrees_with_the_manual(names):
     assert gap(engine(*names), Manual(**settings_of(names)).run()) < 0.002
 

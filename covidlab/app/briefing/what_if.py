@@ -9,6 +9,7 @@ from covidlab.app.briefing.chart import Chart, Mark
 from covidlab.app.briefing.words import Fact, Headline, about, counted, in_plain_words
 from covidlab.colours import BLACK, GREY, PURPLE
 from covidlab.errors import CovidLabError
+from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.scenarios.plans import Measure, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
@@ -81,7 +82,7 @@ def ready(name: str, like: Scenario) -> Scenario:
     return scenario.but(region=like.region, source=like.source, population=like.population)
 
 
-def _is_resized(scenario: Scenario) -> bool:
+def _is_resized(scenario: Assumptions) -> bool:
     """Whether its population is the user's own, so that the place's name and deaths are not its."""
     if scenario.population is None or scenario.region is None:
         return scenario.population is not None
@@ -93,9 +94,11 @@ def _is_resized(scenario: Scenario) -> bool:
     return whole is not None and abs(scenario.population / whole - 1) > 0.05
 
 
-def place_text(scenario: Scenario) -> str:
+def place_text(scenario: Assumptions) -> str:
     if _is_resized(scenario):
-        return f"{scenario.population:,.0f} people like those of {scenario.country}"
+        return (
+            f"{scenario.population:,.0f} people like those of {scenario.region or scenario.country}"
+        )
     return scenario.place
 
 

@@ -16,6 +16,7 @@ from covidlab.errors import CovidLabError
 from covidlab.scenarios.assumptions import GENERATION_LIMITS, R0_LIMITS
 from covidlab.scenarios.plans import ORDERS, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
+from covidlab.text import significant
 
 MOVE_EARLY_DEATHS = ("severity", "stay")
 SEVERITIES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20)
@@ -120,14 +121,14 @@ class ScenarioForm(DialForm):
         return round(max(high - generation, generation - low), 1)
 
     def _severity(self) -> widgets.Widget:
-        dial = self._dial("Severity", "severity", SEVERITIES, "{:g} times".format)
+        dial = self._dial("Severity", "severity", SEVERITIES, "× {:g}".format)
         return parts.explained(dial, "The risks of hospital and death, against COVID-19's in 2020.")
 
     def _span(self) -> list[widgets.Widget]:
         first = [1, 3, 10, 30, 100, 300, 1000, 3000, 10_000]
         lengths = [*range(90, 361, 30), 365, 545, 730]
         return [
-            self._dial("Infectious at the start", "infected", first, "{:,g}".format),
+            self._dial("Infectious at the start", "infected", first, _people),
             self._dial("Followed for", "days", lengths, _days),
         ]
 
@@ -228,6 +229,10 @@ class ScenarioForm(DialForm):
             return self._with_plan(plan, **{field: value})
 
         return self.add_dial(label, values, text, get, put, is_menu)
+
+
+def _people(people: float) -> str:
+    return f"{significant(people, 3):,.10g}"
 
 
 def _days(days: float) -> str:

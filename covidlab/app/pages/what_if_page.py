@@ -17,6 +17,7 @@ from covidlab.app.controls.uploads import DropZone
 from covidlab.app.drawing import markup
 from covidlab.app.drawing.svg import chart_html
 from covidlab.errors import CovidLabError
+from covidlab.scenarios import model
 from covidlab.scenarios.files import as_text
 from covidlab.scenarios.outcome import R0_TRIED, Outcome, spells
 from covidlab.scenarios.ranges import across_ranges
@@ -125,7 +126,7 @@ class WhatIfPage(parts.Page):
         if tried not in self._others:
             others = []
             for scenario in across_ranges(outcome.scenario, tried):
-                others.append(scenario.simulate())
+                others.append(Outcome(scenario, model.run(scenario)))
                 yield Step("Working out the range", 0, 1)
             self._others[tried] = others
 
