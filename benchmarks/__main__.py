@@ -9,7 +9,7 @@ from pathlib import Path
 from covidlab import CovidLabError
 
 SPEED = ("methods", "arima", "scaling", "scenarios", "explorers", "lessons", "browser", "app")
-USAGE = f"Choose from {', '.join(SPEED)} and sweep, or give `realtime FOLDER` by itself."
+USAGE = f"Choose from {', '.join(SPEED)}, sweep and rt, or give `realtime FOLDER` by itself."
 
 
 def main(words: list[str]) -> None:
@@ -19,7 +19,7 @@ def main(words: list[str]) -> None:
         import_module("benchmarks.realtime").run(Path(words[1]))
         return
     for word in words:
-        if word not in (*SPEED, "sweep"):
+        if word not in (*SPEED, "sweep", "rt"):
             sys.exit(f"Cannot run {word!r}. {USAGE}")
     for part in words or SPEED:
         try:

@@ -4,13 +4,14 @@ The renewal equation says that the cases expected on day t are Rt Λ(t), where
 Λ(t) = w(1) I(t - 1) + w(2) I(t - 2) + ... and w is the serial interval.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK, Cases, check_cases
-from covidlab.epidemiology import accidents
+from covidlab.epidemiology.accidents import accidents
 from covidlab.epidemiology.intervals import (
     SERIAL_MEAN,
     checked_interval,
@@ -26,7 +27,7 @@ HIGHEST = 20  # more is a backlog or arrivals from abroad, and not any disease's
 UNDER_WAY = 10  # cases on the first day, which show that there were others before it
 LEAST_SEEN = 0.9  # the share of a window's infectors who must lie within the counts
 _FEWEST_CASES = 12  # in a window. Cori et al. advise waiting for so many
-_MOST_MOVED = 1.25  # times. An Rt that an accident of reporting moves further is doubted
+_MOST_BY_WEEKDAY = 1.25  # times that a window of odd days may differ from one of whole weeks
 
 
 def infectiousness(counts: np.ndarray, w: np.ndarray) -> np.ndarray:
@@ -93,31 +94,19 @@ def estimate_rt(
 
 def _doubts(cases: Cases, counts: np.ndarray, w: np.ndarray, window: int) -> np.ndarray:
     """For each day, the first reason not to trust the Rt that `counts` give, or ""."""
-    reported = np.maximum(cases.daily.to_numpy(), 0)
-    reports = accidents.full_reports(reported)
-    spread = accidents.spread_back(reported, reports)
-    mended = accidents.without_backlogs(spread, reports)
-
-    # A silent day has no news, so it is compared with the day of the latest report.
-    latest = np.maximum(reports.searchsorted(np.arange(len(counts)), "right") - 1, 0)
-    estimate = _posterior_mean(counts, w, window)
-    if_on_time = _posterior_mean(spread, w, window)[reports[latest]]
-    if_mended = _posterior_mean(mended, w, window)[reports[latest]]
-    by_timing = _times_apart(estimate, if_on_time)
-    by_backlog = _times_apart(if_on_time, if_mended)
-    is_moved = np.maximum(by_timing, _times_apart(estimate, if_mended)) > _MOST_MOVED
-    is_backlog = is_moved & (by_backlog > by_timing)
-
+    Rt = _posterior_mean(counts, w, window)
     has_begun = (counts.cumsum() > 0).astype(float)
     is_early = _share_seen(has_begun, w, window) < LEAST_SEEN
     infectors = window_sums(infectiousness(counts, w), window)
     is_few = np.maximum(window_sums(counts, window), infectors) < _FEWEST_CASES
+    reported = np.maximum(cases.daily.to_numpy(), 0)
+    by_whole_weeks = _posterior_mean(counts, w, WEEK * math.ceil(window / WEEK))
+    is_by_weekday = np.abs(np.log(Rt / by_whole_weeks)) > np.log(_MOST_BY_WEEKDAY)
     reasons = {
         "The counts have only just begun. Any earlier ones that were missed push Rt up.": is_early,
         f"There are too few {cases.metric} to tell Rt from chance.": is_few,
-        "One very large report moves this Rt. It may be a backlog or a real surge.": is_backlog,
-        "Reports that came late or in a lump push this Rt up.": is_moved & (estimate > if_on_time),
-        "Reports that are missing, or came in a lump, push this Rt down.": is_moved,
+        **accidents(reported, Rt, lambda mended: _posterior_mean(mended, w, window)),
+        "The weekdays may have made this Rt. A window of whole weeks gives another.": is_by_weekday,
     }
     return np.select(list(reasons.values()), list(reasons), "")
 
@@ -125,10 +114,6 @@ def _doubts(cases: Cases, counts: np.ndarray, w: np.ndarray, window: int) -> np.
 def _posterior_mean(counts: np.ndarray, w: np.ndarray, window: int) -> np.ndarray:
     infectors = window_sums(infectiousness(counts, w), window)
     return (PRIOR_SHAPE + window_sums(counts, window)) / (PRIOR_RATE + infectors)
-
-
-def _times_apart(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    return np.maximum(one / other, other / one)
 
 
 def _interval(

@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from covidlab.epidemiology.chance import Tree
 from covidlab.epidemiology.nowcasts import Nowcast
 from covidlab.scenarios.outcome import Outcome, spells
+from covidlab.text import day_text
 from covidlab.ui import plots
 from covidlab.ui.explorer.reuse import undoable
 from covidlab.ui.style import BLUE, GREY, PURPLE, RED, Look
@@ -22,18 +23,30 @@ SCENARIO_LABELS = {
     "need a bed": "people who need a bed",
 }
 _CASE: Look = {"linestyle": "none", "markersize": 5, "gid": "backdrop"}
+_DOUBTED: Look = {"linestyle": "none", "marker": "x", "markersize": 5, "color": RED}
 _SHADE: Look = {"facecolors": GREY, "alpha": 0.13, "zorder": 0.5}
 
 
 @undoable
 def rt(ax: Axes, table: pd.DataFrame, label: str = "estimated Rₜ") -> None:
-    """The table from `estimate_rt`, with its interval, against the line at 1."""
+    """The table from `estimate_rt`, with its interval, against the line at 1.
+
+    Doubted rows are crossed. A table that was made without its doubts is called unchecked.
+    """
     ax.plot(table.index.to_numpy(), table["Rt"], color=BLUE, linestyle="-", label=label)
     gaps_so_far = table["Rt"].isna().cumsum()  # the same all through an unbroken run
     for _, run in table.dropna().groupby(gaps_so_far):
         plots.band(ax, run.index, run["low"], run["high"], alpha=0.3, color=BLUE)
     plots.level(ax, 1)
     ax.set_ylabel("Rₜ")
+    if "doubt" not in table.columns:
+        plots.write_warning(ax, "Not checked for accidents of reporting: use doubts=True.")
+        return
+    doubted = table[table["doubt"] != ""].dropna()
+    if len(doubted):
+        ax.plot(doubted.index.to_numpy(), doubted["Rt"], label="in doubt", **_DOUBTED)
+        furthest = np.abs(np.log(doubted["Rt"])).idxmax()  # from 1, and so the likeliest quoted
+        plots.write_warning(ax, f"Doubt about {day_text(furthest)}: {table['doubt'][furthest]}")
 
 
 @undoable
@@ -46,6 +59,8 @@ def nowcast(ax: Axes, result: Nowcast, days: int = 35) -> None:
     plots.band(ax, point.index, lower, upper, "50%", 0.26)
     plots.band(ax, point.index, low, high, "95%", 0.13)
     ax.set_ylabel("cases, by the day they happened")
+    for doubt in result.doubts:
+        plots.write_warning(ax, f"Doubt: {doubt}")
 
 
 @undoable

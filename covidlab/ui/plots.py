@@ -154,11 +154,16 @@ def fan(
 
 
 def _write_doubt(ax: Axes, forecast: Forecast, heading: str) -> None:
-    """The first doubt, in the top corner, under any that are there already."""
+    """The first doubt, and how many more there are."""
     first, *others = forecast.doubts
     text = f"{heading}: {first}"
     if others:
         text += f" (And {len(others)} more.)"
+    write_warning(ax, text)
+
+
+def write_warning(ax: Axes, text: str) -> None:
+    """In the top corner, under any that are there already."""
     letters_across = max(int((share_of_width(ax) - 130) / 6.2), 20)
     earlier = [other.get_text() for other in ax.texts if other.get_gid() == "doubt"]
     lines_above = sum(other.count("\n") + 1.3 for other in earlier)
