@@ -1,7 +1,7 @@
 """Nowcasting: how many have happened, counting those that are not reported yet?
 
 The chain ladder multiplies what is known after d days by how much earlier days grew from delay d
-to d + 1, and so on to the longest delay.
+to d + 1, and so on to the longest delay. ladder.py learns those steps.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,11 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK, Cases, check_cases
+from covidlab.epidemiology.arrivals import about_the_arrivals
 from covidlab.epidemiology.intervals import delay
+from covidlab.epidemiology.ladder import ladder_factors as ladder_factors
+from covidlab.epidemiology.ladder import share_known as share_known
+from covidlab.epidemiology.ladder import shares_by_day
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import quantile_table
 from covidlab.text import day_text, known_digits, with_notes
@@ -26,34 +30,17 @@ USUAL_MISS = 0.3  # as a logarithm: one imagined miss, for a record too short to
 CUSHION = 3  # cases, so that a day with nothing added has a ratio
 
 
-def ladder_factors(counts: np.ndarray, window: int) -> np.ndarray:
-    """The growth from each delay to the next, in the last `window` days that took that step."""
-    days_needed = window + counts.shape[1]
-    so_far = counts[-days_needed:].cumsum(axis=1)
-    took_the_step = ~np.isnan(so_far[:, 1:])
-    rank_from_latest = took_the_step[::-1].cumsum(axis=0)[::-1]
-    is_used = took_the_step & (rank_from_latest <= window)
-    before = np.where(is_used, so_far[:, :-1], 0).sum(axis=0)
-    after = np.where(is_used, so_far[:, 1:], 0).sum(axis=0)
-    hair = 1e-9  # 0 to 0 is no growth; 0 to something is growth without limit
-    return (np.maximum(after, 0) + hair) / (np.maximum(before, 0) + hair)
-
-
-def share_known(counts: np.ndarray, window: int) -> np.ndarray:
-    """For each delay, the share of a day's final count that has been reported by then."""
-    factors = ladder_factors(counts, window)
-    growth_to_come = factors[::-1].cumprod()[::-1]  # each factor times all the later ones
-    return 1 / np.append(growth_to_come, 1)
-
-
-def _delays_reached(counts: np.ndarray) -> np.ndarray:
-    days_ago = np.arange(len(counts))[::-1]
-    return np.minimum(days_ago, counts.shape[1] - 1)
+def _known_by_now(shares: np.ndarray, days: int, days_later: int = 0) -> np.ndarray:
+    """Each day's share at the delay that it has reached, from one row of shares or a row each."""
+    longest = shares.shape[-1] - 1
+    days_ago = np.arange(days)[::-1] + days_later
+    by_day = np.broadcast_to(shares, (days, longest + 1))
+    return by_day[np.arange(days), np.minimum(days_ago, longest)]
 
 
 def chain_ladder(counts: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """Each day's final count. A day with next to nothing in yet is put at the week before it."""
-    known = shares[_delays_reached(counts)]
+    known = _known_by_now(shares, len(counts))
     reported = np.nansum(counts, axis=1)
     final = reported / np.maximum(known, LEAST_KNOWN)
     for day in np.flatnonzero(known < LEAST_KNOWN):
@@ -77,14 +64,13 @@ def past_misses(counts: np.ndarray, window: int) -> Misses:
     """
     longest = counts.shape[1] - 1
     reported = np.nansum(counts, axis=1)
-    reached = _delays_reached(counts)
     fewest_days = max(len(counts) - TRIALS, longest + WEEK)
     logs = []
     sizes = []
     for days in range(fewest_days, len(counts)):
         then = np.where(delays_still_to_come(days, longest + 1), np.nan, counts[:days])
-        shares = share_known(then, window)
-        to_come = shares[reached[:days]] - shares[_delays_reached(then)]
+        shares = shares_by_day(then, window)
+        to_come = _known_by_now(shares, days, len(counts) - days) - _known_by_now(shares, days)
         expected = chain_ladder(then, shares) * to_come
         came = reported[:days] - np.nansum(then, axis=1)
         ratios = (np.maximum(came, 0) + CUSHION) / (np.maximum(expected, 0) + CUSHION)
@@ -93,11 +79,19 @@ def past_misses(counts: np.ndarray, window: int) -> Misses:
     return Misses(np.reshape(logs, (-1, longest)), np.reshape(sizes, (-1, longest)))
 
 
-def late_reports(expected: np.ndarray, misses: Misses, rng: np.random.Generator) -> np.ndarray:
-    """Days by futures. Each blends whole earlier misses, so that its days err together."""
+def late_reports(
+    expected: np.ndarray, misses: Misses, rng: np.random.Generator, by_weekday: bool = False
+) -> np.ndarray:
+    """Days by futures. Each blends whole earlier misses, so that its days err together.
+
+    by_weekday: let the misses on today's weekday weigh as much as the other six days' together.
+    """
     size = np.abs(expected) + CUSHION
     # A miss on a handful of cases is mostly chance, and says little about a large count.
     weights = np.minimum((np.abs(misses.expected) + CUSHION) / size, 1)
+    if by_weekday:
+        days_ago = np.arange(len(weights), 0, -1)
+        weights[days_ago % WEEK == 0] *= WEEK - 1
     weights = np.vstack([weights, np.ones(len(size))])
     logs = np.vstack([misses.logs, np.full(len(size), USUAL_MISS)])
     scaled = logs * np.sqrt(weights / weights.sum(axis=0))
@@ -153,6 +147,7 @@ def nowcast(triangle: Triangle, window: int = 60, seed: int = 0) -> Nowcast:
     """The chain ladder, with intervals as wide as its own misses on earlier days.
 
     window: learn each step of the ladder from the last so many days that have taken it.
+        Where a step clearly differs between the weekdays, each of them gets its own.
     """
     if not isinstance(triangle, Triangle):
         raise CovidLabError(
@@ -165,16 +160,18 @@ def nowcast(triangle: Triangle, window: int = 60, seed: int = 0) -> Nowcast:
     check_number("window", window, 1, whole=True)
     _check_size(len(counts), longest)
 
-    shares = share_known(counts, window)
+    shares = shares_by_day(counts, window)
     point = pd.Series(chain_ladder(counts, shares), triangle.counts.index, name=triangle.name)
     reported = triangle.reported
     expected = (point - reported).to_numpy()[-longest:]
     misses = past_misses(counts, window)
     paths = np.tile(reported.to_numpy()[:, None], PATHS)
-    paths[-longest:] += late_reports(expected, misses, np.random.default_rng(seed))
+    by_weekday = bool((shares != shares[-1]).any())
+    paths[-longest:] += late_reports(expected, misses, np.random.default_rng(seed), by_weekday)
     table = pd.DataFrame(np.maximum(paths, 0), point.index)
-    doubts = _doubts(counts, shares, len(misses.logs))
-    return Nowcast(point, table, reported, "daily", triangle.notes, doubts)
+    doubts = _about_the_ladder(shares, len(misses.logs))
+    doubts += about_the_arrivals(counts, point.to_numpy(), by_weekday)
+    return Nowcast(point, table, reported, "daily", triangle.notes, tuple(doubts))
 
 
 def _check_size(days: int, longest: int) -> None:
@@ -187,40 +184,19 @@ def _check_size(days: int, longest: int) -> None:
         )
 
 
-def _doubts(counts: np.ndarray, shares: np.ndarray, trials: int) -> tuple[str, ...]:
+def _about_the_ladder(shares: np.ndarray, trials: int) -> list[str]:
     doubts = []
-    blind_days = int((shares < LEAST_KNOWN).sum())
-    if blind_days:
+    blind_delays = np.flatnonzero(_known_by_now(shares, len(shares))[::-1] < LEAST_KNOWN)
+    if len(blind_delays):
         doubts.append(
-            f"Next to nothing is known until a delay of {blind_days}, so any later day merely "
-            "repeats the week before it."
+            f"Next to nothing is known until a delay of {blind_delays[-1] + 1}, so any later day "
+            "merely repeats the week before it."
         )
     if trials < FEWEST_TRIALS:
         doubts.append(
             f"Only {trials} earlier nowcasts could be marked, so the intervals are mostly a guess."
         )
-    came_today = _arrivals(counts, days_ago=0)
-    usual = _usual_arrivals(counts)
-    if came_today + 10 < usual / 3:
-        doubts.append(
-            f"Only {came_today:,.0f} reports came in on the last day, against {usual:,.0f} a day "
-            "before that. After a pause in reporting, the nowcast is too low."
-        )
-    return tuple(doubts)
-
-
-def _arrivals(counts: np.ndarray, days_ago: int) -> float:
-    """All that was reported on one day, whenever it happened."""
-    return float(np.trace(counts[::-1], offset=-days_ago))
-
-
-def _usual_arrivals(counts: np.ndarray) -> float:
-    """Reports a day, in the week before today or before any pause that today is part of."""
-    latest_first = [_arrivals(counts, days_ago) for days_ago in range(1, 8 * WEEK + 1)]
-    before_any_pause = np.trim_zeros(latest_first, "f")
-    if not before_any_pause:
-        return 0.0
-    return float(np.mean(before_any_pause[:WEEK]))
+    return doubts
 
 
 def delay_artificially(

@@ -142,7 +142,8 @@ def _from_wide(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
     cells = pd.DataFrame(counts, days, list(delays.values()))
     cells = cells.rename_axis(index="date", columns="delay")
     reports = cells.melt(value_name="count", ignore_index=False).reset_index()
-    return _as_additions(reports.dropna(subset="count"), asked.kind), notes + said
+    reports, warned = _as_additions(reports.dropna(subset="count"), asked.kind)
+    return reports, notes + said + warned
 
 
 def _from_list(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
@@ -160,7 +161,8 @@ def _from_list(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
     kind = asked.kind
     if kind is None and kind_of(column) == "cumulative":
         kind = "cumulative"
-    return _as_additions(reports.dropna(subset="count"), kind), notes + said
+    reports, warned = _as_additions(reports.dropna(subset="count"), kind)
+    return reports, notes + said + warned
 
 
 def _dates_and_delays(dates: pd.DataFrame, asked: Asked) -> tuple[pd.DataFrame, list[str]]:
@@ -219,7 +221,7 @@ def _holds_counts(cells: pd.Series) -> bool:
     return bool(is_named and not is_for_each and not cells.is_unique)
 
 
-def _as_additions(reports: Reports, kind: str | None) -> Reports:
+def _as_additions(reports: Reports, kind: str | None) -> tuple[Reports, list[str]]:
     """With each count as what that report added, if the file gives totals so far."""
     reports = reports.groupby(["date", "delay"], dropna=False)["count"].sum().reset_index()
     changes = reports.groupby("date")["count"].diff()
@@ -232,8 +234,26 @@ def _as_additions(reports: Reports, kind: str | None) -> Reports:
             ["cumulative", "daily"],
         )
     if kind == "cumulative":
+        notes = _about_falling_totals(reports, steps)
         reports["count"] = changes.fillna(reports["count"])
-    return reports
+        return reports, notes
+    return reports, []
+
+
+def _about_falling_totals(totals: Reports, steps: pd.Series) -> list[str]:
+    """A total so far falls only by a correction. New counts fall as the reports tail off."""
+    by_day = totals.groupby("date")["count"]
+    highest = by_day.max().sum()
+    lost = highest - by_day.last().sum()
+    remedy = 'If each number is what one report added, give kind="daily".'
+    if lost > max(highest, 0) / 2:
+        raise CovidLabError(
+            f"These cannot be totals so far: they end {lost / max(highest, lost):.0%} below "
+            f"their highest. {remedy}"
+        )
+    if lost > highest / 10 or (steps < 0).sum() > len(steps) / 3:
+        return [f"The totals so far fall at {(steps < 0).mean():.0%} of their steps. {remedy}"]
+    return []
 
 
 def _in_range(reports: Reports, longest: int) -> tuple[Reports, list[str]]:

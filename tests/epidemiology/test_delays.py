@@ -112,8 +112,9 @@ def test_the_german_admissions():
     assert (ours, as_reported) == pytest.approx((0.075, 0.48), abs=0.004)
     assert covered >= 0.9
     every_day = weekly_record(triangle, pd.date_range("2021-08-01", periods=39 * 7))
-    assert every_day.round(2).tolist() == [0.11, 0.47, 0.97]
-    assert "pause in reporting" in cl.nowcast(triangle).doubts[0]
+    assert every_day == pytest.approx([0.075, 0.47, 0.95], abs=0.005)
+    last = cl.nowcast(triangle)  # by August 2022, nothing at all was reported on Sunday or Monday
+    assert "Next to nothing" in last.doubts[0] and last.point.iloc[-1] > 1000
 
 
 def test_the_ontario_cases():
