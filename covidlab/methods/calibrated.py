@@ -13,7 +13,7 @@ from covidlab.methods.any_method import Entrant, as_method
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Method
 from covidlab.methods.shared import conformal
 from covidlab.methods.shared.conformal import Trial
-from covidlab.methods.shared.doubts import FULL_BAND, RUNAWAY_BAND
+from covidlab.methods.shared.doubts import FULL_BAND, RUNAWAY_BAND, WAVE_IN_BAND
 from covidlab.methods.shared.fit_cache import fit_of, line_of
 from covidlab.methods.shared.reporting import steady_counts
 from covidlab.progress import no_progress, progress
@@ -93,7 +93,8 @@ class CalibratedFit(Fit[Calibrated]):
             )
         forecast = replace(self, troubles=doubts)._finished(line, paths[:horizon])
         # New bands cannot mend a doubtful line.
-        inherited = [doubt for doubt in bare.doubts if doubt not in (RUNAWAY_BAND, FULL_BAND)]
+        about_bands = (RUNAWAY_BAND, FULL_BAND, WAVE_IN_BAND)
+        inherited = [doubt for doubt in bare.doubts if doubt not in about_bands]
         each_once = dict.fromkeys([*inherited, *forecast.doubts])
         return replace(forecast, doubts=tuple(each_once))
 

@@ -17,6 +17,8 @@ WEEKS_REMEMBERED = 12
 RUNAWAY = 20  # times the worst recent week
 RUNAWAY_BAND = f"The 95% band runs away, to over {RUNAWAY} times the worst recent week."
 FULL_BAND = "The 95% band takes in the whole population."
+_TINY = "The last fortnight's counts are too few to show a wave coming"
+WAVE_IN_BAND = f"{_TINY}, yet the 95% band holds one."
 
 
 def _times_apart(one: float, other: float) -> float:
@@ -69,7 +71,22 @@ def about_the_futures(cases: Cases, line: np.ndarray, paths: np.ndarray) -> list
     top = np.quantile(week_totals(paths), 0.975, axis=1).max()
     if top > RUNAWAY * (worst + CUSHION):
         doubts.append(RUNAWAY_BAND)
-    return doubts
+    return doubts + _about_a_wave_from_nothing(counts, line, top, doubts)
+
+
+def _about_a_wave_from_nothing(
+    counts: np.ndarray, line: np.ndarray, top: float, doubts: list[str]
+) -> list[str]:
+    """The other checks miss this: a handful hides in their cushion, or behind the last wave."""
+    fortnight = counts[-2 * WEEK :]
+    if fortnight.sum() >= CUSHION:
+        return []
+    lately = _running_weeks(fortnight).max()
+    if week_totals(line).max() > ORDINARY_CHANGE * lately + CUSHION:
+        return [f"{_TINY}, yet the forecast grows into one."]
+    if top > max(RUNAWAY * lately, 5 * CUSHION) and RUNAWAY_BAND not in doubts:
+        return [WAVE_IN_BAND]
+    return []
 
 
 def _running_weeks(days: np.ndarray) -> np.ndarray:
