@@ -191,3 +191,18 @@ def test_a_small_growing_part_takes_over_the_national_estimate():
     Rt = cl.estimate_rt(cl.Cases(pd.Series(counts, DATES))).Rt[DATES[30] :]
     assert (Rt.iloc[0], Rt.iloc[-1]) == pytest.approx((0.7, 1.5), abs=0.02)
     assert 21 <= (Rt > 1).argmax() <= 31
+
+
+def test_the_doubts_see_chinas_backlog_but_not_a_testing_drive_or_easter():
+    china = cl.estimate_rt(cl.load("China"), doubts=True)
+    assert "backlog" in china.doubt["2020-02-14"]
+    assert (china.doubt["2020-02-13":"2020-02-26"] != "").all()
+    days = pd.date_range("2020-02-01", "2020-05-31")
+    found = pd.Series(np.interp(range(len(days)), [60, 74], [100, 200]), days)
+    assert (cl.estimate_rt(cl.Cases(found), doubts=True).doubt["2020-03-10":] == "").all()
+
+
+@pytest.mark.parametrize("mean", [2, 3, 4.7, 6, 8])
+def test_nothing_that_the_interval_slider_shows_is_in_doubt(mean):
+    table = cl.estimate_rt(cl.load("Germany"), mean=mean, doubts=True)
+    assert (table.doubt["2020-03-15":"2020-05-31"] == "").all()
