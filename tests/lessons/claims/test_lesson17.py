@@ -9,6 +9,7 @@ from scipy import stats
 
 import covidlab as cl
 from covidlab.epidemiology import deaths, intervals, nowcasts
+from covidlab.epidemiology.ladder import shares_by_day
 from covidlab.errors import CovidLabError
 from covidlab.exercises import BY_NAME
 from covidlab.exercises.lessons.lesson17 import (
@@ -213,6 +214,17 @@ def test_the_task_needs_a_ladder_that_forgets(answer, passes):
 def test_a_whole_nowcast_is_told_to_add_up_its_last_week(answer):
     with pytest.raises(CovidLabError, match="Return one number"):
         judge(answer)
+
+
+def test_the_package_leaves_the_students_ladder_only_where_the_weekdays_differ():
+    triangle = cl.read_triangle(shared("references/germany-admissions-triangle.csv"))
+    plain, by_weekday = [], []
+    for sunday in pd.date_range("2021-08-01", periods=39, freq="7D"):
+        counts = triangle.as_of(sunday).counts.to_numpy()
+        truth = triangle.reported[sunday]
+        plain.append(nowcasts.chain_ladder(counts, nowcasts.share_known(counts, 60))[-1] / truth)
+        by_weekday.append(nowcasts.chain_ladder(counts, shares_by_day(counts, 60))[-1] / truth)
+    assert np.mean([plain, by_weekday], axis=1).round(2).tolist() == [0.59, 0.98]
 
 
 def test_ontarios_delays_shortened_and_the_ladder_lagged():
