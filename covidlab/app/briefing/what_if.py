@@ -1,6 +1,7 @@
 """Scenarios to start from, and a scenario's outcome in words and as a chart."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -87,11 +88,16 @@ def _is_resized(scenario: Assumptions) -> bool:
     if scenario.population is None or scenario.region is None:
         return scenario.population is not None
     try:
-        whole = load(scenario.region, "deaths", scenario.source).population
+        whole = _population_of(scenario.region, scenario.source)
     except CovidLabError:  # a scenario from a computer that has the archive
         return False
     # The tables of ages and of counts differ a little on a country's population.
     return whole is not None and abs(scenario.population / whole - 1) > 0.05
+
+
+@cache
+def _population_of(region: str, source: str) -> int | None:
+    return load(region, "deaths", source).population
 
 
 def place_text(scenario: Assumptions) -> str:
