@@ -96,7 +96,7 @@ def _is_resized(scenario: Assumptions) -> bool:
 
 
 @cache
-def _population_of(region: str, source: str) -> int | None:
+def _population_of(region: str, source: str) -> float | None:
     return load(region, "deaths", source).population
 
 
