@@ -20,7 +20,7 @@ from covidlab.text import day_text
 _WITHOUT_YEAR = re.compile(r"\d\d? [A-Za-z]+|[A-Za-z]+ \d\d?")  # "3 April", or "April 3"
 KEEP_KEYS = (
     'onload="'
-    "window.covidlabKeys ??= !addEventListener('keydown', e => {"
+    "window.covidlabKeys ??= !window.addEventListener('keydown', e => {"
     "if (!e.target.closest?.('.covidlab, .covidlab-guess')) return;"
     "const isJupyters = e.shiftKey || e.ctrlKey || e.metaKey || e.altKey || e.key == 'Escape';"
     "e.target.toggleAttribute('data-lm-suppress-shortcuts', !isJupyters)}, true)"

@@ -102,11 +102,13 @@ class Guess(widgets.VBox):
 
     def _number_box(self) -> list[widgets.Widget]:
         label = f"Your number ({self._unit})" if self._unit else "Your number"
-        box = widgets.Text(description=label, style={"description_width": "initial"})
+        # The box reports only when it is left, or on Enter, so half a number is never taken.
+        box = widgets.Text(description=label, continuous_update=False)
+        box.style.description_width = "initial"
         box.layout.width = f"{190 + 7 * len(label)}px"
         button = _button("That is my guess")
         button.on_click(lambda _: self._commit_typed(box.value))
-        box.on_msg(lambda *_: self._commit_typed(box.value))  # the box's one message is Enter
+        box.observe(lambda _: self._commit_typed(box.value), "value")
         return [box, button]
 
     def _commit_typed(self, typed: str) -> None:

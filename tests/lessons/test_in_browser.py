@@ -74,7 +74,7 @@ def scrolled_text(page):
     for cell in page.locator(".jp-Cell").all():
         cell.evaluate("cell => cell.scrollIntoView()")
         page.wait_for_timeout(60)
-        texts.append(cell.inner_text())
+        texts.append(cell.text_content())
         pictures = cell.locator("img").evaluate_all("all => all.map(i => [i.alt, i.naturalWidth])")
         widths |= dict(pictures)
     return " ".join(texts), widths
@@ -108,17 +108,18 @@ def test_a_saved_lesson_opens_whole_after_a_restart(page, tmp_path, monkeypatch)
         with page.expect_response(is_the_save):
             page.get_by_role("menuitem", name="File", exact=True).click()
             page.locator(".lm-Menu").get_by_text("Save Notebook", exact=True).click()
-    assert nbformat.read(saved, 4).cells[-1].outputs
+    notebook = nbformat.read(saved, 4)
+    assert notebook.cells[-1].outputs
     assert "jupyter.widget" not in saved.read_text(encoding="utf-8")
+    stand_ins = saved.read_text(encoding="utf-8").count("covidlab-still")
 
     with browser.serving(browser.COVIDLAB, tmp_path) as (address, token):
         page.goto(f"{address}/lab/tree/{saved.name}?token={token}&reset")
         page.get_by_text(re.compile(r"\| Idle")).wait_for()
+        expect(page.locator(".jp-Cell")).to_have_count(len(notebook.cells), timeout=60_000)
         text, widths = scrolled_text(page)
     assert not re.search("Error displaying|model not found|Loading widget", text)
-    assert (
-        text.count("This is a stored copy") == saved.read_text("utf-8").count("covidlab-still") > 4
-    )
+    assert text.count("This is a stored copy") == stand_ins > 4
     assert len(widths) > 3 and set(widths.values()) == {1720}
 
 
