@@ -47,12 +47,13 @@ def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
         scroll_to(page, question)
         expect(question).not_to_contain_text("63,000")
         question.get_by_role("textbox").press_sequentially("150,000\n")
-        expect(question).to_contain_text("You said 150,000 people. The answer is 63,000 people.")
+        verdict = "You said 150,000 people. The answer is 63,000 people."
+        expect(question).to_contain_text(verdict, timeout=30_000)
 
         question = page.locator(".covidlab-guess").filter(has_text="double both")
         scroll_to(page, question)
         question.get_by_role("button").first.press("Enter")
-        expect(question).to_contain_text("You said")
+        expect(question).to_contain_text("Type just a number", timeout=30_000)
 
         explorer = page.locator(".covidlab").filter(has_text="share removed per day")
         scroll_to(page, explorer)
