@@ -23,14 +23,14 @@ def chromium_path():
 
 
 @contextmanager
-def new_page():
+def new_page(has_touch=False):
     """A school laptop's screen, with no network beyond this computer."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         flags = ["--no-first-run", *(f"--disable-{name}" for name in QUIET.split())]
         browser = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page = browser.new_page(viewport={"width": 1366, "height": 768}, has_touch=has_touch)
         page.set_default_timeout(90_000)
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
         yield page

@@ -121,8 +121,8 @@ class App(Pausable, widgets.Box):
         self._refresh()
 
     def _refresh(self) -> None:
+        self._tell_address()  # first, so that Back works as soon as anything is seen to change
         self.page.refresh()
-        self._tell_address()  # without waiting for the answer, which may be slow
 
     def _tell_address(self) -> None:
         if self._is_paused:

@@ -1,10 +1,13 @@
 """Each page of the app from start to finish, by keyboard, on a laptop's screen and a phone's."""
 
 import io
+import json
 import re
+from contextlib import ExitStack
 
 import pandas as pd
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import covidlab as cl
@@ -21,15 +24,27 @@ DROP = """([app, text]) => {
     dataTransfer.items.add(new File([text], 'Our town.csv'));
     app.dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true, cancelable: true}));
 }"""
+IS_IN_SIGHT = """part => {
+    const {left, top, width, height} = part.getBoundingClientRect();
+    const at = share => document.elementFromPoint(left + width / 2, top + share * height);
+    return [0.2, 0.8].every(share => part.contains(at(share)));
+}"""
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
+def running():
+    """Closing it stops the server, as the last test does."""
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture(scope="module")
+def server(running, tmp_path_factory):
     if not browser.chromium_path():
         unavailable("no Chromium was found: install it, or set CHROMIUM to its path")
     folder = tmp_path_factory.mktemp("app")
-    with browser.serving([*browser.COVIDLAB, "app"], folder) as (address, token):
-        yield address, token
+    yield running.enter_context(browser.serving([*browser.COVIDLAB, "app"], folder))
+    running.close()
     assert "Traceback" not in (folder / "server.log").read_text()
 
 
@@ -79,6 +94,21 @@ class Visitor:
         faults = r"Traceback|Error displaying|model not found|went wrong|\w=|\bcl\."
         assert not re.search(faults, self.page.locator("body").inner_text())
 
+    def finds_no_barrier(self):
+        """By all of axe-core's rules, those on landmarks among them."""
+        results = Axe().run(self.page)
+        assert not results.violations_count, results.generate_report()
+        for landmark in ("banner", "navigation", "main"):
+            expect(self.page.get_by_role(landmark)).to_have_count(1)
+
+    def points_at(self, part):
+        """With a finger on a phone, and otherwise with the mouse."""
+        if self.page.viewport_size["width"] < 760:
+            part.tap(force=True)
+        else:
+            part.hover(force=True)
+        return self.page.locator(".tip")
+
 
 def forecast_page(visitor):
     visitor.sees("Italy, week to 20 July 2020: about 1,400 cases")
@@ -87,6 +117,13 @@ def forecast_page(visitor):
     visitor.sees("US, week to 20 July 2020")
     visitor.type("Forecast made on", "06272020")
     visitor.sees("US, week to 4 July 2020")
+    tip = visitor.points_at(visitor.page.locator(".stage .plot circle").last)
+    counts = cl.load("US").daily
+    expect(tip).to_contain_text(f"11 Jul 2020\nwhat happened: {counts['2020-07-11']:,.0f}")
+    visitor.reach(visitor.page.locator(".stage .plot"))
+    visitor.page.keyboard.press("End")
+    visitor.page.keyboard.press("ArrowLeft")
+    expect(tip).to_contain_text(f"10 Jul 2020\nwhat happened: {counts['2020-07-10']:,.0f}")
     visitor.press("Total")
     visitor.sees("in all by 4 July 2020")
     visitor.press("Per 100,000", "Space", "checkbox")
@@ -97,12 +134,14 @@ def forecast_page(visitor):
     expect(visitor.page.get_by_role("region", name="Methods side by side")).to_be_visible()
     visitor.sees("per 100,000 people")
     assert len(pd.read_csv(io.BytesIO(visitor.download("CSV")))) == 2 * 15
+    visitor.finds_no_barrier()
 
 
 def record_page(visitor):
     visitor.press("Track record")
     visitor.sees("US, cases: the 95% range of Ensemble held in")
     expect(visitor.page.get_by_role("region", name="League")).to_contain_text("Holt-Winters")
+    visitor.finds_no_barrier()
 
 
 def map_page(visitor):
@@ -114,8 +153,9 @@ def map_page(visitor):
     visitor.sees("Canada: highest in")
     fills = "paths => new Set(paths.map(path => getComputedStyle(path).fill)).size"
     assert visitor.page.locator(".map path").evaluate_all(fills) > 3
+    visitor.finds_no_barrier()
     visitor.press("Quebec")
-    visitor.sees("Quebec")
+    visitor.sees("Quebec, ")
     expect(visitor.page.get_by_label("Forecast made on")).to_have_value("2020-07-26")
 
 
@@ -128,10 +168,28 @@ def what_if_page(visitor, folder):
     visitor.press("Vaccines")
     visitor.press("Vaccines arrive", "Home", "slider")
     visitor.sees("fewer deaths")
+    deaths_stay_in_sight(visitor)
+    visitor.finds_no_barrier()
     saved = cl.Scenario.from_json(visitor.download("Save the scenario"))
     assert saved.measures[0].days == 65 and saved.vaccination.start == 0
     visitor.upload(saved.but(country="Peru").save(folder / "plan.json"))
     visitor.sees("Peru, to February 2021")
+
+
+def deaths_stay_in_sight(visitor):
+    """Whichever slider has the focus, going up the page, and at 200% zoom too."""
+    page = visitor.page
+    usual = page.viewport_size
+    is_phone = usual["width"] < 760
+    sliders = page.get_by_role("slider")
+    assert sliders.first.bounding_box()["width"] >= (44 if is_phone else 24)
+    for size in [usual] if is_phone else [usual, {"width": 683, "height": 384}]:
+        page.set_viewport_size(size)
+        for slider in reversed(sliders.all()):
+            slider.focus()
+            page.wait_for_function(IS_IN_SIGHT, arg=slider.element_handle(), timeout=5000)
+            assert visitor.headline.locator("h2").evaluate(IS_IN_SIGHT)
+    page.set_viewport_size(usual)
 
 
 def file_page(visitor, folder):
@@ -145,15 +203,17 @@ def file_page(visitor, folder):
     visitor.reach(visitor.page.get_by_role("combobox", name="Region"))
     visitor.page.keyboard.press("W")
     visitor.sees("72,000 cases")
+    visitor.finds_no_barrier()
     visitor.press("Forecast these counts")
     visitor.sees("in all by 7 March 2024: about 80,")
+    assert not re.search("WWW|towns|token", visitor.page.url)
 
 
 @pytest.mark.parametrize("width", [1366, 390])
 @pytest.mark.slow
 def test_every_page_from_start_to_finish(server, width, tmp_path):
     address, token = server
-    with browser.new_page() as page:
+    with browser.new_page(has_touch=width < 760) as page:
         troubles = []
         page.on("pageerror", troubles.append)
         page.on("request", lambda ask: ask.url.startswith("https:") and troubles.append(ask.url))
@@ -183,7 +243,9 @@ def test_a_dropped_file_one_of_100_mb_and_one_that_is_too_large(server, tmp_path
         file.truncate(150_000_000)
 
     with browser.new_page() as page:
-        page.goto("{}/?token={}".format(*server))
+        # As in a notebook, whose address is not the app's to read or to write.
+        page.add_init_script("Object.defineProperty(window, 'covidlabIsAlone', {value: false})")
+        page.goto("{}/?token={}#A-heading".format(*server))
         visitor = Visitor(page)
         visitor.press("Your file")
         visitor.sees("counts of your own")
@@ -193,3 +255,43 @@ def test_a_dropped_file_one_of_100_mb_and_one_that_is_too_large(server, tmp_path
         expect(page.get_by_role("alert")).to_contain_text("is 150 MB, and the most is")
         visitor.upload(tmp_path / "large.csv")
         visitor.sees("The file has 100 regions")
+        assert page.url.endswith("#A-heading")
+
+
+@pytest.mark.slow
+def test_back_reload_a_damaged_link_and_a_lost_connection(server, running):
+    address, token = server
+    with browser.new_page() as page:
+        page.goto(f"{address}/?token={token}#page=map")
+        visitor = Visitor(page)
+        visitor.sees("The world: highest in Oman")
+        assert page.url == f"{address}/#page=map&date=2020-07-27"
+        regions = json.loads(page.locator("[data-regions]").get_attribute("data-regions"))
+        shape = next(key for key, (name, _) in regions.items() if name == "Brazil")
+        expect(visitor.points_at(page.locator(f"#{shape}"))).to_contain_text("Brazil")
+        page.locator(f"#{shape}").click()
+        visitor.sees("Brazil, week to")
+        page.go_back()
+        visitor.sees("The world: highest in Oman")
+        page.go_forward()
+        visitor.sees("Brazil, week to")
+
+        visitor.press("What-if")
+        visitor.sees("With R₀ from")
+        lasts = page.get_by_role("slider", name="Lasts", exact=True)
+        for days in (65, 70):
+            lasts.press("ArrowRight")
+            page.wait_for_url(re.compile(f"days%22:{days}"))
+        page.reload()
+        expect(lasts).to_have_attribute("aria-valuetext", "70 days")
+        page.go_back()  # both moves were one step
+        expect(lasts).to_have_attribute("aria-valuetext", "60 days")
+
+        page.goto(f"{address}/#region=<b>Atlantis</b>")
+        expect(page.get_by_role("alert")).to_contain_text("<b>Atlantis</b>")
+        visitor.sees("Italy, week to 20 July 2020")
+
+        expect(page.locator(".lost")).to_have_count(0)
+        running.close()
+        expect(page.locator(".lost")).to_contain_text("connection to covidlab is lost")
+        expect(page.get_by_role("main")).to_have_css("filter", "grayscale(1)")

@@ -1,5 +1,5 @@
 // What ipywidgets cannot do by itself. `this` is the hidden picture whose onload runs the script,
-// after pointing.js and window.js.
+// after pointing.js and window.js. A bare name is looked up on that picture first, so write `window.`
 const PIECE = 3 * 2 ** 20; // bytes of a file in one message, well under Tornado's limit of 10 MB
 const PATIENCE = 120000; // milliseconds to wait for a piece to be received
 const LABEL = 32; // pixels above a control, for its label
@@ -81,7 +81,7 @@ function wire(app) {
   function measureHeadline() {
     app.style.setProperty("--headline", `${stuck()[0]?.offsetHeight ?? 0}px`);
   }
-  addEventListener("resize", measureHeadline);
+  window.addEventListener("resize", measureHeadline);
 
   // The browser takes a control that is under those to be in sight, and does not scroll to it.
   function uncover(control) {
@@ -121,7 +121,6 @@ function wire(app) {
       link.click();
     }
     measureHeadline();
-    writeAddress?.();
   }
 
   let isQueued = false;
@@ -136,11 +135,10 @@ function wire(app) {
   const watched = { childList: true, subtree: true, attributeFilter: ["class", "aria-valuenow"] };
   new MutationObserver(describeSoon).observe(app, watched);
 
-  let writeAddress;
   if (window.covidlabIsAlone) {
     markLandmarks(app);
     watchConnection(app);
-    writeAddress = wireAddress(app, send);
+    wireAddress(app, send);
   } else {
     send({ ready: true });
   }

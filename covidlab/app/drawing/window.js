@@ -6,7 +6,7 @@ function markLandmarks(app) {
   app.querySelector(".body").role = "main";
 }
 
-// Keeps the address and the view in step. Returns what to call whenever the page has changed.
+// Keeps the address and the view in step.
 function wireAddress(app, send) {
   const pageOf = (address) => new URLSearchParams(address).get("page");
   let asked; // the id of our last message. Any address from before its answer is stale
@@ -25,12 +25,12 @@ function wireAddress(app, send) {
     const note = ({ target }) => (hand = target.closest(".widget-slider, .widget-datepicker") ?? {});
     app.addEventListener(kind, note, true);
   }
-  addEventListener("hashchange", () => follow({}));
+  window.addEventListener("hashchange", () => follow({}));
   // The page was made before the link was known, so its numbers are of something else.
   app.toggleAttribute("data-opening", location.hash.length > 1);
   follow({ ready: true });
 
-  return () => {
+  function write() {
     const view = app.querySelector("[data-address]")?.dataset;
     if (view?.answers !== asked) return;
     const present = location.hash.slice(1);
@@ -42,7 +42,8 @@ function wireAddress(app, send) {
       stepBy = hand;
     }
     document.title = `${view.title} – covidlab`;
-  };
+  }
+  new MutationObserver(write).observe(app, { childList: true, subtree: true });
 }
 
 const LOST =
