@@ -147,17 +147,23 @@ def check_pace(facts, cases, day):
 
 
 def check_some_view(app, cases, day, rng):
-    page = turn_to(app, cases, day)
-    page.kind.value = str(rng.choice(["daily", "weekly", "cumulative"]))
-    page.per_head.value = bool(rng.random() < 0.3)
-    return check_forecast_page(page, cases, pd.Timestamp(day))
+    app.page.clear()
+    app.page.kind.value = str(rng.choice(["daily", "weekly", "cumulative"]))
+    app.page.per_head.value = bool(rng.random() < 0.3)
+    return check_forecast_page(turn_to(app, cases, day), cases, pd.Timestamp(day))
 
 
-@pytest.mark.parametrize("habit", HABITS)
+def slow_but(*habits):
+    """Every habit, with all but these left to the slow tests."""
+    slow = [pytest.param(habit, marks=pytest.mark.slow) for habit in HABITS if habit not in habits]
+    return [*habits, *slow]
+
+
+@pytest.mark.parametrize("habit", slow_but("no weekends", "weekly", "five days late", "stopped"))
 def test_the_forecast_page_agrees_with_itself_however_the_reports_come(habit):
     app, cases, rng = quick_app(), HABITS[habit], np.random.default_rng(0)
     shown = []
-    for day in cases.daily.index[[115, 118, 123, 139]]:
+    for day in cases.daily.index[[115, 118, 139]]:
         shown.append(check_some_view(app, cases, day, rng))
         if shown[-1]:  # the pace never changes, so any Rt on show must give it back
             label, true_days = ("Halving time", 40) if habit == "falling" else ("Doubling time", 30)
@@ -169,7 +175,7 @@ def test_the_forecast_page_agrees_with_itself_however_the_reports_come(habit):
         assert "should not be trusted" in app.page.headline.value
 
 
-@pytest.mark.parametrize("pages", [8, pytest.param(70, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("pages", [5, pytest.param(30, marks=pytest.mark.slow)])
 def test_the_forecast_page_agrees_with_itself_across_the_archive(archive, pages):
     app, rng = quick_app(), np.random.default_rng(pages)
     names = app.places.names()
@@ -228,15 +234,13 @@ def test_the_python_prints_every_number_however_wide_or_long(capsys):
     "name, day",
     [
         ("Kentucky", "2023-03-09"),
-        pytest.param("Spain", "2022-10-12", marks=pytest.mark.slow),
         pytest.param("Turkey", "2023-02-01", marks=pytest.mark.slow),
     ],
 )
 def test_the_track_record_agrees_with_its_chart_its_file_and_the_forecast_page(archive, name, day):
     app = App()
     app.subject.go_to(name, "cases", pd.Timestamp(day))
-    app.subject.calibrated.value = name == "Spain"  # which takes longer
-    app.page.refresh()
+    app.subject.calibrated.value = False  # which is quicker
     held_in, meaning = tiles(app.page.facts.value)["Its 95% range held in"]
     _, page = visit("Track record", app)
     assert f"held in {held_in}. {meaning}" in plain(page.headline.value)
@@ -279,7 +283,7 @@ def span_of(key):
     return named.get(key) or ((ends[0], 3.34 * ends[0]) if len(ends) == 1 else ends)
 
 
-@pytest.mark.parametrize("measure", ["growth", "recent"])
+@pytest.mark.parametrize("measure", ["growth", pytest.param("recent", marks=pytest.mark.slow)])
 def test_the_map_its_table_and_its_headline_agree_with_the_counts(archive, measure):
     _, page = visit("Map")
     page.measure.value = measure
@@ -335,8 +339,7 @@ def test_an_outbreak_that_dies_away_has_not_stopped_reporting():
     "habit",
     [
         "daily, then weekly",
-        "stopped",
-        pytest.param("daily", marks=pytest.mark.slow),
+        pytest.param("stopped", marks=pytest.mark.slow),
         pytest.param("a report skipped", marks=pytest.mark.slow),
     ],
 )

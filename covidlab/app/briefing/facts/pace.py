@@ -107,7 +107,7 @@ def _speed(pace: Pace, answer: Answer) -> Fact:
     if not 1 / UNCLEAR <= np.log(pace.implied) / np.log(pace.reported) <= UNCLEAR:
         return Fact("Trend", "not clear", change)
 
-    meaning = f"{change} This supposes that it goes on so."
+    meaning = f"If the trend lasts. {change}"
     next_week = answer.forecast.point.head(WEEK)
     same_days = answer.request.seen.daily.tail(WEEK).head(len(next_week))
     if direction * (next_week.sum() - same_days.sum()) < 0:

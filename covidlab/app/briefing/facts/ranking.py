@@ -26,12 +26,12 @@ def shade(
         totals, doubted = yield from regions.next_week(day)
         counts = regions.per_head(totals, per_head)
     elif measure == "growth":
-        doubted = list(counts.index[counts.notna() & regions.uneven.loc[day]])
+        doubted = _flagged(counts.notna() & pd.Series(regions.uneven.loc[day]))
     else:
-        doubted = list(counts.index[counts < 0])
+        doubted = _flagged(counts < 0)
     withheld = dict.fromkeys(doubted, DOUBTED)
     if measure != "total":  # which is still true of what was reported
-        withheld |= dict.fromkeys(counts.index[regions.stopped.loc[day]], SILENT)
+        withheld |= dict.fromkeys(_flagged(pd.Series(regions.stopped.loc[day])), SILENT)
 
     values = counts.drop(list(withheld)).dropna().sort_values(ascending=False, kind="stable")
     # A region is coloured by the number that is printed, or 9.999 would be a "10" under "10+".
@@ -46,6 +46,10 @@ def shade(
     title = atlas.title_of(regions.metric, measure, per_head, day)
     all_texts = dict(zip(values.index, texts)) | withheld
     return Shading(regions, title, values, list(withheld), scale, shown, all_texts)
+
+
+def _flagged(flags: pd.Series) -> list[str]:
+    return list(flags.index[flags])
 
 
 def headline(shading: Shading, measure: str) -> Headline:

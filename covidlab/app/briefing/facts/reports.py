@@ -43,7 +43,7 @@ def _days_since(flags: pd.DataFrame) -> pd.DataFrame:
     """Days since the last True: 0 on the day itself, and NaN before the first."""
     days = np.arange(len(flags))[:, None]
     latest = pd.DataFrame(np.where(flags, days, np.nan), flags.index, flags.columns).ffill()
-    return days - latest
+    return pd.DataFrame(days - latest.to_numpy(), flags.index, flags.columns)
 
 
 def _days_covered(new: pd.DataFrame, weeks: pd.DataFrame) -> pd.DataFrame:
