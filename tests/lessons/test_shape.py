@@ -189,3 +189,12 @@ def test_lessons_share_no_long_phrase():
                 if owner.setdefault(phrase, lesson.name) != lesson.name:
                     shared.append(f"{owner[phrase]} and {lesson.name}: {phrase}")
     assert not shared, "\n".join(shared)
+
+
+def test_the_readme_the_map_and_the_guide_follow_the_file_names():
+    names = [lesson.name for lesson in lessons()]
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert re.findall(r"^\| \d\d \| \[.*?\]\(notebooks/(.*?)\)", readme, re.M) == names
+    assert re.findall(r"^\| \[\d\d .*?\]\((.*?)\)", prose_of(lessons()[0]), re.M) == names[1:]
+    guide = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    assert re.findall(r"^### (\d\d) ", guide, re.M) == [name[:2] for name in names]
