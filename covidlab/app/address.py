@@ -14,7 +14,8 @@ from urllib.parse import parse_qsl, urlencode
 import ipywidgets as widgets
 
 from covidlab.errors import CovidLabError
-from covidlab.scenarios.files import FORMAT
+from covidlab.scenarios.assumptions import Assumptions
+from covidlab.scenarios.files import FORMAT, as_text
 from covidlab.scenarios.scenario import Scenario
 
 Value = TypeVar("Value")
@@ -88,9 +89,9 @@ def _values_of(control: widgets.ValueWidget) -> list[object]:
     return [value for _, value in control.options]
 
 
-def scenario_text(scenario: Scenario) -> str:
+def scenario_text(scenario: Assumptions) -> str:
     """Its file's JSON, less whatever is at its default."""
-    content = _without_defaults(json.loads(scenario.to_json()), scenario)
+    content = _without_defaults(json.loads(as_text(scenario)), scenario)
     del content["format"]
     return json.dumps(content, separators=(",", ":"))
 

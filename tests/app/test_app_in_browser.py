@@ -45,7 +45,9 @@ def server(running, tmp_path_factory):
     folder = tmp_path_factory.mktemp("app")
     yield running.enter_context(browser.serving([*browser.COVIDLAB, "app"], folder))
     running.close()
-    assert "Traceback" not in (folder / "server.log").read_text()
+    # The next visitor's kernel complains if it is stopped while it is still starting.
+    while_serving, _, _ = (folder / "server.log").read_text().partition("Handle signal")
+    assert "Traceback" not in while_serving
 
 
 class Visitor:

@@ -50,8 +50,14 @@ def _is_level(mark: Mark) -> bool:
 
 def _reading(mark: Mark) -> dict[str, object]:
     days = (mark.days - EPOCH).days.tolist()
-    reading = {"label": mark.label, "days": days, "values": _rounded(mark.values)}
-    return reading if mark.high is None else reading | {"highs": _rounded(mark.high)}
+    reading: dict[str, object] = {
+        "label": mark.label,
+        "days": days,
+        "values": _rounded(mark.values),
+    }
+    if mark.high is not None:
+        reading["highs"] = _rounded(mark.high)
+    return reading
 
 
 def _rounded(values: pd.Series) -> list[float | None]:
