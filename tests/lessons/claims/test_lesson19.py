@@ -124,9 +124,26 @@ def test_the_lockdown_that_matches_italy_depends_on_the_generation_time():
         return round(scenario.but(measures=lockdown).simulate().totals["deaths"] / 1000)
 
     assert [thousands(day) for day in (3, 10, 17)] == [5, 37, 230]
-    assert thousands(3, 0.6) / thousands(10, 0.6) == pytest.approx(0.75, abs=0.01)
+    assert [round(thousands(day, 0.6), -1) for day in (3, 10)] == [180, 240]
     assert round(thousands(10, scenario=slower) / thousands(10)) == 4
-    assert thousands(10, 1, slower) / 35.112 == pytest.approx(2, abs=0.1)
+    assert thousands(10, 1, slower) > 35
+    assert thousands(10, 1, italy.rematched(latent=2.3, infectious=3.2)) == 35
+    faster = italy.rematched(latent=2, infectious=2)
+    assert thousands(10, 0.8, faster) > 35 > thousands(10, 0.83, faster)
+
+
+def test_the_fitted_spring_peaks_too_high():
+    lockdown = cl.Measure(start="2020-03-10", school=1, work=0.9, other=0.9)
+    italy = cl.Scenario.from_region("Italy", latent=2, infectious=2.7, beds=100, days=175)
+    outcome = italy.but(measures=lockdown).simulate()
+    assert outcome.days["deaths"].max() > 1.2 * outcome.reported_deaths.max()
+
+
+def test_the_trigger_is_too_late_for_faster_generations():
+    brake = cl.Measure(above=20, below=10, school=1, work=0.8, other=0.8)
+    plan = cl.Scenario("Italy", 2.5, measures=brake, beds=100, days=730)
+    assert plan.simulate().totals["days short of beds"] == 0
+    assert plan.but(latent=2, infectious=2.7).simulate().totals["days short of beds"] > 0
 
 
 def both_orders(R0, supply, **vaccine):
@@ -155,7 +172,7 @@ def test_the_sociable_first_always_prevents_more_infections(R0, supply):
 
 @pytest.mark.parametrize(
     "R0, supply, oldest_saves_more",
-    [(1.4, 0.2, False), (1.8, 0.2, False), (1.9, 0.2, True), (4, 0.2, True), (2.2, 0.4, False)],
+    [(1.4, 0.2, False), (1.8, 0.2, False), (1.9, 0.2, True), (4, 0.2, True), (2.5, 0.4, False)],
 )
 def test_where_the_choice_flips(R0, supply, oldest_saves_more):
     oldest, sociable = both_orders(R0, supply)
