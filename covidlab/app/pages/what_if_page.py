@@ -26,6 +26,10 @@ from covidlab.text import day_text
 
 REST = 0.25  # seconds without a move, after which the range is worked out
 DRAWN = 21  # values of R₀ in the band. With few, each run's peak stands out as a wave of its own
+CHILDREN = (
+    "The study behind these risks saw no child under 10 in hospital. So here such a child needs a "
+    "bed only in the rare cases that end in death, and their beds are undercounted."
+)
 CREDIT = "Contacts: Prem, Cook and Jit (2017). Risks by age: Verity and others (2020)."
 LEFT_OUT = "There are no care homes, seasons or travellers, and nobody takes care unless told to."
 
@@ -146,7 +150,7 @@ class WhatIfPage(parts.Page):
         self.say(self._headline(outcome))
         self.chart.value = chart_html(chart, "medium") + _timeline(outcome, chart)
         table = markup.scrolling_table(what_if.by_age(outcome), "Results by age")
-        self.ages.value = markup.section("By age", table)
+        self.ages.value = markup.section("By age", table + markup.paragraph(CHILDREN, "credit"))
         warnings = "".join(markup.paragraph(note, "problem") for note in what_if.notes(outcome))
         self.facts.value = markup.facts_html(what_if.facts(outcome)) + warnings
         self.notes.value = markup.paragraph(f"{LEFT_OUT} {CREDIT}", "credit")
