@@ -48,7 +48,7 @@ def _gone_with(slip: str) -> StudentFunction:
 
     def answer(tally: list[int], generations: int) -> list[float]:
         cases = 1 if slip == "counts for shares" else sum(tally)
-        q = np.float64(0)
+        q: float = np.float64(0)
         chances = []
         for _ in range(generations):
             kept = q if slip == "total carries on" else 0

@@ -8,6 +8,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import PathCollection
 
 GREY = 102  # of 255
+INK = np.array([GREY, GREY, GREY, 255], np.float32)
 MOST_KEPT = 8
 _inked: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
 
@@ -27,7 +28,7 @@ class Borders(PathCollection):
         pixels = np.asarray(renderer.buffer_rgba()).reshape(-1, 4)
         places, opacity = self._ink(renderer)
         under = pixels[places].astype(np.float32)
-        pixels[places] = under + opacity * (np.float32([GREY, GREY, GREY, 255]) - under) + 0.5
+        pixels[places] = under + opacity * (INK - under) + 0.5
 
     def _ink(self, like: RendererAgg) -> tuple[np.ndarray, np.ndarray]:
         """Which pixels the lines touch, and how much of each they cover."""
