@@ -49,7 +49,7 @@ def scores(days: pd.DataFrame) -> dict[str, float]:
 
 
 def halves(metric: str) -> dict[str, list[cl.Cases]]:
-    """Alternate regions by name. The rules were chosen on the first half alone."""
+    """Alternate regions by name. All rules but one were chosen on the first half alone."""
     every = load_all(metric, "archive")
     regions = [every[name] for name in sorted(every)]
     return {"design": regions[::2], "held out": regions[1::2]}

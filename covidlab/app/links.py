@@ -16,6 +16,8 @@ from covidlab.app.pages.map_page import MapPage
 from covidlab.app.pages.record_page import RecordPage
 from covidlab.app.pages.what_if_page import WhatIfPage
 from covidlab.errors import CovidLabError
+from covidlab.scenarios.scenario import Scenario
+from covidlab.sources.catalogue import load
 from covidlab.text import day_text
 
 NO_FILE = "It was to counts from a file, which a link never holds. Open it again under Your file."
@@ -140,6 +142,7 @@ class RecordLink(Link):
 
 class MapLink(Link):
     def __init__(self, page: MapPage) -> None:
+        self._page = page
         self._day = page.day
         self._controls = Controls(
             area=page.area, count=page.metric, measure=page.measure, per_head=page.per_head
@@ -154,6 +157,7 @@ class MapLink(Link):
         self._controls.take(settings)
         if "date" in settings:
             day = pd.Timestamp(address.as_date(settings.pop("date")))
+            self._page.check_day(day)
             self._day.options = [(day_text(day), day)]
         else:
             self._day.options = [("", "")]
@@ -177,9 +181,17 @@ class WhatIfLink(Link):
         page = self._page
         scenario = self._first
         if "scenario" in settings:
-            scenario = address.as_scenario(settings.pop("scenario"))
+            scenario = _scenario(settings.pop("scenario"))
         page.pinned = None
         if "pinned" in settings:
-            page.pinned = address.as_scenario(settings.pop("pinned")).simulate()
+            page.pinned = _scenario(settings.pop("pinned")).simulate()
         page.form.take(scenario)
         self._controls.take(settings)
+
+
+def _scenario(text: str) -> Scenario:
+    """A region that has no counts here is refused, as it is in a link to a forecast."""
+    scenario = address.as_scenario(text)
+    if scenario.region is not None:
+        load(scenario.region, "deaths", scenario.source)
+    return scenario

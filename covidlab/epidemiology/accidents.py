@@ -20,7 +20,7 @@ _PLAIN = 5  # standard errors. Growth by more than so many is not the scatter's 
 
 
 def accidents(
-    counts: np.ndarray, Rt: np.ndarray, rt_of: Callable[[np.ndarray], np.ndarray]
+    counts: np.ndarray, Rt: np.ndarray, rt_of: Callable[[np.ndarray], np.ndarray], window: int
 ) -> dict[str, np.ndarray]:
     """Each doubt, with whether it holds on each day. `rt_of` estimates Rt from other counts."""
     reports = _full_reports(counts)
@@ -37,11 +37,16 @@ def accidents(
     is_backlog = is_moved & (by_backlog > by_timing)
     is_raised = is_moved & (Rt > if_on_time)
     is_erratic = _is_erratic(spread)[latest]
+    # The two estimates can cross by chance, while the lump that parted them still weighs on both.
+    is_lump = np.isin(np.arange(len(counts)), reports[1:][np.diff(reports) > 1])
+    is_doubted_lump = pd.Series(is_lump & (is_raised | is_erratic))
+    is_after_lump = is_doubted_lump.rolling(window + 1, min_periods=1).sum().to_numpy() > 0
     return {
         "A very large report moves this Rt. It may be a backlog or a real surge.": is_backlog,
         "Reports that came in a lump, or after a silence, push this Rt up.": is_raised,
         "Reports that are missing, or came in a lump, push this Rt down.": is_moved,
         "The reports are too erratic from day to day to fix Rt.": is_erratic,
+        "Reports that came in a lump a few days ago still weigh on this Rt.": is_after_lump,
     }
 
 

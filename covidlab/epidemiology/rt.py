@@ -105,7 +105,7 @@ def _doubts(cases: Cases, counts: np.ndarray, w: np.ndarray, window: int) -> np.
     reasons = {
         "The counts have only just begun. Any earlier ones that were missed push Rt up.": is_early,
         f"There are too few {cases.metric} to tell Rt from chance.": is_few,
-        **accidents(reported, Rt, lambda mended: _posterior_mean(mended, w, window)),
+        **accidents(reported, Rt, lambda mended: _posterior_mean(mended, w, window), window),
         "The weekdays may have made this Rt. A window of whole weeks gives another.": is_by_weekday,
     }
     return np.select(list(reasons.values()), list(reasons), "")

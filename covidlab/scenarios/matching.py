@@ -1,8 +1,9 @@
 """Tying a scenario to a region: its deaths grow as fast as the real ones, and reach their total."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,17 +13,15 @@ from covidlab.epidemiology.rt import seir_reproduction_number
 from covidlab.errors import CovidLabError, as_day
 from covidlab.scenarios import model
 from covidlab.scenarios.assumptions import R0_LIMITS, Assumptions
-from covidlab.scenarios.early import EARLIEST, LEAD, SPANS, Growth, country_of, early_growth
+from covidlab.scenarios.early import EARLIEST, LEAD, SPANS, Growth, early_growth
 from covidlab.scenarios.flows import D
 from covidlab.scenarios.plans import LONGEST, Measure, day_number
-from covidlab.sources.catalogue import load
-from covidlab.text import day_text, significant
+from covidlab.text import significant
 
 Kind = TypeVar("Kind", bound=Assumptions)
 
 FROM_THE_COUNTS = ("R0", "R0_range", "start", "infected", "region", "anchor", "real_measures")
 SET_THE_GROWTH = {"latent", "infectious", "country", "mixing", "real_measures"}
-NEAR = 0.1  # a total of deaths that is out by more than this share no longer follows the region
 NEXT_TO_NOBODY = 1e-40  # people. So few that even the fastest epidemic runs short of nobody
 REMEDY = "Choose R₀ and the start yourself."
 
@@ -39,50 +38,19 @@ def matched(plain: Kind, deaths: Cases, settings: Mapping[str, object]) -> Kind:
 
     earliest = deaths.first - pd.Timedelta(days=EARLIEST)
     tied = untouched.but(start=max(start, earliest), infected=infected, anchor=growth.last)
-    tied = tied.but(real_measures=_early_measures(tied))
+    tied = tied.but(real_measures=early_measures(tied))
     if start < earliest and not tied.real_measures:
         raise CovidLabError(
             f"The first deaths in {deaths.name} grew so slowly that measures must have been in "
             f"force already, so they cannot fix R₀. {REMEDY}"
         )
-    tied = _growing_like(tied, growth)
-    return _reaching(tied, deaths.cumulative[growth.last]) if tied.real_measures else tied
-
-
-def rematched(scenario: Kind, changes: Mapping[str, Any]) -> Kind:
-    """As `Scenario.rematched` describes."""
-    changed = scenario.but(**changes)
-    if scenario.region is None or changed.region is None or changed.anchor is None:
-        return changed
-    if changed.region != scenario.region:
-        return _moved(changed, changed.region, changes)
-    is_whole_country = scenario.region == scenario.country and "region" not in changes
-    if is_whole_country and changed.country != scenario.country:
-        return _moved(changed, changed.country, changes)
-
-    deaths = load(changed.region, "deaths", changed.source)
-    if "R0" not in changes and SET_THE_GROWTH & set(changes):
-        changed = _growing_like(changed, early_growth(deaths))
-    return _reaching(changed, _reported_by_anchor(changed, deaths))
-
-
-def _moved(scenario: Kind, region: str, changes: Mapping[str, Any]) -> Kind:
-    """The same disease and plans, begun as another region's first wave did."""
-    deaths = load(region, "deaths", scenario.source)
-    plain = scenario.but(
-        region=deaths.name,
-        country=changes.get("country") or country_of(deaths.name),
-        population=changes.get("population", deaths.population),
-        infected=Assumptions.infected,
-    )
-    moved = matched(plain, deaths, {})
-    chosen = {name: changes[name] for name in ("R0", "R0_range") if name in changes}
-    return rematched(moved, chosen) if chosen else moved
+    tied = growing_like(tied, growth)
+    return reaching(tied, deaths.cumulative[growth.last]) if tied.real_measures else tied
 
 
 def with_other_R0(scenario: Kind, R0: float) -> Kind:
     """A slower epidemic must have been larger at the start, to reach the same deaths on time."""
-    return _on_time(scenario.but(R0=R0), scenario)
+    return on_time(scenario.but(R0=R0), scenario)
 
 
 def with_other_generation(scenario: Kind, days: float) -> Kind:
@@ -99,56 +67,24 @@ def with_other_generation(scenario: Kind, days: float) -> Kind:
         R0 = _R0_under_measures(other, _mean_day(_unchecked_deaths(scenario, span)), span)
     else:
         R0 = _R0_for(_growth_of(scenario), other)
-    return _on_time(other.but(R0=R0), scenario)
-
-
-def notes_on_the_tie(scenario: Assumptions, simulated: pd.Series) -> Iterator[str]:
-    """Whether the `simulated` daily deaths still follow the region's, up to the anchor."""
-    if scenario.region is None or scenario.anchor is None:
-        return
-    try:
-        deaths = load(scenario.region, "deaths", scenario.source)
-        reported = _reported_by_anchor(scenario, deaths)
-        growth = early_growth(deaths)
-    except CovidLabError:  # a saved scenario still runs where its counts have not been fetched
-        yield f"The early deaths of {scenario.region} are not at hand, to check this against."
-        return
-    anchor = _anchor(scenario)
-    reached = simulated[:anchor].sum()
-    if simulated.index[-1] >= anchor and abs(reached - reported) > NEAR * reported:
-        yield (
-            f"This no longer follows {deaths.name}: it has {reached:,.0f} deaths by "
-            f"{day_text(anchor)}, and {reported:,.0f} were reported. To match it again after a "
-            "change, use rematched() in place of but()."
-        )
-    elif not scenario.real_measures:
-        low, high = _R0_for(growth.low, scenario), _R0_for(growth.high, scenario)
-        if not low <= scenario.R0 <= high:
-            yield (
-                f"This no longer grows as the first deaths in {deaths.name} did. With this "
-                f"generation time, they give an R₀ of {low:g} to {high:g}."
-            )
-    if scenario.real_measures:
-        names = ", ".join(f"“{measure.name}”" for measure in scenario.real_measures)
-        yield (
-            f"The first deaths in {deaths.name} are taken to have grown under {names}. So R₀ "
-            "depends on how much that really cut."
-        )
+    return on_time(other.but(R0=R0), scenario)
 
 
 # R₀, from the growth
 
 
-def _growing_like(scenario: Kind, growth: Growth) -> Kind:
+def growing_like(scenario: Kind, growth: Growth) -> Kind:
     """With the R₀, and the range, at which its deaths grow as the reported ones did."""
     rates = [growth.low, growth.rate, growth.high]
-    if scenario.real_measures:
-        mean_days = [_mean_day(np.exp(rate * np.arange(growth.days))) for rate in rates]
-        values = [_R0_under_measures(scenario, each, growth.days) for each in mean_days]
-    else:
-        values = [_R0_for(rate, scenario) for rate in rates]
-    low, R0, high = sorted(values)
+    low, R0, high = sorted(R0_growing_at(rate, growth.days, scenario) for rate in rates)
     return scenario.but(R0=R0, R0_range=(low, high))
+
+
+def R0_growing_at(rate: float, span: int, scenario: Assumptions) -> float:
+    """The R₀ whose deaths grow at this rate a day, over so many days up to the anchor."""
+    if not scenario.real_measures:
+        return _R0_for(rate, scenario)
+    return _R0_under_measures(scenario, _mean_day(np.exp(rate * np.arange(span))), span)
 
 
 def _R0_for(growth: float, scenario: Assumptions) -> float:
@@ -176,6 +112,20 @@ def _unchecked_deaths(scenario: Assumptions, span: int) -> np.ndarray:
 
 def _R0_under_measures(scenario: Assumptions, mean_day: float, span: int) -> float:
     """No formula gives it, since the measures bend the curve while its growth is measured."""
+    # Only what bears on the early growth is kept, so that one search serves a whole slider.
+    kept = (*SET_THE_GROWTH, "stay", "start", "anchor")
+    bare = Assumptions(**{name: getattr(scenario, name) for name in kept})
+    R0 = _search_for_R0(bare, mean_day, span)
+    if R0 is None:
+        raise CovidLabError(
+            f"Under its early measures, no R₀ up to {R0_LIMITS[1]} lets the deaths in "
+            f"{scenario.place} grow as they did. Make those measures weaker or later."
+        )
+    return R0
+
+
+@lru_cache(maxsize=512)
+def _search_for_R0(scenario: Assumptions, mean_day: float, span: int) -> float | None:
     from scipy.optimize import brentq
 
     def excess(R0: float) -> float:
@@ -183,20 +133,17 @@ def _R0_under_measures(scenario: Assumptions, mean_day: float, span: int) -> flo
 
     try:
         return round(brentq(excess, *R0_LIMITS, xtol=0.002), 2)
-    except ValueError as error:
-        raise CovidLabError(
-            f"Under its early measures, no R₀ up to {R0_LIMITS[1]} lets the deaths in "
-            f"{scenario.place} grow as they did. Make those measures weaker or later."
-        ) from error
+    except ValueError:
+        return None
 
 
-def _early_measures(scenario: Assumptions) -> list[Measure]:
+def early_measures(scenario: Assumptions) -> list[Measure]:
     """With their dates, those that begin before the anchor, if that is in time to matter."""
     start = as_day("start", scenario.start)
     early = []
     for measure in scenario.measures:
         begins = start + pd.Timedelta(days=day_number(measure.start, start))
-        if measure.above is None and begins < _anchor(scenario):
+        if measure.above is None and begins < anchor_of(scenario):
             early.append(replace(measure, start=begins))
     without = _unchecked_deaths(scenario, LEAD).sum()
     under = _unchecked_deaths(scenario.but(real_measures=early), LEAD).sum() if early else without
@@ -206,7 +153,7 @@ def _early_measures(scenario: Assumptions) -> list[Measure]:
 # The start, from the total
 
 
-def _anchor(scenario: Assumptions) -> pd.Timestamp:
+def anchor_of(scenario: Assumptions) -> pd.Timestamp:
     start = as_day("start", scenario.start)
     return start + pd.Timedelta(days=day_number(scenario.anchor or 0, start))
 
@@ -214,10 +161,6 @@ def _anchor(scenario: Assumptions) -> pd.Timestamp:
 def _days_to_anchor(scenario: Assumptions) -> int:
     anchor_day = max(day_number(scenario.anchor or 0, scenario.start), 0)
     return min(anchor_day + 1, LONGEST)
-
-
-def _reported_by_anchor(scenario: Assumptions, deaths: Cases) -> float:
-    return float(deaths.daily[: _anchor(scenario)].sum())
 
 
 def _early_deaths(scenario: Assumptions, days: int) -> np.ndarray:
@@ -243,14 +186,14 @@ def _beginning(
     return anchor - pd.Timedelta(days=day), round(infected, 1)
 
 
-def _on_time(other: Kind, scenario: Assumptions) -> Kind:
+def on_time(other: Kind, scenario: Assumptions) -> Kind:
     """`other`, made to reach the deaths that `scenario` has by its anchor."""
     if scenario.anchor is None or not scenario.infected:
         return other
-    return _reaching(other, _early_deaths(scenario, _days_to_anchor(scenario))[-1])
+    return reaching(other, _early_deaths(scenario, _days_to_anchor(scenario))[-1])
 
 
-def _reaching(scenario: Kind, total: float) -> Kind:
+def reaching(scenario: Kind, total: float) -> Kind:
     """With as many infected at the start as give this total of deaths by the anchor."""
     everybody = int(scenario.people.sum())
     # Deaths are in proportion to the first cases only while the susceptible are plenty.

@@ -12,9 +12,9 @@ from covidlab.errors import CovidLabError, as_day, check_choice
 from covidlab.scenarios import model
 from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.flows import COMPARTMENTS, ROWS, D, I
-from covidlab.scenarios.matching import notes_on_the_tie
 from covidlab.scenarios.model import Run
 from covidlab.scenarios.ranges import across_ranges
+from covidlab.scenarios.ties import notes_on_the_tie
 from covidlab.sources.catalogue import load
 from covidlab.sources.contacts import AGES, BORROWED_AGES
 from covidlab.text import day_text, significant, with_notes
@@ -171,6 +171,11 @@ class Outcome:
 
     def _notes_on_the_curves(self) -> Iterator[str]:
         carriers = self._row("E") + self._row("E2") + self._row("I") + self._row("I2")
+        if 0 < self.scenario.infected < 1:
+            yield (
+                "It starts from a fraction of one infected person. Among whole people it would "
+                "have begun later, if at all."
+            )
         # A variant comes from outside, so it may rightly bring the epidemic back.
         before_variant, after_variant = np.split(carriers, [self._variant_arrives])
         if _returns_from_nobody(before_variant) or _returns_from_nobody(after_variant):

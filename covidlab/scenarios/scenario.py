@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from covidlab.scenarios import early, files, matching, model
+from covidlab.scenarios import early, files, matching, model, ties
 from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.outcome import Outcome
 from covidlab.scenarios.plans import check_settings
@@ -40,9 +40,10 @@ class Scenario(Assumptions):
         """As `but`, except that a scenario from a region is matched to its early deaths again.
 
         A new R0 is kept, and `infected` moves. A new `latent` or `infectious` moves R0 too. A new
-        `region` starts afresh from that one's deaths, as does a new `country` for a whole country.
+        `region` starts afresh from that one's deaths, as do a new `country` for a whole country
+        and other early `measures`. A town's `population` cuts the tie.
         """
-        return matching.rematched(self, changes)
+        return ties.rematched(self, changes)
 
     def to_json(self) -> str:
         """Every setting, as the text of a small file."""

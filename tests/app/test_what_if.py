@@ -112,3 +112,25 @@ def test_results_are_given_by_age_and_beds_are_said_to_be_pooled(page):
     assert "pooled, never run out" in page.headline.value
     oldest = page.outcome.by_age.loc["80+", ["people", "infections", "admissions", "deaths"]]
     assert " ".join(["80+", *map(words.about, oldest)]) in text_of(page.ages)
+
+
+def test_a_start_that_came_from_the_deaths_goes_with_the_tie(spring):
+    spring.form.place.region.value = "Spain"
+    move(spring, "R₀", 8)
+    assert "no longer grows" in spring.facts.value and "fraction of one" in spring.facts.value
+    tied = spring.form.scenario
+    spring.form.place.people.value = 50_000
+    assert spring.form.scenario.infected == 100
+    spring.form.take(tied)
+    spring.form.place.untie.click()
+    spring.form.place.region.value = "Austria"
+    assert spring.form.scenario.infected == 100
+
+
+def test_a_ready_scenario_fits_the_smallest_village(spring):
+    spring.ready.value = "Do nothing"
+    spring.form.place.region.value = "Australia"
+    spring.form.place.people.value = 100
+    assert "100 people like those of Australia" in spring.headline.value
+    spring.ready.value = "One lockdown"
+    assert (spring.outcome.scenario.infected, spring.ready.value) == (1, "One lockdown")

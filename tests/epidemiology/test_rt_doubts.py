@@ -101,6 +101,8 @@ def test_the_archives_accidents(archive):
     assert round(britain.Rt, 2) == 10.62 and "lump" in britain.doubt
     assert latest("Finland", "2022-08-05").doubt
     assert "missing" in latest("Spain", "2022-10-12").doubt
+    assert "lump" in latest("Ukraine", "2023-03-03").doubt
+    assert "lump" in latest("Mauritius", "2022-12-21").doubt
     kentucky = latest("Kentucky", "2023-03-09")
     assert (kentucky.name.day, round(kentucky.Rt, 2), kentucky.doubt) == (6, 1.07, "")
 

@@ -163,3 +163,48 @@ def test_the_gap_from_report_9_is_in_who_is_infected(country, thousands):
     alike = if_all_caught_it * ours["infections"] / ours["people"]
     deaths = np.array([ours["deaths"], alike, 0.81 * if_all_caught_it])
     assert (deaths / 1000).round().tolist() == thousands
+
+
+@pytest.fixture(scope="module")
+def austria():
+    return cl.Scenario.from_region("Austria", measures=lockdown("2020-03-16"), days=90)
+
+
+def test_an_R0_that_leaves_the_growth_under_measures_says_so(austria):
+    low, high = austria.R0_range
+    for R0 in (2, low, high, 8):
+        assert says_it_is_loose(austria.rematched(R0=R0)) == (R0 in (2, 8))
+    assert_follows(austria.rematched(stay=4))
+    assert_follows(austria.rematched(severity=20))
+
+
+def test_other_early_measures_are_matched_again(austria):
+    plain = cl.Scenario.from_region("Austria", days=90)
+    assert plain.rematched(measures=austria.measures) == austria
+    assert austria.rematched(measures=[]) == plain
+    later = [*austria.measures, lockdown("2020-06-01")]
+    assert austria.rematched(R0=3).rematched(measures=later).R0 == 3
+
+
+def test_a_start_from_under_one_person_has_a_note(austria, italy):
+    assert austria.infected < 1 < italy.infected
+    assert "fraction of one" in repr(austria.but(R0_range=None).simulate())
+    assert "fraction of one" not in repr(italy.but(R0_range=None).simulate())
+
+
+def test_a_town_is_not_tied_to_its_nations_deaths(austria):
+    for changes in ({}, {"region": "Spain"}):
+        town = austria.rematched(population=5000, **changes)
+        assert (town.anchor, town.real_measures, town.infected) == (None, (), 50)
+        assert town.people.sum() == pytest.approx(5000)
+    assert_follows(austria.rematched(population=1.02 * austria.population))
+    asked_for = cl.Scenario.from_region("Italy", population=1e6, days=90)
+    assert any("1,000,000 people, but" in note for note in asked_for.simulate().notes)
+
+
+@pytest.mark.parametrize("anchor", ["9999-01-01", "1700-01-01", "2021-01-01"])
+def test_an_anchor_outside_the_counts_is_said_to_be_unchecked(anchor):
+    scenario = cl.Scenario("Italy", region="Italy", anchor=anchor)
+    assert "not at hand" in scenario.simulate().notes[-1]
+    with pytest.raises(cl.CovidLabError, match="outside the counts"):
+        scenario.rematched(R0=3)

@@ -14,6 +14,7 @@ from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.scenarios.plans import Measure, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
+from covidlab.scenarios.ties import resized
 from covidlab.sources.catalogue import load
 
 CAUTION = "This is a scenario, not a forecast."
@@ -80,7 +81,7 @@ def ready(name: str, like: Scenario) -> Scenario:
     is_whole_country = like.region == like.country and not _is_resized(like)
     if scenario.region or is_whole_country:
         return scenario
-    return scenario.but(region=like.region, source=like.source, population=like.population)
+    return resized(scenario, like.population, region=like.region, source=like.source)
 
 
 def _is_resized(scenario: Assumptions) -> bool:

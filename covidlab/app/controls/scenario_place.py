@@ -9,6 +9,7 @@ from covidlab.app.controls.dials import DialForm
 from covidlab.errors import CovidLabError
 from covidlab.scenarios.matching import matched
 from covidlab.scenarios.scenario import Scenario
+from covidlab.scenarios.ties import resized, untied
 from covidlab.sources.catalogue import country_of_region, load, regions
 from covidlab.sources.contacts import countries, neighbour_of
 from covidlab.sources.names import find
@@ -77,15 +78,12 @@ class PlaceEditor:
                 why = without_code(str(refusal))
                 raise CovidLabError(f"{why} First press “{UNTIE}”, under “The place”.") from refusal
 
-        moved = self._untied().but(country=country, source=source, infected=0)
         if name == own:
-            moved = moved.but(region=None, population=None)
-        else:
-            people = load(name, "deaths", source).population
-            if people is None:
-                raise CovidLabError(f"The population of {name} is not known. Choose another place.")
-            moved = moved.but(region=name, population=people)
-        return moved.but(infected=min(scenario.infected, int(moved.people.sum())))
+            return resized(scenario, None, region=None, country=country, source=source)
+        people = load(name, "deaths", source).population
+        if people is None:
+            raise CovidLabError(f"The population of {name} is not known. Choose another place.")
+        return resized(scenario, people, region=name, country=country, source=source)
 
     def _borrowing(self, country: str) -> Scenario:
         """The same place, with another's ages and contacts. A country with no counts just moves."""
@@ -95,14 +93,10 @@ class PlaceEditor:
         return scenario.rematched(country=country, region=region, population=people)
 
     def _resized(self, people: float) -> Scenario:
-        """A town does not have its whole region's deaths, so it cannot be tied to them."""
-        scenario = self._untied()
-        resized = scenario.but(population=people, infected=0)
-        # As many as before, unless that would be a head start of over one person in a hundred.
-        return resized.but(infected=min(scenario.infected, people / 100))
+        return resized(self._form.scenario, people)
 
     def _untied(self) -> Scenario:
-        return self._form.scenario.but(anchor=None, real_measures=())
+        return untied(self._form.scenario)
 
     def _tied(self) -> Scenario:
         scenario = self._form.scenario

@@ -13,7 +13,7 @@ from covidlab.app.briefing.atlas import Atlas, Scale, Shading
 from covidlab.app.briefing.facts import ranking
 from covidlab.app.briefing.places import CREDIT, Places, Reading
 from covidlab.app.briefing.words import Headline
-from covidlab.app.briefing.work import Step, Work
+from covidlab.app.briefing.work import Step, Work, finish
 from covidlab.app.controls import parts
 from covidlab.app.controls.uploads import DropZone
 from covidlab.app.drawing import map_svg, markup
@@ -116,12 +116,26 @@ class MapPage(parts.Page):
             self._tables = {key: (table, atlas.scale_for(table, measure))}
         return self._tables[key]
 
+    def check_day(self, day: pd.Timestamp) -> None:
+        """Refuse a day that this map's counts lack. Until they are here, any day may do."""
+        if not self._is_ready(self.area.value):
+            return
+        days = finish(self._atlas(self.area.value, self.metric.value)).totals.index
+        if day not in days:
+            raise CovidLabError(
+                f"Its date, {day_text(day)}, is outside the counts, which run from "
+                f"{day_text(days[0])} to {day_text(days[-1])}."
+            )
+
+    def _is_ready(self, area: str) -> bool:
+        if area == "ireland":
+            return self._irish_file is not None
+        return area not in NEEDS or self.places.has(NEEDS[area])
+
     def _has_counts(self, area: str) -> bool:
         """If not, the page says how to get them."""
-        must_fetch = area in NEEDS and not self.places.has(NEEDS[area])
-        must_upload = area == "ireland" and self._irish_file is None
-        is_ready = not must_fetch and not must_upload
-        parts.show(self.fetch, must_fetch)
+        is_ready = self._is_ready(area)
+        parts.show(self.fetch, area in NEEDS and not is_ready)
         parts.show(self.drop, area == "ireland")
         parts.show(self.day, is_ready)
         if not is_ready:
