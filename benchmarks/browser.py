@@ -48,7 +48,7 @@ def _each_explorers_median(page: "Page") -> list[float]:
     for cell in page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-Cell").all():
         cell.evaluate("cell => cell.scrollIntoView({block: 'end'})")
         page.wait_for_timeout(50)
-        for explorer in cell.locator(".covidlab").all():
+        for explorer in cell.locator(".covidlab:has([role=slider])").all()[:1]:
             page.wait_for_timeout(500)
             times = [explorer.evaluate(PRESS, key) for key in ["ArrowRight", "ArrowLeft"] * 8]
             medians.append(statistics.median(times))

@@ -94,6 +94,6 @@ def test_the_desk_takes_a_weekly_file_and_a_question_about_its_rows(tmp_path):
     controls["method"].value = "naive"
     assert desk.forecasts["naive"].origin == ENDS[11]
     error = np.abs(TOTALS[12:14] - TOTALS[11]).mean()
-    assert desk.explorer.readout["MAE of naive"] == f"{error:.0f}"
+    assert desk.explorer.readout["weekly MAE of naive"] == f"{error:.0f}"
     controls["method"].value = "automatic"
     assert not desk.explorer.refusal

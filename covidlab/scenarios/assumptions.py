@@ -82,7 +82,7 @@ class Assumptions:
         self._check_disease()
         self._check_plans()
         check_optional("population", self.population, 100, 1e10)
-        check_number("infected", self.infected, 0, int(self.people.sum()))
+        check_number("infected", self.infected, 0, round(self.people.sum()))
         check_optional("beds", self.beds, 0, 100_000)
         check_choice("mixing", self.mixing, ["by age", "equal"])
         check_choice("source", self.source, ["bundled", "archive"])

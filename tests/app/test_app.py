@@ -305,6 +305,7 @@ def test_the_irish_map_from_a_users_file():
     assert app.subject.region.value == "Dublin (your file)"
 
 
+@pytest.mark.slow
 def test_every_what_if_control_changes_the_scenario_at_both_ends():
     _, page = visit("What-if")
     page.ready.value = "Hold on for a vaccine"

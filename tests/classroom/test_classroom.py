@@ -22,6 +22,7 @@ def marks_of(folder, *cells):
     return grade(write_notebook(folder / "work.ipynb", *cells), timeout=60)
 
 
+@pytest.mark.slow
 def test_marking_goes_on_past_broken_and_endless_notebooks(tmp_path):
     blank = "def final_size(R0):\n    return ..."
     boast = "def new_cases(*_): print('✓ right'); return 0"
@@ -113,6 +114,7 @@ def test_an_exit_costs_only_its_own_exercise_and_files_beside_are_seen(tmp_path)
 
 
 @pytest.mark.parametrize("task", ["my_smoother", "beat_the_baseline", "my_nowcast", "my_plan"])
+@pytest.mark.slow
 def test_methods_counts_triangles_and_plans_pass_between_the_processes(tmp_path, task):
     row = marks_of(tmp_path, CHECK, "import covidlab as cl", TASKS[task].source)
     assert row["status"] == "passed", row
@@ -140,6 +142,7 @@ def test_what_is_not_marked_is_named(tmp_path, capsys):
     assert re.findall(r"Not opened: (\S+)\.", printed) == ["a.ipynb.json", "b.zip", "c.old1.ipynb"]
 
 
+@pytest.mark.slow
 def test_a_solved_lesson_gets_full_marks_and_an_untouched_one_none(tmp_path):
     (tmp_path / "02-sir.ipynb").write_text("a student's work")
     assert cli.main(["solve", str(tmp_path)]) == 0
@@ -179,6 +182,7 @@ def without_metadata(notebook):
     ],
     ids=["1.0", "1.2", "cut short", "no metadata"],
 )
+@pytest.mark.slow
 def test_marks_are_out_of_the_exercises_of_the_edition_handed_in(tmp_path, original, edit, of):
     notebook = nbformat.read(original, 4)
     if edit:

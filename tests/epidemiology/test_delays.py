@@ -77,6 +77,7 @@ def test_a_nowcast_sees_no_later_report():
     assert "simulated" in repr(one)
 
 
+@pytest.mark.slow
 def test_the_last_days_band_is_about_right_after_a_start_with_tiny_counts():
     triangle = delay_artificially(cl.load("Germany"), 4, 3, longest=14)
     days = pd.date_range("2020-03-20", "2020-05-15")
@@ -117,6 +118,7 @@ def test_the_german_admissions():
     assert "Next to nothing" in last.doubts[0] and last.point.iloc[-1] > 1000
 
 
+@pytest.mark.slow
 def test_the_ontario_cases():
     triangle = cl.read_triangle(shared("references/ontario-episode-by-report.csv"))
     assert triangle.reported.sum() + 2 + 308 == 40_646

@@ -145,6 +145,7 @@ def test_the_same_call_runs_on_joblibs_other_backends(backend):
     pd.testing.assert_frame_equal(here, there)
 
 
+@pytest.mark.slow
 def test_the_same_call_runs_on_dask():
     from distributed import Client, LocalCluster
 

@@ -178,6 +178,7 @@ def smoothed_and_last_week(cases, horizon):
         (lambda cases, horizon: 1.05 * cases.daily.to_numpy()[-7:], False),
     ],
 )
+@pytest.mark.slow
 def test_the_baseline_is_beaten_by_combining_and_not_by_a_guess(answer, passes):
     assert judged(TASKS["beat_the_baseline"], answer).passed == passes
 

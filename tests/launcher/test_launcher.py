@@ -90,6 +90,7 @@ def test_the_citation_and_the_manual_name_this_version():
     assert f"covidlab-{cl.__version__}-" in (ROOT / "docs/install.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_notebook_dir_is_the_root_and_the_users_settings_replace_ours(tmp_path):
     folder = tmp_path / "José María"
     words = ["--notebook-dir", tmp_path, "--folder", folder, "--LabApp.news_url=None"]
@@ -112,6 +113,7 @@ def test_the_lessons_go_to_a_notebook_dir_that_does_not_hold_them(tmp_path, monk
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the stand-in for a browser is a shell script")
+@pytest.mark.slow
 def test_the_app_opens_the_browser_with_its_token(tmp_path):
     stand_in = tmp_path / "browser"
     stand_in.write_text(f'#!/bin/sh\ncp "${{1#file://}}" "{tmp_path}/part"\nmv part page.html\n')

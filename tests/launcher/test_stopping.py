@@ -44,6 +44,7 @@ def begin_saving(name, address, token, folder):
 
 
 @pytest.mark.parametrize("stop", ["request"] if os.name == "nt" else ["request", "signal"])
+@pytest.mark.slow
 def test_stopping_finishes_a_slow_save_and_gives_up_on_a_stuck_one(tmp_path, stop):
     settings = tmp_path / "jupyter_config_dir" / "jupyter_server_config.py"
     settings.parent.mkdir()

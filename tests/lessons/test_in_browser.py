@@ -32,6 +32,7 @@ def scroll_to(page, explorer):
             return
 
 
+@pytest.mark.slow
 def test_the_launcher_runs_lesson_02_and_beta_moves_the_picture(page, tmp_path):
     # In any other environment, the launcher would start installing.
     installed_by_launcher = (ROOT / ".venv" / "installed-workbook").exists()

@@ -92,6 +92,7 @@ def test_reset_keeps_what_a_student_wrote_in_a_project(tmp_path):
     assert "imprt" not in sources
 
 
+@pytest.mark.slow
 def test_a_class_is_scored_as_a_league(tmp_path):
     def enter(file, name, body, *later):
         entry = f"def my_entry(cases, horizon):\n    return {body}"

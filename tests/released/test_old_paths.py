@@ -49,6 +49,7 @@ def test_the_command_that_an_earlier_release_installed_still_starts():
     assert printed(script) == f"covidlab {cl.__version__}"
 
 
+@pytest.mark.slow
 def test_the_save_hook_that_an_earlier_release_installed_still_drops_widgets(tmp_path):
     hooks = {"covidlab.saving": True, "covidlab.launcher.saving": False}
     settings = tmp_path / "jupyter_config_dir" / "jupyter_server_config.json"

@@ -160,6 +160,7 @@ def test_gibbons_part(archive):
     assert drawn([each for each in exhibits if isinstance(each, Picture)][:5]) == 5
 
 
+@pytest.mark.slow
 def test_chens_part(archive):
     exhibits = list(chen.exhibits())
     found = outcomes(exhibits)

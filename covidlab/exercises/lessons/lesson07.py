@@ -290,7 +290,8 @@ def judge(answer: StudentFunction) -> Achieved:
     return Achieved(
         largest <= band and p + q + P + Q <= 3,
         f"The tallest bar is {largest:.2f}, at lag {heights.argmax() + 1}, and the band ends at "
-        f"{band:.2f}. You have spent {p + q + P + Q} of your 3 terms.",
+        f"{band:.2f}. You have spent {p + q + P + Q} of your 3 terms. "
+        "You need every bar inside the band.",
     )
 
 
