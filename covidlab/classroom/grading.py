@@ -86,7 +86,7 @@ def grade(path: Path, timeout: float) -> Row:
         return {"problem": "none of the course's exercises is in it"}
 
     lesson, *others = lessons
-    names = [*_exercises_set(lesson, notebook), TASK_OF_LESSON[lesson].worked.__name__]
+    names = [*_exercises_set(lesson, notebook, cells), TASK_OF_LESSON[lesson].worked.__name__]
     sheet = Sheet(lesson, dict.fromkeys(names, "blank"))
     if others:
         sheet.problems.append(f"work from lesson {', '.join(others)} is in it too, and not marked")
@@ -98,12 +98,12 @@ def grade(path: Path, timeout: float) -> Row:
     return sheet.row()
 
 
-def _exercises_set(lesson: str, notebook: NotebookNode) -> list[str]:
+def _exercises_set(lesson: str, notebook: NotebookNode, cells: list[str]) -> list[str]:
     """Those of the edition that was handed in, even if the student has deleted some."""
     first = FIRST_EXERCISES.get(lesson, ())
     ours = notebook.get("metadata", {}).get("covidlab")
     listed = ours.get("exercises") if isinstance(ours, dict) else None
-    checked = re.findall(r"check\(\s*(\w+)", "\n".join(code_to_run(notebook)))
+    checked = re.findall(r"check\(\s*(\w+)", "\n".join(cells))
     if not isinstance(listed, list):  # it is an early edition, or an editor has dropped the list
         is_later = any(name in checked and name not in first for name in BY_LESSON[lesson])
         listed = list(BY_LESSON[lesson]) if is_later else []

@@ -49,7 +49,7 @@ def opened(path: Path) -> NotebookNode | None:
     try:
         with warnings.catch_warnings(action="ignore"):
             notebook = nbformat.read(path, 4)
-        code_to_run(notebook)
+        code_to_run(notebook)  # so that damaged cells are met here, and not while marking
     except Exception:  # nbformat has no one error for a damaged file
         return None
     return notebook
