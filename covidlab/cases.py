@@ -26,6 +26,15 @@ class Cases:
     """The count on the day before the first, if it is known."""
     step: int = 1
     """7 where the counts were reported by the week, shared between days or left in lumps."""
+    is_count: bool = True
+    """False for a rate or a percentage. A week's is shared out too, and `weekly` gives it back."""
+    incomplete_from: pd.Timestamp | None = None
+    """The first of the last days, if their source marks them as not yet complete."""
+    versions: pd.DataFrame | None = None
+    """The counts as they were published: a row for each `date`, `as_of` and new or changed `value`.
+
+    A week's count is dated by its last day. A value that was withdrawn is NaN.
+    """
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "daily", _checked(self.daily).rename(self.name))

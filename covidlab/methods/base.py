@@ -67,6 +67,10 @@ class Method(Generic[FitT]):
             return replace(fit, notes=(*fit.notes, note))
         return fit
 
+    def fit_all(self, places: Mapping[str, Cases]) -> dict[str, FitT]:
+        """A fit for each place, by name. Most methods fit each alone."""
+        return {name: self.fit(cases) for name, cases in places.items()}
+
     def fit_last(self, cases: Cases, days: int | None) -> FitT:
         """Fit to the last so many days, as a backtest with a sliding window does."""
         return self.fit(cases.tail(days))
