@@ -54,18 +54,18 @@ def read(folder: Path) -> dict[str, pd.DataFrame]:
 def as_they_stood(vintages: pd.DataFrame, name: str) -> Iterator[cl.Cases]:
     """One country's counts at each origin. The file holds only the cells that changed that week."""
     population = cl.load(name).population
-    for origin in sorted(vintages["origin"].unique()):
-        known = vintages[vintages["origin"] <= origin].sort_values("origin", kind="stable")
-        counts = known.groupby("date")["value"].last()[:origin]
+    changes = vintages.pivot(index="origin", columns="date", values="value")
+    for origin, known in changes.ffill().iterrows():
+        counts = known.dropna()[:origin]
         if counts.index[-1] == origin:  # or that week's counts came late
             yield cl.Cases(counts, name, population)
 
 
-def _hubs_quantiles(forecasts: pd.DataFrame, model: str, origin: pd.Timestamp) -> pd.DataFrame:
-    """A row for each week ahead, and a column for each level."""
-    by_origin = forecasts[forecasts["model"] == model].groupby("origin")
-    weeks = by_origin.get_group(origin).sort_values("horizon")
-    return weeks[[str(level) for level in HUB_LEVELS]]
+def _hubs_quantiles(forecasts: pd.DataFrame) -> dict[object, pd.DataFrame]:
+    """By model and origin: a row for each week ahead, and a column for each level."""
+    table = forecasts.set_index(["model", "origin", "horizon"]).sort_index()
+    quantiles = table[[str(level) for level in HUB_LEVELS]]
+    return dict(list(quantiles.groupby(["model", "origin"])))
 
 
 def one_country(
@@ -74,13 +74,10 @@ def one_country(
     """A row for each method, origin and week ahead, scored against the final counts."""
     final = tables["final"].set_index("date")[code].rolling(7).sum()
     vintages = tables["vintages"][tables["vintages"]["location"] == code]
-    hubs = tables["forecasts"][tables["forecasts"]["location"] == code]
+    hubs = _hubs_quantiles(tables["forecasts"][tables["forecasts"]["location"] == code])
     rows = []
     for seen in as_they_stood(vintages, name):
-        made = {
-            HUB: _hubs_quantiles(hubs, "ensemble", seen.last),
-            BASELINE: _hubs_quantiles(hubs, "baseline", seen.last),
-        }
+        made = {HUB: hubs["ensemble", seen.last], BASELINE: hubs["baseline", seen.last]}
         for label, method in methods.items():
             forecast = attempt(method, seen, 14)
             if not isinstance(forecast, str):

@@ -5,6 +5,10 @@ import contextlib
 import io
 from unittest.mock import patch
 
+import numpy as np
+
+from covidlab.ui.explorer.canvas import Canvas
+
 
 def run(cell, namespace):
     """The value of a code cell's last line, and what it printed or drew."""
@@ -14,6 +18,8 @@ def run(cell, namespace):
     with (
         contextlib.redirect_stdout(io.StringIO()) as printed,
         patch("covidlab.ui.still.stored_picture", lambda canvas, alt: hash(canvas.png())),
+        # A second, sharp drawing of each picture takes a fifth of the time, and nbval makes it.
+        patch.object(Canvas, "_sharp_pixels", lambda canvas: np.asarray(canvas._agg.buffer_rgba())),
         patch("covidlab.ui.still.display", lambda picture, raw: print("picture", picture)),
     ):
         exec(compile(ast.Module(statements, []), cell.id, "exec"), namespace)

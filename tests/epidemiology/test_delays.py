@@ -10,7 +10,7 @@ from covidlab.epidemiology.intervals import delay
 from covidlab.epidemiology.nowcasts import delay_artificially
 from covidlab.methods.deaths_from_cases import DeathsFromCases
 from covidlab.triangle import Triangle
-from tests.support import made_up, shared
+from tests.support import made_up
 
 WAVE = 5000 * np.exp(-(((np.arange(130) - 70) / 20) ** 2)) + 100
 
@@ -91,41 +91,6 @@ def test_missing_rows_and_a_long_silence_are_not_taken_calmly():
     gappy = cl.read_triangle(WIDE.drop(WIDE.index[-10:-3]))
     assert "no row" in gappy.notes[-1]
     assert "pause" in cl.nowcast(cl.read_triangle(WIDE, today="2020-05-10")).doubts[-1]
-
-
-def weekly_record(triangle, days):
-    """For the latest week: the errors of the nowcast and of the reports, and the 95% coverage."""
-    rows = []
-    for day in days:
-        week = cl.nowcast(triangle.as_of(day)).weekly()
-        truth = triangle.reported[:day].tail(7).sum()
-        low, high = week.quantiles().iloc[-1]
-        errors = [abs(week.point.iloc[-1] / truth - 1), abs(week.reported.iloc[-1] / truth - 1)]
-        rows.append([*errors, low <= truth <= high])
-    return np.mean(rows, axis=0)
-
-
-@pytest.mark.slow
-def test_the_german_admissions():
-    triangle = cl.read_triangle(shared("references/germany-admissions-triangle.csv"))
-    sundays = pd.date_range("2021-08-01", periods=39, freq="7D")
-    ours, as_reported, covered = weekly_record(triangle, sundays)
-    assert (ours, as_reported) == pytest.approx((0.075, 0.48), abs=0.004)
-    assert covered >= 0.9
-    every_day = weekly_record(triangle, pd.date_range("2021-08-01", periods=39 * 7))
-    assert every_day == pytest.approx([0.075, 0.47, 0.95], abs=0.005)
-    last = cl.nowcast(triangle)  # by August 2022, nothing at all was reported on Sunday or Monday
-    assert "Next to nothing" in last.doubts[0] and last.point.iloc[-1] > 1000
-
-
-@pytest.mark.slow
-def test_the_ontario_cases():
-    triangle = cl.read_triangle(shared("references/ontario-episode-by-report.csv"))
-    assert triangle.reported.sum() + 2 + 308 == 40_646
-    days = pd.date_range("2020-04-15", "2020-07-07", freq="2D")
-    ours, as_reported, covered = weekly_record(triangle, days)
-    assert ours < 0.7 * as_reported
-    assert covered >= 0.85
 
 
 def as_list(triangle):

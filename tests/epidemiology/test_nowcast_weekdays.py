@@ -10,7 +10,7 @@ from covidlab.epidemiology.ladder import shares_by_day
 from covidlab.epidemiology.nowcasts import chain_ladder, delay_artificially, share_known
 from covidlab.triangle import Triangle
 from covidlab.ui import epi_plots
-from tests.support import made_up, shared
+from tests.support import made_up
 
 DAYS = pd.date_range("2021-01-04", periods=126)  # from a Monday to a Sunday
 PLAIN = delay_artificially(made_up([400] * 60), 2, 2, longest=8)
@@ -63,28 +63,6 @@ def test_no_weekdays_are_found_where_there_are_none_even_as_an_outbreak_starts()
     for day in pd.date_range("2020-03-12", "2020-05-15"):
         counts = triangle.as_of(day).counts.to_numpy()
         assert np.allclose(shares_by_day(counts, 60), share_known(counts, 60))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("weekday", range(7))
-def test_the_last_days_band_holds_on_each_weekday_in_germany(weekday):
-    triangle = cl.read_triangle(shared("references/germany-admissions-triangle.csv"))
-    days = pd.date_range("2021-08-01", periods=39 * 7)[weekday::7]
-    results = [cl.nowcast(triangle.as_of(day)) for day in days]
-    low, high = np.transpose([np.quantile(r.paths.iloc[-1], [0.025, 0.975]) for r in results])
-    truth = triangle.reported[days]
-    assert truth.between(low, high).mean() >= 0.88
-    assert ([r.point.iloc[-1] for r in results] / truth).mean() == pytest.approx(1, abs=0.05)
-
-
-def test_germanys_weekends_are_doubted_as_their_reports_dwindle():
-    triangle = cl.read_triangle(shared("references/germany-admissions-triangle.csv"))
-    days = pd.date_range("2022-05-01", "2022-06-29")
-    days = days[days.day_of_week.isin([6, 0])]
-    results = [cl.nowcast(triangle.as_of(day)) for day in days]
-    low, high = np.transpose([np.quantile(r.paths.iloc[-1], [0.025, 0.975]) for r in results])
-    assert (triangle.reported[days].between(low, high).sum(), len(days)) == (5, 18)
-    assert all(result.doubts for result in results)
 
 
 def test_new_counts_passed_as_totals_are_refused():

@@ -21,6 +21,14 @@ def reseeded(method, check=Method.__post_init__):
 Method.__post_init__ = reseeded
 del Method, reseeded
 """
+# Only the words are compared, and nbval has drawn every picture already.
+NO_PIXELS = """
+from covidlab.ui.explorer.canvas import Canvas
+
+Canvas._draw_everything = Canvas._draw_over_background = lambda canvas: None
+Canvas.png = lambda canvas, small=False, sharp=False: b""
+del Canvas
+"""
 
 
 @pytest.mark.parametrize(
@@ -55,7 +63,7 @@ def test_another_seed_changes_only_sampled_cells_and_only_their_last_digits(less
     fresh = copy.deepcopy(stored)
     for cell in filter(is_sampled, fresh.cells):  # a lesson's own sampler is reseeded too
         cell.source = cell.source.replace("default_rng(0)", f"default_rng({seed})")
-    fresh.cells.insert(0, nbformat.v4.new_code_cell(RESEED.format(seed=seed)))
+    fresh.cells.insert(0, nbformat.v4.new_code_cell(RESEED.format(seed=seed) + NO_PIXELS))
     NotebookClient(fresh, store_widget_state=False).execute()
 
     changes = []
