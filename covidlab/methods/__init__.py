@@ -4,6 +4,7 @@ In a folder, model.py has the equations alone, and fit.py estimates them from co
 two, in that order. base.py has what every method does around them.
 """
 
+from covidlab.methods.analogues import Analogues
 from covidlab.methods.arima import ARIMA
 from covidlab.methods.base import Method
 from covidlab.methods.bayesian_sir import BayesianSIR
@@ -28,6 +29,7 @@ __all__ = [
     "SEIR",
     "SIR",
     "STAR",
+    "Analogues",
     "BayesianSIR",
     "Calibrated",
     "Combined",

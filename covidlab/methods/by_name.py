@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from covidlab.methods.analogues import Analogues
 from covidlab.methods.arima import ARIMA
 from covidlab.methods.base import Method
 from covidlab.methods.bayesian_sir import BayesianSIR
@@ -32,4 +33,5 @@ METHODS: dict[str, Callable[..., Method]] = {
     "seasar": SEASAR,
     "ensemble": Ensemble,
     "renewal": Renewal,
+    "analogues": Analogues,
 }
