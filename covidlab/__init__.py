@@ -31,7 +31,7 @@ from covidlab.methods import (
 )
 from covidlab.scenarios.plans import Measure, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
-from covidlab.sources.catalogue import load, regions
+from covidlab.sources.catalogue import load, load_all, regions
 from covidlab.sources.files.reader import read
 from covidlab.sources.triangles import read_triangle
 
@@ -72,6 +72,7 @@ __all__ = [
     "explore",
     "league",
     "load",
+    "load_all",
     "nowcast",
     "read",
     "read_triangle",

@@ -1,6 +1,7 @@
 """Looking a region up by name."""
 
 import re
+from collections.abc import Callable
 from types import ModuleType
 
 import numpy as np
@@ -13,12 +14,19 @@ from covidlab.sources.names import find
 from covidlab.sources.outlines import outline_names
 
 SOURCES: dict[str, ModuleType] = {"bundled": bundled, "archive": archive, "counties": counties}
+# Influenza, by the week. Each has one measure, and gives all its places at once.
+WEEKLY: dict[str, Callable[[], dict[str, Cases]]] = {
+    "german-flu": lambda: bundled.german_flu("region"),
+    "german-flu-districts": lambda: bundled.german_flu("district"),
+}
 METRICS = ("cases", "deaths")
 
 
 def regions(source: str = "bundled") -> list[str]:
-    """The names that `load` takes, in the "bundled" data, the "archive" or the US "counties"."""
-    check_choice("source", source, SOURCES)
+    """The names that `load` takes, in the "bundled" data or another of its sources."""
+    check_choice("source", source, [*SOURCES, *WEEKLY])
+    if source in WEEKLY:
+        return sorted(WEEKLY[source]())
     return sorted(SOURCES[source].totals("cases").columns)
 
 
@@ -26,15 +34,25 @@ def load(region: str, metric: str = "cases", source: str = "bundled") -> Cases:
     """Reported "cases" or "deaths" for a region, from the "bundled" data or the "archive".
 
     Once the US counties have been fetched, a name such as "Cook, Illinois" is found with either.
+    Weekly influenza is in the sources "german-flu" and "german-flu-districts".
     """
-    check_choice("metric", metric, METRICS)
-    check_choice("source", source, SOURCES)
+    check_choice("source", source, [*SOURCES, *WEEKLY])
     if not isinstance(region, str):
         raise CovidLabError(f"region is {region!r}. Give a name in quotes, such as 'Italy'.")
+    if source in WEEKLY:
+        return _one_of(load_all(metric, source), region, source)
+    check_choice("metric", metric, METRICS)
     source, name = locate(region, source)
     table = SOURCES[source].totals(metric)
     populations = SOURCES[source].populations()
     return _cases(source, table, populations, name, metric)
+
+
+def _one_of(places: dict[str, Cases], region: str, source: str) -> Cases:
+    name = find(region, places)
+    if name is None:
+        raise _not_found(region, source, list(places))
+    return places[name]
 
 
 def locate(region: str, source: str) -> tuple[str, str]:
@@ -62,7 +80,7 @@ def _not_found(region: str, source: str, known: list[str]) -> CovidLabError:
     listing = "cl.regions()" if source == "bundled" else f"cl.regions({source!r})"
     hint = suggestion(region, known)
     elsewhere = ""
-    if "," in region and source != "counties":
+    if "," in region and source in ("bundled", "archive"):
         elsewhere = " US counties come with `covidlab fetch --counties`."
     elif source == "bundled" and not hint:
         elsewhere = (
@@ -74,9 +92,15 @@ def _not_found(region: str, source: str, known: list[str]) -> CovidLabError:
 
 
 def load_all(metric: str = "cases", source: str = "bundled") -> dict[str, Cases]:
-    """Every region, by name."""
+    """Every region of one of `load`'s sources, by name."""
+    check_choice("source", source, [*SOURCES, *WEEKLY])
+    if metric in [*SOURCES, *WEEKLY]:
+        raise CovidLabError(f"{metric!r} is a source. Write source={metric!r}.")
+    if source in WEEKLY:
+        if metric != "cases":
+            raise CovidLabError(f"The {source} data has only one measure. Leave out {metric!r}.")
+        return WEEKLY[source]()
     check_choice("metric", metric, METRICS)
-    check_choice("source", source, SOURCES)
     table = SOURCES[source].totals(metric)
     populations = SOURCES[source].populations()
     names = sorted(table.columns)
