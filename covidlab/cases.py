@@ -1,12 +1,14 @@
 """Reported counts for one region: what every source returns and every method takes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, Day, as_day, check_choice, check_number, check_optional
-from covidlab.text import day_text, with_notes
+from covidlab.text import count_text, day_text, listed, value_text, with_notes
+from covidlab.versions import checked_versions, latest_values, within
 
 WEEK = 7  # days
 
@@ -43,6 +45,11 @@ class Cases:
         check_optional("population", self.population, 1)
         check_number("before", self.before)
         check_choice("step", self.step, [1, WEEK])
+        if self.incomplete_from is not None:
+            day = as_day("incomplete_from", self.incomplete_from)
+            object.__setattr__(self, "incomplete_from", day if day <= self.last else None)
+        if self.versions is not None:
+            object.__setattr__(self, "versions", checked_versions(self.versions))
         if is_reported_weekly(self.daily.to_numpy()):
             object.__setattr__(self, "step", WEEK)
 
@@ -53,9 +60,14 @@ class Cases:
 
     @property
     def weekly(self) -> pd.Series:
-        """Totals of whole 7-day blocks up to the last day, each dated by its own last day."""
+        """Totals of whole 7-day blocks up to the last day, each dated by its own last day.
+
+        A daily rate or percentage cannot be added up, so its week is the mean of its days.
+        """
         days = self.daily.iloc[len(self) % WEEK :]
         totals = days.to_numpy().reshape(-1, WEEK).sum(axis=1)
+        if not self.is_count and self.step != WEEK:
+            totals = totals / WEEK
         weeks = pd.Series(totals, days.index[WEEK - 1 :: WEEK], name=self.name)
         weeks.attrs["kind"] = "weekly"
         return weeks
@@ -86,6 +98,8 @@ class Cases:
         """The days from `start` to `end`, both included. Either may be None.
 
         Weeks that were shared between their days end whole, or the last would tell of the future.
+        For the same reason, versions that came out after the count for `end` are dropped. The
+        counts themselves stay as revised; `as_of` gives them as they stood.
         """
         start = self.first if start is None else as_day("start", start)
         end = self.last if end is None else as_day("end", end)
@@ -107,13 +121,57 @@ class Cases:
         days_skipped = max((start - self.first).days, 0)
         days_to_end = (end - self.first).days + 1
         skipped = self.daily.to_numpy()[:days_skipped]
+        versions = self.versions
+        if versions is not None and (days_skipped or end < self.last):
+            versions = within(versions, start, end if end < self.last else None)
         return replace(
             self,
             daily=self.daily.iloc[days_skipped:days_to_end],
+            versions=versions,
             before=self.before + float(skipped.sum()),
             previous=float(skipped[-1]) if days_skipped else self.previous,
             notes=tuple(notes),
         )
+
+    def as_of(self, day: Day) -> "Cases":
+        """The counts as they stood on `day`, with the versions that had come out by then."""
+        day = as_day("day", day)
+        if self.versions is None or self.versions.empty:
+            raise CovidLabError(
+                f"{self.name} has no earlier versions. Read a file with a column as_of, or cut "
+                "today's counts with between()."
+            )
+        versions = self.versions[self.versions["as_of"] <= day]
+        values = latest_values(versions).loc[self.first : self.last]
+        if values.empty:
+            raise CovidLabError(
+                f"Nothing for {self.name} stood published on {day_text(day)}. Its versions run "
+                f"from {day_text(self.versions['as_of'].min())} to "
+                f"{day_text(self.versions['as_of'].max())}. Choose a day among them."
+            )
+        daily, gaps = self._days_from(values)
+        is_latest = len(versions) == len(self.versions)
+        return replace(
+            self,
+            daily=daily,
+            notes=(*self.notes, f"The counts are as they stood on {day_text(day)}.", *gaps),
+            incomplete_from=self.incomplete_from if is_latest else None,
+            versions=versions,
+        )
+
+    def _days_from(self, values: pd.Series) -> tuple[pd.Series, list[str]]:
+        """A count for every day, from one version's values, and notes."""
+        if self.step != WEEK or (self.daily.any() and not self.is_shared):
+            return values.asfreq("D", fill_value=0.0), []
+        # A report that a holiday moved goes to the nearest end of a week.
+        weeks_ago = np.round((self.last - values.index).days / WEEK)
+        weeks = values.groupby(self.last - pd.to_timedelta(WEEK * weeks_ago, "D")).sum()
+        weeks = weeks.asfreq(f"{WEEK}D")
+        missing = listed(map(day_text, weeks.index[weeks.isna()]), 4)
+        notes = [f"Weeks with no count then were put between their neighbours: {missing}."]
+        counts = np.repeat(weeks.interpolate().to_numpy() / WEEK, WEEK)
+        daily = pd.Series(counts, pd.date_range(end=weeks.index[-1], periods=len(counts)))
+        return daily.loc[self.first :], notes if missing else []
 
     def tail(self, days: int | None) -> "Cases":
         """The last `days` days: all of them if there are fewer, or if `days` is None."""
@@ -136,7 +194,8 @@ class Cases:
         notes = list(self.notes)
         for day in np.flatnonzero(counts < 0).tolist():
             date = day_text(self.daily.index[day])
-            notes.append(f"{date}: {counts[day]:,.0f} set to 0; other days shrunk to match.")
+            shown = count_text(counts[day], self.is_count)
+            notes.append(f"{date}: {shown} set to 0; other days shrunk to match.")
             owed = -counts[day]
             counts[day] = 0
             owed -= _take_back(owed, counts[:day])
@@ -166,7 +225,8 @@ class Cases:
         check_number("count", count)
         daily = self.daily.copy()
         daily[daily.index == day] = count
-        note = f"{day_text(day)}: {self.daily[day]:,.0f} replaced by {count:,.0f}."
+        old, new = (count_text(value, self.is_count) for value in (self.daily[day], count))
+        note = f"{day_text(day)}: {old} replaced by {new}."
         return replace(self, daily=daily, notes=(*self.notes, note))
 
     def _own_day(self, name: str, value: Day) -> pd.Timestamp:
@@ -181,8 +241,15 @@ class Cases:
         counts = self.weekly if is_weekly else self.daily
         worst_day = counts.index[int(counts.argmax())]
         people = f"{self.population:,.0f}" if self.population else "unknown"
+        title = f"{self.name}: {self.metric} from {self._span} ({len(self):,} days)"
+        if not self.is_count:
+            summary = (
+                f"{title}\nA rate, not a count: {value_text(counts.iloc[-1])} in the last {unit}; "
+                f"highest {value_text(counts.max())} ({day_text(worst_day)})"
+            )
+            return with_notes(summary, self.notes)
         summary = (
-            f"{self.name}: {self.metric} from {self._span} ({len(self):,} days)\n"
+            f"{title}\n"
             f"{self.cumulative.iloc[-1]:,.0f} in all; most in a {unit} {counts.max():,.0f} "
             f"({day_text(worst_day)}); population {people}"
         )
@@ -205,6 +272,18 @@ def check_cases(who: str, given: object) -> None:
         raise CovidLabError(
             f"{who} was given a {type(given).__name__}. Give it Cases, from cl.load() or cl.read()."
         )
+
+
+def check_places(who: str, given: object) -> None:
+    """Refuse anything but Cases by name."""
+    remedy = "Give it a dict of Cases by name, such as cl.read_all() makes."
+    if not isinstance(given, Mapping):
+        raise CovidLabError(f"{who} was given a {type(given).__name__}. {remedy}")
+    if not given:
+        raise CovidLabError(f"{who} was given no places. {remedy}")
+    for name, cases in given.items():
+        if not isinstance(cases, Cases):
+            raise CovidLabError(f"{who} was given a {type(cases).__name__} for {name!r}. {remedy}")
 
 
 def is_reported_weekly(counts: np.ndarray) -> bool:

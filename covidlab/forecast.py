@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, check_number
-from covidlab.text import day_text, known_digits, with_notes
+from covidlab.text import count_text, day_text, known_digits, with_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +32,8 @@ class Forecast:
     """Why this forecast should not be used, judged from the past alone. Usually empty."""
     step: int = 1
     """7 if the counts were reported by the week, so that only its weekly totals mean anything."""
+    is_count: bool = True
+    """False for a rate or a percentage, which has no running total and is not a whole number."""
 
     def __post_init__(self) -> None:
         # The scores are handed a bare Series, and must know a week's total from a day's count.
@@ -48,7 +51,8 @@ class Forecast:
         """Whether the median lies far enough from the line to be worth showing beside it."""
         lower, middle, upper = _quantiles(self.paths, [0.25, 0.5, 0.75])
         gap = np.abs(middle - self.point.to_numpy()).mean()
-        return bool(gap > (upper - lower).mean() / 4 + 0.5)  # half a case is only rounding
+        rounding = 0.5 if self.is_count else 1e-9 * np.abs(middle).mean()
+        return bool(gap > (upper - lower).mean() / 4 + rounding)
 
     def quantiles(self, levels: Sequence[float] = (0.025, 0.25, 0.5, 0.75, 0.975)) -> pd.DataFrame:
         """For each date and level, the count that this share of the futures stays under."""
@@ -60,12 +64,20 @@ class Forecast:
         """Running totals. Each future is summed by itself: quantiles cannot be added up."""
         if self.kind == "cumulative":
             return self
+        if not self.is_count:
+            raise CovidLabError(
+                f"{self.name} is a rate or a percentage, which has no running total. "
+                "Use the daily or the weekly forecast."
+            )
         point = self.total + self.point.cumsum()
         paths = self.total + self.paths.cumsum()
         return replace(self, point=point, paths=paths, kind="cumulative")
 
     def weekly(self) -> "Forecast":
-        """Totals of whole 7-day blocks from the origin, each dated by its last day."""
+        """Totals of whole 7-day blocks from the origin, each dated by its last day.
+
+        A daily rate or percentage cannot be added up, so its week is the mean of its days.
+        """
         if self.kind == "weekly":
             return self
         weeks = len(self.point) // WEEK
@@ -79,9 +91,14 @@ class Forecast:
         last_days = self.point.index[WEEK - 1 :: WEEK]
         point = pd.Series(point_by_week.sum(axis=1), last_days)
         paths = pd.DataFrame(paths_by_week.sum(axis=1), last_days)
+        if not self.is_count and self.step != WEEK:
+            point, paths = point / WEEK, paths / WEEK
         return replace(self, point=point, paths=paths, kind="weekly")
 
     def __repr__(self) -> str:
+        is_in_sevenths = not self.is_count and self.step == WEEK and self.kind == "daily"
+        if is_in_sevenths and len(self.point) >= WEEK:  # a seventh of a percentage means nothing
+            return repr(self.weekly())
         low, lower, middle, upper, high = _quantiles(self.paths, [0.025, 0.25, 0.5, 0.75, 0.975])
         columns = {
             "forecast": self.point.to_numpy(),
@@ -89,11 +106,14 @@ class Forecast:
             "95% from": known_digits(low, high - low),
             "to": known_digits(high, high - low),
         }
+        if not self.is_count:
+            columns |= {"median": middle, "95% from": low, "to": high}
         if not self.is_lopsided:
             del columns["median"]
         table = pd.DataFrame(columns, [day_text(day) for day in self.point.index])
-        rows = table.to_string(float_format="{:,.0f}".format, max_rows=14, min_rows=10)
-        subject = f"{self.name}: {self.kind} {self.metric}"
+        as_text = partial(count_text, is_count=self.is_count)
+        rows = table.to_string(float_format=as_text, max_rows=14, min_rows=10)
+        subject = f"{self.name}: {self.kind} {self.metric if self.is_count else 'rate'}"
         title = f"{subject} forecast by {self.method} on {day_text(self.origin)}"
         return with_notes(f"{title}\n{rows}", self.notes, self.doubts)
 

@@ -36,6 +36,11 @@ def value_text(value: object) -> str:
     return f"{number:.3g}"
 
 
+def count_text(value: float, is_count: bool = True) -> str:
+    """A count as a whole number, or a rate to three figures."""
+    return f"{value:,.0f}" if is_count else value_text(value)
+
+
 def significant(value: float, figures: int) -> float:
     """Rounded to so many figures: 24,380 to two figures is 24,000."""
     return float(f"{value:.{figures}g}")

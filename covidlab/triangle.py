@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from covidlab.errors import CovidLabError, Day, as_day
+from covidlab.cases import WEEK
+from covidlab.errors import CovidLabError, Day, as_day, check_choice
 from covidlab.text import day_text, with_notes
 
 
@@ -17,12 +18,19 @@ class Triangle:
     """A row for each day, and a column for each delay from 0. NaN is not yet reported."""
     name: str = "Unnamed region"
     notes: tuple[str, ...] = ()
+    step: int = 1
+    """7 where each row is a week. Delays are then in weeks, from a week's first report."""
+    published: pd.Series | None = None
+    """By week, the day of the version in which it was the newest. NaT where none came out."""
 
     def __post_init__(self) -> None:
-        if not _has_a_row_for_every_day(self.counts):
+        check_choice("step", self.step, [1, WEEK])
+        if self.step == 1 and _has_rows_every(WEEK, self.counts) and len(self.counts) > 1:
+            object.__setattr__(self, "step", WEEK)
+        if not _has_rows_every(self.step, self.counts):
             raise CovidLabError(
-                "A triangle needs a DataFrame with a row for every day, oldest first. "
-                "cl.read_triangle() makes one from a file."
+                "A triangle needs a DataFrame with a row for every day, or for every week, oldest "
+                "first. cl.read_triangle() makes one from a file."
             )
         counts = self.counts.to_numpy(dtype=float, copy=True)
         is_future = delays_still_to_come(*counts.shape)
@@ -35,10 +43,17 @@ class Triangle:
         delays = pd.RangeIndex(counts.shape[1], name="delay")
         table = pd.DataFrame(counts, self.counts.index.rename("date"), delays)
         object.__setattr__(self, "counts", table)
+        if self.published is not None:
+            object.__setattr__(self, "published", self.published.reindex(table.index))
+
+    @property
+    def report_days(self) -> pd.Series:
+        """For each row, the day on which it was the newest, or NaT if nothing came out then."""
+        return self.counts.index.to_series() if self.published is None else self.published
 
     @property
     def today(self) -> pd.Timestamp:
-        return self.counts.index[-1]
+        return self.report_days.max()
 
     @property
     def reported(self) -> pd.Series:
@@ -48,20 +63,23 @@ class Triangle:
     def as_of(self, day: Day) -> "Triangle":
         """The triangle as it stood on an earlier day."""
         day = as_day("day", day)
-        first = self.counts.index[0]
+        report_days = self.report_days
+        first = report_days.min()
         if not first <= day <= self.today:
             raise CovidLabError(
                 f"day is {day_text(day)}. Choose one from {day_text(first)} to "
                 f"{day_text(self.today)}."
             )
-        return replace(self, counts=self.counts.loc[:day])
+        newest = report_days.index[report_days <= day][-1]
+        return replace(self, counts=self.counts.loc[:newest])
 
     def __repr__(self) -> str:
         corner = self.counts.iloc[-7:, :7].rename(index=day_text)
         rows = corner.to_string(float_format="{:,.0f}".format, na_rep="?", index_names=False)
+        unit = "weeks" if self.step == WEEK else "days"
         title = (
-            f"{self.name}: {len(self.counts):,} days to {day_text(self.today)}, "
-            f"with delays of 0 to {self.counts.columns[-1]} days"
+            f"{self.name}: {len(self.counts):,} {unit} to {day_text(self.counts.index[-1])}, "
+            f"with delays of 0 to {self.counts.columns[-1]} {unit}"
         )
         return with_notes(f"{title}\n{rows}", self.notes)
 
@@ -72,10 +90,10 @@ def delays_still_to_come(days: int, delays: int) -> np.ndarray:
     return np.arange(delays) > days_ago
 
 
-def _has_a_row_for_every_day(table: object) -> bool:
+def _has_rows_every(days: int, table: object) -> bool:
     if not isinstance(table, pd.DataFrame) or table.empty:
         return False
     if not isinstance(table.index, pd.DatetimeIndex):
         return False
     gaps = np.diff(table.index.to_numpy())
-    return bool((gaps == np.timedelta64(1, "D")).all())
+    return bool((gaps == np.timedelta64(days, "D")).all())

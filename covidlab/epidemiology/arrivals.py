@@ -4,6 +4,11 @@ import numpy as np
 
 from covidlab.cases import WEEK
 
+_CUMULATIVE = (
+    "Each {}'s reports hardly ever fall as the delay grows. If they are totals so far, "
+    'the nowcast is far too high: read them with kind="cumulative".'
+)
+
 
 def about_the_arrivals(counts: np.ndarray, final: np.ndarray, by_weekday: bool) -> list[str]:
     """Doubts about a triangle's `counts`, whose nowcast is `final`.
@@ -11,10 +16,7 @@ def about_the_arrivals(counts: np.ndarray, final: np.ndarray, by_weekday: bool) 
     by_weekday: whether the ladder has learnt that some weekdays are quiet.
     """
     if _looks_cumulative(counts):
-        return [
-            "Each day's reports hardly ever fall as the delay grows. If they are totals so far, "
-            'the nowcast is far too high: read them with kind="cumulative".'
-        ]
+        return [_CUMULATIVE.format("day")]
     came_today = _arrivals(counts, days_ago=0)
     usual = _usual_arrivals(counts, by_weekday)
     if _is_far_below(came_today, usual):
@@ -25,6 +27,22 @@ def about_the_arrivals(counts: np.ndarray, final: np.ndarray, by_weekday: bool) 
     if len(final) > WEEK and _is_far_below(final[-1], final[-1 - WEEK]):
         return [
             f"The last day comes to only {final[-1]:,.0f}, against {final[-1 - WEEK]:,.0f} a week "
+            "before. Its first reports may be later than usual."
+        ]
+    return []
+
+
+def about_the_weeks(counts: np.ndarray, final: np.ndarray, is_blind: bool) -> list[str]:
+    """The same, for a weekly triangle. is_blind: whether first reports hold next to nothing."""
+    if _looks_cumulative(counts):
+        return [_CUMULATIVE.format("week")]
+    if np.nanmax(np.abs(counts)) < 100 and (np.nan_to_num(counts) % 1).any():
+        return ["These are not whole numbers. The intervals suit counts, and not a rate."]
+    if is_blind:
+        return ["Next to nothing is known of the last week, so it merely repeats the one before."]
+    if _is_far_below(final[-1], final[-2]):
+        return [
+            f"The last week comes to only {final[-1]:,.0f}, against {final[-2]:,.0f} the week "
             "before. Its first reports may be later than usual."
         ]
     return []

@@ -13,12 +13,12 @@ _HAIR = 1e-9  # 0 to 0 is no growth; 0 to something is growth without limit
 def ladder_factors(counts: np.ndarray, window: int) -> np.ndarray:
     """The growth from each delay to the next, in the last `window` days that took that step."""
     before, after = _steps_taken(counts, window)
-    return _growth(before.sum(axis=0), after.sum(axis=0))
+    return growth_between(before.sum(axis=0), after.sum(axis=0))
 
 
 def share_known(counts: np.ndarray, window: int) -> np.ndarray:
     """For each delay, the share of a day's final count that has been reported by then."""
-    return _shares(ladder_factors(counts, window))
+    return shares_from(ladder_factors(counts, window))
 
 
 def shares_by_day(counts: np.ndarray, window: int) -> np.ndarray:
@@ -27,24 +27,30 @@ def shares_by_day(counts: np.ndarray, window: int) -> np.ndarray:
     factors = usual * _weekday_effects(counts, max(window, _FEWEST_DAYS))
     factors = np.maximum(factors, np.minimum(usual, 1))  # a quiet weekday takes no cases back
     weekdays = np.arange(-len(counts), 0) % WEEK
-    return _shares(factors)[weekdays]
+    return shares_from(factors)[weekdays]
 
 
 def _steps_taken(counts: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
-    """The latest days' totals before and after each step, or 0 outside that step's window."""
     days_needed = window + counts.shape[1]
-    so_far = counts[-days_needed:].cumsum(axis=1)
-    took_the_step = ~np.isnan(so_far[:, 1:])
+    return steps_between(counts[-days_needed:].cumsum(axis=1), window)
+
+
+def steps_between(so_far: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
+    """The latest rows' totals before and after each step, or 0 outside that step's window.
+
+    `so_far` is each row's total at each delay, with NaN where no version shows it.
+    """
+    took_the_step = ~np.isnan(so_far[:, :-1] + so_far[:, 1:])
     rank_from_latest = took_the_step[::-1].cumsum(axis=0)[::-1]
     is_used = took_the_step & (rank_from_latest <= window)
     return np.where(is_used, so_far[:, :-1], 0), np.where(is_used, so_far[:, 1:], 0)
 
 
-def _growth(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+def growth_between(before: np.ndarray, after: np.ndarray) -> np.ndarray:
     return (np.maximum(after, 0) + _HAIR) / (np.maximum(before, 0) + _HAIR)
 
 
-def _shares(factors: np.ndarray) -> np.ndarray:
+def shares_from(factors: np.ndarray) -> np.ndarray:
     """One over the growth to come, which is each factor times all the later ones."""
     latest_first = np.insert(factors[..., ::-1], 0, 1, axis=-1)
     return 1 / latest_first.cumprod(axis=-1)[..., ::-1]
@@ -53,8 +59,8 @@ def _shares(factors: np.ndarray) -> np.ndarray:
 def _weekday_effects(counts: np.ndarray, window: int) -> np.ndarray:
     """Each weekday's steps over the usual ones, today's last. 1 where chance could explain them."""
     before, after = (_in_weeks(totals) for totals in _steps_taken(counts, window))
-    own = _growth(before.sum(axis=0), after.sum(axis=0))
-    usual = _growth(before.sum(axis=(0, 1)), after.sum(axis=(0, 1)))
+    own = growth_between(before.sum(axis=0), after.sum(axis=0))
+    usual = growth_between(before.sum(axis=(0, 1)), after.sum(axis=(0, 1)))
     return np.where(_weekdays_differ(before, after, own, usual), own / usual, 1)
 
 

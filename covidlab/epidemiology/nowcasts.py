@@ -1,9 +1,11 @@
 """Nowcasting: how many have happened, counting those that are not reported yet?
 
 The chain ladder multiplies what is known after d days by how much earlier days grew from delay d
-to d + 1, and so on to the longest delay. ladder.py learns those steps.
+to d + 1, and so on to the longest delay. ladder.py learns those steps, and weekly_ladder.py takes
+them by weeks.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +14,8 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK, Cases, check_cases
-from covidlab.epidemiology.arrivals import about_the_arrivals
+from covidlab.epidemiology import weekly_ladder
+from covidlab.epidemiology.arrivals import about_the_arrivals, about_the_weeks
 from covidlab.epidemiology.intervals import delay
 from covidlab.epidemiology.ladder import ladder_factors as ladder_factors
 from covidlab.epidemiology.ladder import share_known as share_known
@@ -26,6 +29,7 @@ PATHS = 1000
 LEAST_KNOWN = 0.02  # share of a day's count. Less cannot be multiplied up
 TRIALS = 56  # earlier nowcasts, a day apart, whose misses give the intervals
 FEWEST_TRIALS = 14
+FEWEST_WEEKLY_TRIALS = 6
 USUAL_MISS = 0.3  # as a logarithm: one imagined miss, for a record too short to speak for itself
 CUSHION = 3  # cases, so that a day with nothing added has a ratio
 
@@ -148,6 +152,8 @@ def nowcast(triangle: Triangle, window: int = 60, seed: int = 0) -> Nowcast:
 
     window: learn each step of the ladder from the last so many days that have taken it.
         Where a step clearly differs between the weekdays, each of them gets its own.
+
+    A weekly triangle gets a weekly nowcast. Its window is in days too: 60 is nine weeks.
     """
     if not isinstance(triangle, Triangle):
         raise CovidLabError(
@@ -158,7 +164,9 @@ def nowcast(triangle: Triangle, window: int = 60, seed: int = 0) -> Nowcast:
     longest = counts.shape[1] - 1
     check_number("seed", seed, 0, whole=True)
     check_number("window", window, 1, whole=True)
-    _check_size(len(counts), longest)
+    _check_size(len(counts), longest, "week" if triangle.step == WEEK else "day")
+    if triangle.step == WEEK:
+        return _by_weeks(triangle, math.ceil(window / WEEK), np.random.default_rng(seed))
 
     shares = shares_by_day(counts, window)
     point = pd.Series(chain_ladder(counts, shares), triangle.counts.index, name=triangle.name)
@@ -174,13 +182,36 @@ def nowcast(triangle: Triangle, window: int = 60, seed: int = 0) -> Nowcast:
     return Nowcast(point, table, reported, "daily", triangle.notes, tuple(doubts))
 
 
-def _check_size(days: int, longest: int) -> None:
+def _by_weeks(triangle: Triangle, window: int, rng: np.random.Generator) -> Nowcast:
+    counts = triangle.counts.to_numpy()
+    longest = counts.shape[1] - 1
+    came_out = triangle.report_days.notna().to_numpy()
+    reported = triangle.reported
+    shares = weekly_ladder.shares_known(weekly_ladder.totals_so_far(counts, came_out), window)
+    final = weekly_ladder.final_counts(reported.to_numpy(), shares)
+    misses = weekly_ladder.past_misses(counts, came_out, window)
+    paths = np.tile(final[:, None], PATHS)
+    paths[-longest:] = weekly_ladder.revised(final[-longest:], misses, PATHS, rng)
+
+    doubts = about_the_weeks(counts, final, shares[0] < LEAST_KNOWN)
+    if len(misses) < FEWEST_WEEKLY_TRIALS:
+        doubts.append(_too_few(len(misses)))
+    point = pd.Series(final, reported.index, name=triangle.name)
+    table = pd.DataFrame(np.maximum(paths, 0), point.index)
+    return Nowcast(point, table, reported, "weekly", triangle.notes, tuple(doubts))
+
+
+def _too_few(trials: int) -> str:
+    return f"Only {trials} earlier nowcasts could be marked, so the intervals are mostly a guess."
+
+
+def _check_size(rows: int, longest: int, unit: str) -> None:
     if longest == 0:
         raise CovidLabError("Nothing in this triangle was reported late. It needs no nowcast.")
-    if days <= longest:
+    if rows <= longest:
         raise CovidLabError(
-            f"The triangle has {days} days and delays of up to {longest}, so no day is complete. "
-            "Give it more days, or read it with a smaller longest=."
+            f"The triangle has {rows} {unit}s and delays of up to {longest}, so no {unit} is "
+            f"complete. Give it more {unit}s, or read it with a smaller longest=."
         )
 
 
@@ -193,9 +224,7 @@ def _about_the_ladder(shares: np.ndarray, trials: int) -> list[str]:
             "merely repeats the week before it."
         )
     if trials < FEWEST_TRIALS:
-        doubts.append(
-            f"Only {trials} earlier nowcasts could be marked, so the intervals are mostly a guess."
-        )
+        doubts.append(_too_few(trials))
     return doubts
 
 

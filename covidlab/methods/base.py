@@ -178,6 +178,7 @@ class Fit(Generic[MethodT]):
             notes=tuple(notes),
             doubts=tuple(all_doubts),
             step=cases.step,
+            is_count=cases.is_count,
         )
 
     def _refuse_an_explosion(self, point: np.ndarray, people: float) -> None:

@@ -10,16 +10,17 @@ import pandas as pd
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Question, as_day, check_choice, check_optional
 from covidlab.sources.files.counts.measures import ROWS
-from covidlab.sources.files.layout.headings import kind_of, meanings, words
+from covidlab.sources.files.layout.headings import is_version, kind_of, meanings, words
 from covidlab.sources.files.parsing.dates import find_dates, is_date
 from covidlab.sources.files.parsing.numbers import is_blank, is_number, read_numbers
 from covidlab.sources.files.text_table import text_table
+from covidlab.sources.weekly_triangles import are_weeks, by_week_and_delay
 from covidlab.text import day_text, listed
 from covidlab.triangle import Triangle
 
 LONGEST = 40  # days of delay that are kept from a list, by default
 DELAY_HEADING = re.compile(
-    r"(?:value|d|days?|delay|lag|x|\+)?[ _.]?(\d{1,3})(?:[ _]?d|[ _]?days?)?"
+    r"(?:value|d|days?|w|weeks?|delay|lag|x|\+)?[ _.]?(\d{1,3})(?:[ _]?(?:d|days?|w|weeks?))?"
 )
 COUNT_HEADINGS = {"n", "count", "counts", "value", "admissions", "confirm"}
 WHICH_EVENT = "Which column has the day of the event?"
@@ -55,7 +56,8 @@ def read_triangle(
 
     Wide: a column of dates, and a column for each delay, headed 0, 1, 2 or d0, d1, d2.
     A list: a column for the day of the event and one for the day of the report, with a row for
-    each patient or a column of counts.
+    each patient or a column of counts. Versions of a file, with a column as_of, are such a list.
+    Where the events are dated by the week, so are the triangle's rows and its delays.
 
     event, report: the headings of those dates. column: that of the counts, or "rows".
     kind: "daily" if each cell holds only what was added, "cumulative" if the total so far.
@@ -72,7 +74,13 @@ def read_triangle(
         longest = longest or int(reports["delay"].max())
     else:
         reports, said = _from_list(table, asked)
-        longest = longest or min(int(reports["delay"].max()), LONGEST)
+    if are_weeks(reports["date"]):
+        reports, left_out = _in_range(reports, int(reports["delay"].max()))
+        if today is None:
+            days = reports["date"] + pd.to_timedelta(reports["delay"], unit="D")
+            today = _last_report(days, reports["count"], WEEK)
+        return by_week_and_delay(reports, longest, today, name, notes + said + left_out)
+    longest = longest or min(int(reports["delay"].max()), LONGEST)
     reports, left_out = _in_range(reports, max(longest, 0))
     once_each = tuple(dict.fromkeys(notes + said + left_out))
     return Triangle(_by_day_and_delay(reports, today), name, once_each)
@@ -130,9 +138,11 @@ def _from_wide(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
     days, notes = _days(table[event], asked.dayfirst)
     if days.dropna().duplicated().any():
         raise CovidLabError("A date has several rows. Pick one series of them with where=.")
-    missing = pd.date_range(days.min(), days.max()).difference(pd.DatetimeIndex(days))
+    rows, step = ("Weeks", WEEK) if are_weeks(days) else ("Days", 1)
+    expected = pd.date_range(days.min(), days.max(), freq=f"{step}D")
+    missing = expected.difference(pd.DatetimeIndex(days))
     if len(missing):
-        notes.append(f"Days with no row were taken as 0: {listed(map(day_text, missing), 4)}.")
+        notes.append(f"{rows} with no row were taken as 0: {listed(map(day_text, missing), 4)}.")
     delays = _delays(table)
     others = [heading for heading in table.columns if heading not in (event, *delays)]
     if others:
@@ -140,10 +150,20 @@ def _from_wide(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
 
     counts, said = _numbers(table[list(delays)])
     cells = pd.DataFrame(counts, days, list(delays.values()))
+    if step == WEEK and _delays_are_weeks(cells):
+        cells.columns = WEEK * cells.columns
+    elif step == 1 and any("w" in heading.lower() for heading in delays):
+        raise CovidLabError("The delays are in weeks, but the dates are not. Give a row a week.")
     cells = cells.rename_axis(index="date", columns="delay")
     reports = cells.melt(value_name="count", ignore_index=False).reset_index()
     reports, warned = _as_additions(reports.dropna(subset="count"), asked.kind)
     return reports, notes + said + warned
+
+
+def _delays_are_weeks(cells: pd.DataFrame) -> bool:
+    """In weekly rows. Delays in days are 0, 7, 14, or leave seven more blanks in each later row."""
+    blanks = cells.sort_index().isna().sum(axis=1)
+    return bool((cells.columns % WEEK).any() and not (blanks.diff() == WEEK).any())
 
 
 def _from_list(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
@@ -161,6 +181,10 @@ def _from_list(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
     kind = asked.kind
     if kind is None and kind_of(column) == "cumulative":
         kind = "cumulative"
+    is_versioned = any(map(is_version, dates))
+    if kind is None and is_versioned and _repeats_itself(reports):
+        kind = "cumulative"
+        notes.append("Each version's number was taken to replace the one before.")
     reports, warned = _as_additions(reports.dropna(subset="count"), kind)
     return reports, notes + said + warned
 
@@ -221,20 +245,28 @@ def _holds_counts(cells: pd.Series) -> bool:
     return bool(is_named and not is_for_each and not cells.is_unique)
 
 
+def _repeats_itself(reports: Reports) -> bool:
+    """Whether a week's later numbers are mostly near the one before, as revisions of it are."""
+    counts = reports.groupby(["date", "delay"])["count"].sum()
+    ratios = (counts / counts.groupby("date").shift()).dropna()
+    return are_weeks(reports["date"]) and ratios.between(0.8, 1.25).mean() > 0.5
+
+
 def _as_additions(reports: Reports, kind: str | None) -> tuple[Reports, list[str]]:
     """With each count as what that report added, if the file gives totals so far."""
     reports = reports.groupby(["date", "delay"], dropna=False)["count"].sum().reset_index()
     changes = reports.groupby("date")["count"].diff()
     is_telling = reports["count"] + changes.abs() > 0  # a zero after a zero says nothing
     steps = changes[is_telling].dropna()
-    if kind is None and len(steps) and (steps < 0).mean() < 0.1:
+    if kind is None and len(steps) and ((steps < 0).mean() < 0.1 or _repeats_itself(reports)):
+        sign = "hardly change" if _repeats_itself(reports) else "hardly ever fall"
         raise Question(
-            "Each day's numbers hardly ever fall as the delay grows. Are they totals so far?",
+            f"Each day's numbers {sign} as the delay grows. Are they totals so far?",
             "kind",
             ["cumulative", "daily"],
         )
     if kind == "cumulative":
-        notes = _about_falling_totals(reports, steps)
+        notes = [] if _repeats_itself(reports) else _about_falling_totals(reports, steps)
         reports["count"] = changes.fillna(reports["count"])
         return reports, notes
     return reports, []
@@ -286,15 +318,15 @@ def _by_day_and_delay(reports: Reports, today: object) -> pd.DataFrame:
     return counts.reindex(index=days, columns=delays).fillna(0)
 
 
-def _last_report(report_days: pd.Series, counts: pd.Series) -> pd.Timestamp:
+def _last_report(report_days: pd.Series, counts: pd.Series, step: int = 1) -> pd.Timestamp:
     """The last day of reporting, unless zeros in place of blanks or a stray date hide it."""
     last = report_days.max()
     busy = report_days[counts != 0].drop_duplicates().sort_values().tail(15)
     gaps = busy.diff().dt.days.dropna()
     if len(gaps) < 2:
         return last
-    ends_with_a_stray = gaps.iloc[-1] > max(2 * gaps.iloc[:-1].max(), WEEK)
-    ends_with_zeros = (last - busy.iloc[-1]).days > max(gaps.max(), 1)
+    ends_with_a_stray = gaps.iloc[-1] > max(2 * gaps.iloc[:-1].max(), WEEK, 3 * step)
+    ends_with_zeros = (last - busy.iloc[-1]).days > max(gaps.max(), step)
     if ends_with_a_stray:
         likely = busy.iloc[-2]
     elif ends_with_zeros:

@@ -51,14 +51,15 @@ def rt(ax: Axes, table: pd.DataFrame, label: str = "estimated Rₜ") -> None:
 
 @undoable
 def nowcast(ax: Axes, result: Nowcast, days: int = 35) -> None:
-    """The last so many days: as reported, and as nowcast with 50% and 95% bands."""
+    """The last so many days, or weeks: as reported, and as nowcast with 50% and 95% bands."""
     point = result.point.tail(days)
     low, lower, upper, high = result.quantiles([0.025, 0.25, 0.75, 0.975]).tail(days).to_numpy().T
     plots.reported(ax, result.reported.tail(days), "reported so far")
+    unit = "week" if result.kind == "weekly" else "day"
     ax.plot(point.index.to_numpy(), point, color=RED, linestyle="--", label="nowcast")
     plots.band(ax, point.index, lower, upper, "50%", 0.26)
     plots.band(ax, point.index, low, high, "95%", 0.13)
-    ax.set_ylabel("cases, by the day they happened")
+    ax.set_ylabel(f"cases, by the {unit} they happened")
     for doubt in result.doubts:
         plots.write_warning(ax, f"Doubt: {doubt}")
 
