@@ -32,7 +32,7 @@ from covidlab.methods import (
 from covidlab.scenarios.plans import Measure, Vaccination, Variant
 from covidlab.scenarios.scenario import Scenario
 from covidlab.sources.catalogue import load, load_all, regions
-from covidlab.sources.files.reader import read
+from covidlab.sources.files.reader import read, read_all
 from covidlab.sources.triangles import read_triangle
 
 if TYPE_CHECKING:
@@ -75,6 +75,7 @@ __all__ = [
     "load_all",
     "nowcast",
     "read",
+    "read_all",
     "read_triangle",
     "regions",
 ]

@@ -37,6 +37,8 @@ class Cases:
 
     A week's count is dated by its last day. A value that was withdrawn is NaN.
     """
+    code: str | None = None
+    """The file's own code for the place, such as "06"."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "daily", _checked(self.daily).rename(self.name))

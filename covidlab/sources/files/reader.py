@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -84,6 +84,56 @@ def read(
             f"The file could not be opened ({error}). Close it elsewhere, or check its rights."
         ) from error
 
+    return _cases(file, layout, selection, options, notes, population)
+
+
+def read_all(source: object, *, sheet: str | None = None, **told: Any) -> dict[str, Cases]:
+    """Every region of a file, by name. It takes the arguments of `read`."""
+    options = Options(**dict.fromkeys(Options.__annotations__) | {"where": {}} | told)
+    options = replace(options, where=options.where or {}, region="all")
+    file, sheet = containers.unpacked(containers.as_file(source), sheet)
+    ways, notes = readings(file, None)
+    layout = find_layout(file.name, ways, sheet, options.date_column)
+    every = select(layout, options, measures.needed_columns(layout, options.column))
+    columns = [layout.labels[place] for place in every.places]
+    varied = [i for i in columns if len({cells[i] for _, cells in every.rows}) > 1] or columns
+    codes = [i for i in varied if any(cells[i].isdigit() for _, cells in every.rows)]
+    column = next(i for i in varied + codes if i not in codes or varied == codes)
+    by_name: dict[str, list] = {}
+    for row in every.rows:
+        by_name.setdefault(row[1][column], []).append(row)
+    places = {}
+    refusals = []
+    for name, rows in sorted(by_name.items()):
+        selection = every._replace(rows=rows, name=name, heading=layout.headings[column])
+        try:
+            cases = _cases(file, layout, selection, options, notes, None)
+        except CovidLabError as refusal:
+            refusals.append(refusal)
+            continue
+        places[name] = replace(cases, code=rows[0][1][codes[0]] if codes else None)
+    if len(refusals) > len(places):
+        raise refusals[0]
+    return places
+
+
+def _versions(found: Dated, heading: str) -> pd.DataFrame:
+    values, _ = read_numbers(found.texts[heading], found.table["line"].tolist(), ".")
+    table = found.table.rename(columns={"version": "as_of"}).assign(value=values)
+    table = table[["date", "as_of", "value"]].sort_values(["date", "as_of"])
+    filled = table["value"].fillna(-1e99)
+    is_new = filled != filled.groupby(table["date"]).shift(fill_value=-1e99)
+    return table[is_new].reset_index(drop=True)
+
+
+def _cases(
+    file: containers.File,
+    layout: Layout,
+    selection: Selection,
+    options: Options,
+    notes: list[str],
+    population: float | None,
+) -> Cases:
     found = dated(layout, selection, options)
     counted = _counted(file.name, layout, selection, found, options)
     starts_week = "start" in meanings(layout.headings[layout.dates[0]])
@@ -96,9 +146,13 @@ def read(
         population, said = find_population(layout, rows, name, selection.heading)
         notes += said
     once_each = tuple(dict.fromkeys(notes))
-    return Cases(
+    cases = Cases(
         days.daily, name, population, once_each, counted.metric, days.before, step=days.step
     )
+    headings = [each for each in found.texts if repr(each) in " ".join(counted.source)]
+    if found.is_versioned and headings and found.table["version"].nunique() > 1:
+        cases = replace(cases, versions=_versions(found, headings[0]))
+    return replace(cases, is_count=bool((counted.numbers.values % 1 > 0).mean() < 0.5))
 
 
 def _with_region_as_column(layout: Layout, options: Options) -> Options:

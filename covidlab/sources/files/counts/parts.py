@@ -35,8 +35,8 @@ class Labelling(NamedTuple):
 
 def one_per_day(counts: pd.DataFrame, labelling: Labelling, options: Options) -> Parts:
     """`counts` has the columns line, date, version, labels and value."""
-    counts = counts.dropna(subset="value")
     counts, notes = _one_version(counts, labelling.is_versioned, options.duplicates)
+    counts = counts.dropna(subset="value")
     if not counts["date"].duplicated().any():  # one series, whatever it is called along the way
         table = counts.set_index("date")[["value"]].sort_index()
         return Parts(table, set(counts["line"]), notes)

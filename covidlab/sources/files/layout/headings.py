@@ -64,7 +64,7 @@ PHRASES = {  # and the one word that each stands for, replaced in this order
     r"(per|a|by) (day|week)": "new",
 }
 VERSION_WORDS = (
-    r"\b(as ?of|issue|version|vintage|updated?|published|publication|release|datenstand)\b"
+    r"\b(as ?of|issue|version|vintage|updated?|published|publication|release|datenstand|origin|reference)\b"
 )
 SIZE_WORDS = {"area", "number", "num", "count", "counts", "n"}
 NOT_OUR_COUNTS = {"derived", "other", "coordinate", "population", "code"}

@@ -125,6 +125,9 @@ def unpacked(file: File, sheet: str | None) -> tuple[File, str | None]:
     """The file inside a .gz or .zip, and `sheet` unless it served to pick that file."""
     with file.open() as stream:
         start = stream.read(4)
+        if start == b"PAR1":
+            content = _from_table(pd.read_parquet(io.BytesIO(start + stream.read())))
+            return File(file.name, content.open), sheet
     try:
         members = _tables_in_zip(file) if start == ZIP_START else []
         if members:
