@@ -9,7 +9,7 @@ import pandas as pd
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_choice, suggestion
-from covidlab.sources import archive, bundled, counties
+from covidlab.sources import archive, bundled, counties, us_flu
 from covidlab.sources.names import find
 from covidlab.sources.outlines import outline_names
 
@@ -18,6 +18,8 @@ SOURCES: dict[str, ModuleType] = {"bundled": bundled, "archive": archive, "count
 WEEKLY: dict[str, Callable[[], dict[str, Cases]]] = {
     "german-flu": lambda: bundled.german_flu("region"),
     "german-flu-districts": lambda: bundled.german_flu("district"),
+    "flusight": us_flu.flusight,
+    "ilinet": us_flu.ilinet,
 }
 METRICS = ("cases", "deaths")
 
@@ -34,7 +36,8 @@ def load(region: str, metric: str = "cases", source: str = "bundled") -> Cases:
     """Reported "cases" or "deaths" for a region, from the "bundled" data or the "archive".
 
     Once the US counties have been fetched, a name such as "Cook, Illinois" is found with either.
-    Weekly influenza is in the sources "german-flu" and "german-flu-districts".
+    Weekly influenza is in the sources "german-flu" and "german-flu-districts", and, after
+    `covidlab fetch --flu`, in "flusight" and "ilinet".
     """
     check_choice("source", source, [*SOURCES, *WEEKLY])
     if not isinstance(region, str):
@@ -49,7 +52,9 @@ def load(region: str, metric: str = "cases", source: str = "bundled") -> Cases:
 
 
 def _one_of(places: dict[str, Cases], region: str, source: str) -> Cases:
-    name = find(region, places)
+    by_code = {cases.code: name for name, cases in places.items()}
+    name = find(region, places) or find(region.removesuffix(" (US state)"), places)
+    name = name or by_code.get(region)
     if name is None:
         raise _not_found(region, source, list(places))
     return places[name]
@@ -97,9 +102,10 @@ def load_all(metric: str = "cases", source: str = "bundled") -> dict[str, Cases]
     if metric in [*SOURCES, *WEEKLY]:
         raise CovidLabError(f"{metric!r} is a source. Write source={metric!r}.")
     if source in WEEKLY:
-        if metric != "cases":
+        places = WEEKLY[source]()
+        if metric not in ["cases", *(cases.metric for cases in places.values())]:
             raise CovidLabError(f"The {source} data has only one measure. Leave out {metric!r}.")
-        return WEEKLY[source]()
+        return places
     check_choice("metric", metric, METRICS)
     table = SOURCES[source].totals(metric)
     populations = SOURCES[source].populations()

@@ -1,4 +1,4 @@
-"""Downloading the archive. A file is parsed before it replaces anything."""
+"""Downloading the archive and the US influenza. A file is parsed before it replaces anything."""
 
 import http.client
 import ssl
@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from covidlab.errors import CovidLabError, check_number
-from covidlab.sources import archive
+from covidlab.sources import archive, us_flu
 from covidlab.sources import counties as county_files
 
 _JHU = "https://raw.githubusercontent.com/CSSEGISandData/COVID-19/master/csse_covid_19_data"
@@ -26,6 +26,16 @@ UPSTREAM = {
 COUNTIES = {
     name: f"{_JHU}/csse_covid_19_time_series/{name}" for name in county_files.SERIES.values()
 }
+_FLUSIGHT = "https://raw.githubusercontent.com/cdcepi/FluSight-forecast-hub/main"
+_FLUSION = (
+    "https://raw.githubusercontent.com/reichlab/flusion/ab82656e4724f1c33b4cf8b133f49befc4dc8e63"
+)
+FLU = {
+    us_flu.COUNTS: f"{_FLUSIGHT}/target-data/{us_flu.COUNTS}",
+    us_flu.TASKS: f"{_FLUSIGHT}/hub-config/tasks.json",
+    us_flu.ILINET: f"{_FLUSION}/data-raw/influenza-ilinet/{us_flu.ILINET}",
+}
+GZIP = b"\x1f\x8b"  # how a .gz file starts
 LARGEST = 50_000_000  # bytes; the largest real file is under 20 MB
 PAUSES = (0.5, 2.0)  # seconds before the second and the third attempt
 HOPELESS = (401, 403, 404, 410)  # answers after which asking again will not help
@@ -40,11 +50,13 @@ def fetch(
     timeout: float = 20,
     report: Report = lambda *_: None,
     counties: bool = False,
+    flu: bool = False,
 ) -> Path:
     """Download the archive, from its publishers or the web folder `mirror`. Returns its folder.
 
     timeout: how many seconds of silence end an attempt.
     counties: get the US counties, and the rest of the archive only if it is missing.
+    flu: get this week's US influenza from FluSight, and the older seasons, but not the archive.
     """
     check_number("timeout", timeout, 0.01)
     if mirror is not None and not mirror.startswith(("http://", "https://")):
@@ -52,17 +64,32 @@ def fetch(
             f"{mirror!r} is not a web address. For a folder on this computer, set COVIDLAB_DATA."
         )
     downloader = Downloader(mirror, timeout, report)
-    if not counties:
+    if flu:
+        downloader.get_flusight()
+        if not us_flu.is_good(us_flu.ILINET):
+            with _after("FluSight's counts and rules"):
+                downloader.get_ilinet()
+    if counties:
+        with _after("The influenza files" if flu else None):
+            downloader.get_counties()
+        if not archive.is_present():
+            with _after("The counties"):
+                downloader.get_archive()
+    if not (flu or counties):
         downloader.get_archive()
-        return archive.folder()
-
-    downloader.get_counties()
-    if not archive.is_present():
-        try:
-            downloader.get_archive()
-        except CovidLabError as refusal:
-            raise CovidLabError(f"The counties were saved, but then {refusal}") from refusal
     return archive.folder()
+
+
+@contextmanager
+def _after(saved: str | None) -> Iterator[None]:
+    """A failure in here says what had been saved before it."""
+    try:
+        yield
+    except CovidLabError as refusal:
+        if saved is None:
+            raise
+        then = str(refusal).replace("Nothing was changed", "Nothing else was changed")
+        raise CovidLabError(f"{saved} were saved, but then {then}") from refusal
 
 
 @contextmanager
@@ -102,13 +129,44 @@ class Downloader:
             except ValueError as error:
                 raise _failure("The US counties", NOT_WHOLE) from error
 
+    def get_flusight(self) -> None:
+        """The counts change weekly, so they are checked against the copy that they replace."""
+        with _scratch_folder() as scratch:
+            self._get(FLU[us_flu.COUNTS], scratch / us_flu.COUNTS, us_flu.parse_counts)
+            self._get(FLU[us_flu.TASKS], scratch / us_flu.TASKS, us_flu.check_tasks)
+            counts = us_flu.parse_counts(scratch / us_flu.COUNTS)
+            if fault := us_flu.step_back(counts):
+                raise CovidLabError(
+                    f"The copy of FluSight's counts that came {fault}. Nothing was changed. To "
+                    f"take it anyway, delete {archive.folder() / us_flu.COUNTS} and fetch again."
+                )
+            us_flu.write_history(counts, scratch)
+
+    def get_ilinet(self) -> None:
+        with _scratch_folder() as scratch:
+            self._get(FLU[us_flu.ILINET], scratch / us_flu.ILINET, us_flu.parse_ilinet)
+
+    def _addresses(self, url: str, name: str) -> list[str]:
+        """A mirror may hold an influenza file under its publisher's name, or packed."""
+        if not self.mirror:
+            return [url]
+        names = [name, url.rpartition("/")[2], f"{name}.gz"] if name in FLU else [name]
+        return [f"{self.mirror.rstrip('/')}/{each}" for each in dict.fromkeys(names)]
+
+    def _first_found(self, addresses: list[str], name: str) -> bytes:
+        for url in addresses[:-1]:
+            try:
+                return self._whole_content(url, name)
+            except urllib.error.HTTPError as error:
+                if error.code not in HOPELESS:
+                    raise
+        return self._whole_content(addresses[-1], name)
+
     def _get(self, url: str, path: Path, check: Callable[[Path], object]) -> None:
-        if self.mirror:
-            url = f"{self.mirror.rstrip('/')}/{path.name}"
         for pause in (0, *PAUSES):
             time.sleep(pause)
             try:
-                content = self._whole_content(url, path.name)
+                content = self._first_found(self._addresses(url, path.name), path.name)
             except (OSError, ValueError, http.client.HTTPException) as error:
                 cause = _cause(error)
                 if isinstance(error, urllib.error.HTTPError) and error.code in HOPELESS:
@@ -138,6 +196,8 @@ class Downloader:
             raise ValueError("the connection was cut")
         if packing != "identity":  # we did not ask for it, but some mirrors insist
             return _unpacked(bytes(content), packing)
+        if content.startswith(GZIP):
+            return _unpacked(bytes(content), "gzip")
         if not marks_its_end and not ends_whole(bytes(content)):
             raise ValueError("the connection was cut within the last row")
         return bytes(content)
@@ -194,8 +254,9 @@ def _cause(error: Exception) -> str:
 
 
 def _failure(what: str, cause: str) -> CovidLabError:
+    command = "covidlab fetch --flu" if what in FLU else "covidlab fetch"
     return CovidLabError(
         f"{what} could not be downloaded: {cause}. Nothing was changed. Check the network and try "
-        "again. With no network, run `covidlab fetch` on another computer, copy its folder over, "
+        f"again. With no network, run `{command}` on another computer, copy its folder over, "
         "and set COVIDLAB_DATA to the copy. The lessons work without the archive."
     )
