@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from covidlab.browser import IN_BROWSER
+
 Item = TypeVar("Item")
 PATIENCE = 1.0  # seconds
 _hidden = ContextVar("hidden", default=False)
@@ -26,8 +28,10 @@ def progress(items: Iterable[Item], total: int | None, doing: str) -> Iterator[I
             elif wanted and time.monotonic() - started > PATIENCE:
                 from tqdm import tqdm
 
+                if IN_BROWSER:
+                    tqdm.monitor_interval = 0  # or it warns that it cannot start a thread
                 # Plain text, since a widget would be saved as an error. Jupyter paints stderr red.
-                stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+                stream = sys.stdout if IN_BROWSER or "ipykernel" in sys.modules else sys.stderr
                 bar = tqdm(total=total, initial=done, desc=doing, leave=False, file=stream)
     finally:
         if bar is not None:

@@ -6,15 +6,15 @@ spread gives the band. A *note* says what was done; a *doubt* is a reason not to
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import ThreadpoolController
 
+from covidlab.browser import IN_BROWSER
 from covidlab.cases import WEEK, Cases, check_cases
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
@@ -217,10 +217,16 @@ def _about_days_below_zero(point: np.ndarray) -> list[str]:
 
 
 @cache
-def _thread_pools() -> ThreadpoolController:
+def _thread_pools() -> Any:
     import scipy.linalg  # noqa: F401 (it brings a second BLAS, which must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
+
+
+def _one_thread() -> AbstractContextManager:
+    """A browser has only one, and would have to download SciPy to find that out."""
+    return nullcontext() if IN_BROWSER else _thread_pools().limit(limits=1)
 
 
 @contextmanager
@@ -231,5 +237,5 @@ def _arithmetic() -> Iterator[None]:
     would choke a server. Searches try hopeless values on purpose, so their results are checked
     instead.
     """
-    with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
+    with _one_thread(), np.errstate(all="ignore"):
         yield

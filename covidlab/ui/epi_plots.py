@@ -90,7 +90,7 @@ def _infections(tree: Tree, heights: list[np.ndarray]) -> list[list[tuple[int, f
     """The two ends of each line."""
     lines = []
     for generation, infected in enumerate(tree.infected):
-        parents = np.repeat(heights[generation], infected)
+        parents = np.repeat(heights[generation], infected.astype(np.intp))
         for parent, child in zip(parents, heights[generation + 1]):
             lines.append([(generation, parent), (generation + 1, child)])
     return lines

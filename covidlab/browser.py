@@ -1,0 +1,12 @@
+"""What differs when Python runs inside a browser, as it does on the live site.
+
+There it has no threads and no network, and NumPy's default integer has 32 bits.
+"""
+
+import sys
+
+IN_BROWSER = sys.platform == "emscripten"
+NO_DOWNLOADS = (
+    "This part needs a download, which covidlab cannot make from inside a browser. "
+    "Skip it, or do it on a computer where covidlab is installed."
+)
