@@ -1,5 +1,6 @@
-"""Every week that a forecast may learn from, in one table."""
+"""Every week that a forecast may learn from, in one table. Nothing after the origin gets in."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,40 +8,123 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK, Cases
-from covidlab.methods.analogues import model
+from covidlab.methods.analogues import model, seasons
+
+DAYS_IN_YEAR = 365.25
+RATE_UNITS = (1 / 200, 1 / 10)  # the least and most of a rate's busy week that is "one case"
+PLENTY = 20  # cases in the two weeks beside a run of zeros, which is then no chance
+LONGEST_WAIT = 4  # weeks. After so many zeros at the end, zero is the count
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One place's weeks up to the origin."""
+
+    name: str
+    source: int
+    """0 for the places that are forecast, and more for those that are lent."""
+    last: pd.Timestamp
+    """The day on which its last week ends."""
+    counts: np.ndarray
+    """In units. A week with no report is NaN."""
+    unit: float
+    """What stands for one case: 1, unless these are rates."""
 
 
 @dataclass(frozen=True, eq=False)
 class Library:
+    """Tables are records by weeks, and their last week ends on the origin or just before it."""
+
+    records: list[Record]
+    ends: np.ndarray
+    """The column of each record's last week."""
     z: np.ndarray
-    features: np.ndarray
-    growth: np.ndarray
     busy: np.ndarray
-    cushion: np.ndarray
+    features: np.ndarray
+    """Records by weeks by the names in `model.WEIGHTS`."""
+    growth: np.ndarray
+    calendar_trust: float
+    rows: np.ndarray
+    weeks: np.ndarray
+    """With `rows`, where the examples are: the weeks whose next week is known. Oldest first."""
+    examples: np.ndarray
+    """Their features."""
+
+    def weeks_known(self, source: int | None = None) -> int:
+        """For how many different weeks one source has a report, or any source has."""
+        rows = [source in (None, record.source) for record in self.records]
+        return int(np.isfinite(self.z[rows]).any(axis=0).sum())
 
 
-def weeks_of(cases: Cases, origin: pd.Timestamp) -> np.ndarray:
-    counts = cases.daily.to_numpy()
-    extra = (cases.last - origin).days
-    if extra > 0:
-        counts = counts[: max(len(counts) - WEEK * -(-extra // WEEK), 0)]
-    weeks = counts[len(counts) % WEEK :].reshape(-1, WEEK).sum(axis=1)
-    return np.concatenate([np.maximum(weeks, 0), np.full(max(-extra // WEEK, 0), np.nan)])
+def record_of(name: str, cases: Cases, source: int, origin: pd.Timestamp) -> Record | None:
+    """A place's whole weeks up to the origin, or None if it has none."""
+    days_over = max((cases.last - origin).days, 0)
+    if cases.step == WEEK:  # a part of a week would tell of the rest of it
+        days_over = WEEK * math.ceil(days_over / WEEK)
+    days = cases.daily.to_numpy()[: max(len(cases) - days_over, 0)]
+    if len(days) < WEEK:
+        return None
+    totals = np.maximum(days[len(days) % WEEK :].reshape(-1, WEEK).sum(axis=1), 0)
+    unit = 1.0 if cases.is_count else _unit_of_a_rate(totals)
+    last = cases.last - pd.Timedelta(days=days_over)
+    return Record(name, source, last, _with_gaps_marked(totals / unit), unit)
 
 
-def library(sources: Sequence[Sequence[Cases]], origin: pd.Timestamp) -> Library:
-    rows = [[weeks_of(cases, origin) for cases in source] for source in sources]
-    length = max(len(row) for source in rows for row in source)
-    angle = 2 * np.pi * (origin.toordinal() + WEEK * np.arange(1 - length, 1)) / 365.25
-    parts = []
-    for source, weeks in zip(sources, rows):
-        counts = np.array([np.pad(w, (length - len(w), 0), constant_values=np.nan) for w in weeks])
-        top = np.nan_to_num(np.nanmax(counts, axis=1, initial=0))
-        cushion = np.where([cases.is_count for cases in source], 1.0, top / 200 + 1e-12)
-        roots = model.root(counts, cushion[:, None])
-        busy = np.array([np.percentile(r[r > 0], 95) if (r > 0).any() else 1 for r in roots])
-        z = roots / busy[:, None]
-        features = model.describe(z, angle)
-        table = np.stack(list(features.values()), axis=-1)
-        parts.append((z, table, model.growth(features), busy, cushion))
-    return Library(*(np.concatenate(part) for part in zip(*parts)))
+def _unit_of_a_rate(totals: np.ndarray) -> float:
+    """What stands for one case: the finest step between values, such as a last digit."""
+    busy = np.percentile(totals, model.BUSY) or totals.max() or 1e-9
+    steps = np.diff(np.unique((totals / busy).round(9)))
+    return float(busy * np.clip(steps.min() if len(steps) else 0, *RATE_UNITS))
+
+
+def _with_gaps_marked(counts: np.ndarray) -> np.ndarray:
+    """Zeros amid plenty are missing reports, and become NaN. The zeros of summer are real."""
+    marked = counts.copy()
+    edges = np.diff((counts == 0).astype(int), prepend=0, append=0)  # 1 into a run, -1 out of it
+    for start, stop in zip(np.flatnonzero(edges == 1), np.flatnonzero(edges == -1)):
+        beside = [counts[week] for week in (start - 1, stop) if 0 <= week < len(counts)]
+        if sum(beside) < PLENTY or min(beside) < PLENTY / 4:
+            continue
+        has_stopped = stop == len(counts) and stop - start > LONGEST_WAIT
+        marked[start : start + 1 if has_stopped else stop] = np.nan
+    return marked
+
+
+def library_of(records: Sequence[Record], origin: pd.Timestamp) -> Library:
+    """The records on one scale and one calendar, with each week described."""
+    counts, ends = _side_by_side(records, origin)
+    z, busy = model.on_one_scale(counts)
+    sources = np.array([record.source for record in records])
+    for source in set(sources) - {0}:
+        z[sources == source] = seasons.stretched(z[sources == source], z[sources == 0])
+
+    years = np.arange(z.shape[1]) * WEEK / DAYS_IN_YEAR
+    is_opposite = seasons.are_opposite(z, years, sources == 0)
+    features = np.empty((*z.shape, len(model.WEIGHTS)))
+    growth = np.empty(z.shape)
+    levels, calendars = [], []
+    # A crowd is the places of one source that share a winter. Our own main crowd comes first.
+    for source, opposite in sorted(set(zip(sources, is_opposite))):
+        crowd = (sources == source) & (is_opposite == opposite)
+        calendar = years + 0.5 if opposite else years
+        described = model.describe(z[crowd], calendar)
+        features[crowd] = np.stack([described[name] for name in model.WEIGHTS], axis=-1)
+        growth[crowd] = model.growth(described)
+        levels.append(model.mean_of_known(z[crowd]))
+        calendars.append(calendar)
+
+    trust = seasons.calendar_trust(np.array(levels), np.array(calendars))
+    weeks, rows = np.nonzero(np.isfinite(np.diff(z)).T)
+    examples = features[rows, weeks]
+    return Library(list(records), ends, z, busy, features, growth, trust, rows, weeks, examples)
+
+
+def _side_by_side(records: Sequence[Record], origin: pd.Timestamp) -> tuple[np.ndarray, np.ndarray]:
+    """The counts as records by weeks, and the column in which each record ends."""
+    weeks_ago = np.array([(origin - record.last).days // WEEK for record in records])
+    width = max(len(record.counts) + ago for record, ago in zip(records, weeks_ago))
+    ends = width - 1 - weeks_ago
+    counts = np.full((len(records), width), np.nan)
+    for row, record, end in zip(counts, records, ends):
+        row[end + 1 - len(record.counts) : end + 1] = record.counts
+    return counts, ends
