@@ -147,7 +147,7 @@ def main(arguments: list[str]) -> int:
         return 0 if succeeds(PYTHON, "-m", "benchmarks", *arguments[1:]) else 1
     if arguments == ["wheels"]:
         return fill_wheels()
-    install()
+    install("live" if arguments[:1] == ["export"] and "--live" in arguments else "")
     if arguments[:1] == ["doctor"] and not succeeds(PYTHON, "-c", "import covidlab.launcher.cli"):
         sys.exit("FAULT covidlab does not load. Delete the folder .venv, and run this again.")
     return hand_over(arguments)

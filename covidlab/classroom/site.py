@@ -1,6 +1,10 @@
-"""The course as plain web pages. With no script and nothing fetched, they open from a USB stick."""
+"""The course as plain web pages. With no script and nothing fetched, they open from a USB stick.
+
+On a live site (see live/), each also has a link that opens its lesson in JupyterLite.
+"""
 
 import html
+import math
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -29,13 +33,27 @@ table { border-collapse: collapse; border: 0; margin: .6em 0; display: block; ov
 td, th { padding: .2em .7em; border: 0; border-bottom: 1px solid #ddd }
 summary { cursor: pointer; color: #005a8e }
 details { margin: .5em 0 }
+a.live { display: inline-block; padding: .4em 1em; border-radius: 4px; text-decoration: none }
+a.live { background: #005a8e; color: #fff }
 math[display=block] { margin: .8em 0; overflow-x: auto; overflow-y: hidden; padding: .2em 0 }
 """ + HtmlFormatter().get_style_defs(".highlight")
 CODE_OR_MATHS = re.compile(r"`[^`]*`|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.S)
-ABOUT = (
-    "How epidemics are modelled and forecast. "
-    "These pages are still; run the workbook to move the sliders."
+ABOUT = "How epidemics are modelled and forecast."
+ONLY_STILL = "These pages are still; run the workbook to move the sliders."
+ALSO_LIVE = (
+    "Each lesson opens as a still page. The button at its top runs it in your browser, "
+    "with nothing to install. Your work then lives in that browser until you download it."
 )
+LIVE = "live"  # the folder of the live lessons
+
+
+class Live(NamedTuple):
+    """What the still pages say of the live lessons."""
+
+    bytes_at_first: int
+    bytes_later: int
+    """All the libraries that are fetched only if something imports them."""
+    app: str
 
 
 class WebPage(NamedTuple):
@@ -44,14 +62,18 @@ class WebPage(NamedTuple):
     body: str
 
 
-def site() -> dict[str, str]:
+def site(live: Live | None = None) -> dict[str, str]:
     """Each page's file name and text, with the pictures that are stored in the lessons."""
     exporter = HTMLExporter(template_name="basic")
-    course = [_from_notebook(path, exporter) for path in pages()]
+    course = [_from_notebook(path, exporter, live) for path in pages()]
     course.append(WebPage("reference.html", "Reference: the Python package", reference_html()))
 
     contents = "".join(f"<li>{_link(page.name, page.title)}</li>" for page in course)
-    index = f"<h1>covidlab</h1><p>{ABOUT}</p><ul>{contents}</ul>"
+    index = f"<h1>covidlab</h1><p>{ABOUT} {ALSO_LIVE if live else ONLY_STILL}</p>"
+    index += f"<ul>{contents}</ul>"
+    if live:
+        index += "<p>The app gives forecasts, maps and what-ifs, with no code.</p>"
+        index += _button("Open the app", live.app, live)
     texts = {"index.html": html_page("covidlab", STYLE, index)}
     for place, page in enumerate(course):
         nav = _navigation(course, place)
@@ -61,6 +83,16 @@ def site() -> dict[str, str]:
 
 def _link(address: str, text: str) -> str:
     return f'<a href="{address}">{html.escape(text)}</a>'
+
+
+def _button(label: str, notebook: str, live: Live, its_bytes: int = 0) -> str:
+    first = round((live.bytes_at_first + its_bytes) / 1e6)
+    later = math.ceil(live.bytes_later / 1e6)
+    return (
+        f'<p><a class="live" href="{LIVE}/notebooks/index.html?path={notebook}">'
+        f"{label} (downloads {first} MB)</a> "
+        f"<small>Fitting models can fetch up to {later} MB more.</small></p>"
+    )
 
 
 def _navigation(course: list[WebPage], place: int) -> str:
@@ -73,7 +105,7 @@ def _navigation(course: list[WebPage], place: int) -> str:
     return f"<nav>{''.join(links)}</nav>"
 
 
-def _from_notebook(path: Path, exporter: HTMLExporter) -> WebPage:
+def _from_notebook(path: Path, exporter: HTMLExporter, live: Live | None) -> WebPage:
     notebook = nbformat.read(path, 4)
     title = notebook.cells[0].source.splitlines()[0].lstrip("# ")
     formulas: list[str] = []
@@ -95,4 +127,6 @@ def _from_notebook(path: Path, exporter: HTMLExporter) -> WebPage:
             cell.metadata["transient"] = {"remove_source": True}
     body, _ = exporter.from_notebook_node(notebook)
     body = re.sub(r"FORMULA(\d+)HERE", lambda match: formulas[int(match[1])], body)
+    if live:
+        body = _button("Run it in your browser", path.name, live, path.stat().st_size) + body
     return WebPage(f"{path.stem}.html", title, body)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from covidlab import __version__
 from covidlab.errors import CovidLabError
-from covidlab.launcher import workbook
+from covidlab.launcher import hub_flags, workbook
 from covidlab.launcher.commands import (
     app,
     contest,
@@ -16,13 +16,14 @@ from covidlab.launcher.commands import (
     export,
     fetch,
     grade,
+    hub,
     lab,
     reproduce,
     reset,
     solve,
 )
 
-COMMANDS = (lab, copy, reset, app, fetch, doctor, solve, grade, contest, export, reproduce)
+COMMANDS = (lab, copy, reset, app, fetch, hub, doctor, solve, grade, contest, export, reproduce)
 OUR_OWN_FLAGS = ("-h", "--help", "--version")
 JUPYTERS_ROOT = (
     "--notebook-dir",
@@ -79,8 +80,10 @@ def _parser() -> ArgumentParser:
     for run in (solve, export):
         parser_of[run].add_argument("to", type=_path, help="the folder to write to")
     _add_to_lab(parser_of[lab])
+    _add_to_export(parser_of[export])
     _add_to_reset(parser_of[reset])
     _add_to_fetch(parser_of[fetch])
+    hub_flags.add_flags(parser_of[hub])
     _add_marking(parser_of[grade], "marks.csv", seconds=180)
     _add_marking(parser_of[contest], "league.csv", seconds=None)
     _add_to_reproduce(parser_of[reproduce])
@@ -98,6 +101,13 @@ def _add_to_lab(parser: ArgumentParser) -> None:
     parser.add_argument(*JUPYTERS_ROOT, type=_path, metavar="DIR", help=about)
 
 
+def _add_to_export(parser: ArgumentParser) -> None:
+    about = "let every lesson, and the app, run in the browser"
+    parser.add_argument("--live", action="store_true", help=about)
+    about = "a copy of Pyodide's release, to use in place of downloading it"
+    parser.add_argument("--pyodide", type=_path, metavar="FOLDER", help=about)
+
+
 def _add_to_reset(parser: ArgumentParser) -> None:
     parser.add_argument("lesson", help="a lesson's number, a project such as project-mayor, or all")
     about = "leave your answers out of the fresh copy"
@@ -110,6 +120,8 @@ def _add_to_fetch(parser: ArgumentParser) -> None:
     about = "seconds of silence that end an attempt (default: 20)"
     parser.add_argument("--timeout", type=float, default=20, help=about)
     parser.add_argument("--counties", action="store_true", help="add the US counties (about 30 MB)")
+    about = "get this week's US influenza from FluSight, with its rules and older seasons"
+    parser.add_argument("--flu", action="store_true", help=about)
 
 
 def _add_marking(parser: ArgumentParser, file: str, seconds: int | None) -> None:

@@ -59,10 +59,10 @@ def app(arguments: Namespace) -> None:
 
 
 def fetch(arguments: Namespace) -> None:
-    """download the archive: every country to March 2023, and the US states"""
+    """download the archive: every country to March 2023, and the US states; or the US influenza"""
     from tqdm import tqdm
 
-    from covidlab.sources import download
+    from covidlab.sources import download, us_flu
 
     with tqdm(unit="B", unit_scale=True, leave=False) as bar:
 
@@ -72,8 +72,33 @@ def fetch(arguments: Namespace) -> None:
                 bar.reset(size)
             bar.update(done - bar.n)
 
-        folder = download.fetch(arguments.mirror, arguments.timeout, report, arguments.counties)
-    print(f"The archive is in {folder}")
+        folder = download.fetch(
+            arguments.mirror, arguments.timeout, report, arguments.counties, arguments.flu
+        )
+    if arguments.flu:
+        print(f"The US influenza is in {folder}. {us_flu.age()}")
+    if arguments.counties or not arguments.flu:
+        print(f"The archive is in {folder}")
+
+
+def hub(arguments: Namespace) -> None:
+    """write a forecast hub's submission for all its places, from its counts and its tasks.json"""
+    from covidlab.errors import Question
+    from covidlab.evaluation.hub import hub_entry
+    from covidlab.launcher import hub_flags
+
+    folder = Path(arguments.to).expanduser()
+    if folder.is_file():
+        raise CovidLabError(f"{folder} is a file. Give --to a folder; the hub fixes the name.")
+    names = ("tasks", "target", "method", "team", "model", "as_of", "reference_date", "past")
+    settings = {name: getattr(arguments, name) for name in names}
+    try:
+        entry = hub_entry(arguments.counts, **settings, **hub_flags.reading_of(arguments))
+    except Question as question:
+        raise CovidLabError(hub_flags.as_flags(question)) from question
+    print(entry)
+    _write(folder / entry.name, entry.text)
+    print(f"The submission is {folder / entry.name}")
 
 
 def doctor(arguments: Namespace) -> None:
@@ -159,6 +184,16 @@ def export(arguments: Namespace) -> None:
     """write the course and the reference of the API as static web pages"""
     from covidlab.classroom.site import site
 
+    if arguments.live:
+        from covidlab.classroom.live.build import export_live
+
+        export_live(arguments.to, arguments.pyodide, lambda line: print(line, flush=True))
+        print(f"The site is in {arguments.to}. Put it on any web server. To try it, run")
+        print(f'python -m http.server --bind 127.0.0.1 --directory "{arguments.to}"')
+        print("and open http://localhost:8000")
+        return
+    if arguments.pyodide:
+        raise CovidLabError("--pyodide is for the live site. Give --live as well.")
     for name, text in site().items():
         _write(arguments.to / name, text)
     print(f"Open {arguments.to / 'index.html'}")

@@ -1,0 +1,12 @@
+// The app is a notebook of one cell. Its output is lifted out, and the notebook is hidden.
+
+async function showApp(app, panel) {
+  window.covidlabIsAlone = true; // so the app keeps its view in the address
+  const context = panel.context;
+  context.model.readOnly = true;
+  context.model.stateChanged.connect(() => (context.model.dirty &&= false)); // nothing to save
+  await app.commands.execute("notebook:run-all-cells");
+  const outputs = panel.content.widgets[0].outputArea.node;
+  document.body.append(await until(() => outputs.querySelector(".covidlab-app, [data-mime-type*=stderr]")));
+  element("state").textContent = "This app runs in your browser. Your files never leave it.";
+}

@@ -1,0 +1,121 @@
+// The bar above a live lesson, and the start of its Python.
+
+const LOADING = element("state").textContent;
+const FAILED =
+  "Python could not start. Check the network and reload. It needs a recent browser, " +
+  "and about 1 GB of free memory.";
+const NO_SERVER =
+  "Live lessons need a web server. In the site's folder, run “python -m http.server”, " +
+  "and open http://localhost:8000";
+// Looking for modules among the student's files is slow here, so it is done last.
+const START = `import os, sys
+sys.path.sort(key=lambda folder: folder == "")
+import covidlab.{}
+print(os.getcwd().startswith("/drive"))`;
+const isApp = new URLSearchParams(location.search).get("path") === "app.ipynb";
+
+async function until(found) {
+  while (!found()) await new Promise((done) => setTimeout(done, 50));
+  return found();
+}
+
+// Runs code apart from the student's names, and returns what it printed.
+async function run(kernel, code) {
+  const request = { code: `exec(${JSON.stringify(code)}, {})`, store_history: false };
+  const future = kernel.requestExecute(request);
+  let printed = "";
+  future.onIOPub = ({ content }) => void (printed += content.text ?? "");
+  const { content } = await future.done;
+  if (content.status !== "ok") throw new Error(content.evalue);
+  return printed;
+}
+
+// Python reaches the student's files through a service worker. A browser allows none on a plain
+// http:// address, such as a classroom's own server, so there Python is handed copies.
+async function handOver(contents, kernel, path) {
+  const { name, type, content } = await contents.get(path, { content: true, format: "base64" });
+  if (type !== "file") return;
+  const write = `pathlib.Path(${JSON.stringify(name)}).write_bytes(base64.b64decode("${content}"))`;
+  await run(kernel, `import base64, pathlib; ${write}`);
+}
+
+async function handOverAll(contents, context, kernel) {
+  const { content } = await contents.get(folderOf(context), { content: true });
+  for (const { path, type } of content) {
+    if (type === "file") await handOver(contents, kernel, path);
+  }
+}
+
+function watchPython(contents, panel) {
+  const session = panel.sessionContext;
+  let hasFiles = Boolean(navigator.serviceWorker);
+  let turn = 0;
+
+  async function start() {
+    const kernel = session.session?.kernel;
+    if (!kernel) return;
+    const mine = ++turn;
+    const say = (state) => mine === turn && (element("state").textContent = state);
+    say(LOADING);
+    try {
+      const copying = !hasFiles && handOverAll(contents, panel.context, kernel);
+      const printed = await run(kernel, START.replace("{}", isApp ? "app" : "ui"));
+      hasFiles = printed.includes("True");
+      if (!hasFiles) await (copying || handOverAll(contents, panel.context, kernel));
+      if (!isApp) say("Python is ready.");
+    } catch (error) {
+      console.error(error);
+      say(FAILED);
+    }
+  }
+
+  let isRestarting = false;
+  session.kernelChanged.connect(start);
+  session.statusChanged.connect((_, status) => {
+    if (status === "dead") element("state").textContent = FAILED;
+    if (status.endsWith("restarting")) isRestarting = true;
+    else if (isRestarting) (isRestarting = false), start();
+  });
+  contents.fileChanged.connect((_, { newValue: file }) => {
+    const kernel = session.session?.kernel;
+    if (!hasFiles && kernel && file?.type === "file") handOver(contents, kernel, file.path);
+  });
+  start();
+}
+
+function wireButtons(app, contents, context) {
+  element("run").onclick = () => app.commands.execute("notebook:run-all-cells");
+  element("download").onclick = () => download(context);
+  element("add").onclick = () => element("file").click();
+  element("file").onchange = async ({ target }) => {
+    const news = [];
+    for (const file of target.files) {
+      const failed = (error) => `${file.name} could not be added: ${error.message}.`;
+      news.push(await addFile(contents, context, file).catch(failed));
+    }
+    target.value = ""; // so that the same file can be chosen again, once mended
+    tell(news.join(" "));
+  };
+  for (const name of ["run", "download", "add"]) element(name).disabled = false;
+}
+
+async function main() {
+  document.body.classList.toggle("covidlab-alone", isApp);
+  new ResizeObserver(() => {
+    document.body.style.setProperty("--covidlab-bar", `${element("bar").offsetHeight}px`);
+    window.dispatchEvent(new Event("resize")); // Jupyter lays itself out by hand
+  }).observe(element("bar"));
+  if (location.protocol === "file:") return (element("state").textContent = NO_SERVER);
+
+  const app = await until(() => window.jupyterapp);
+  const panel = await until(() => app.shell.currentWidget?.sessionContext && app.shell.currentWidget);
+  const contents = app.serviceManager.contents;
+  await panel.context.ready;
+  watchPython(contents, panel);
+  if (isApp) return panel.sessionContext.ready.then(() => showApp(app, panel));
+  const saveNow = keepWork(contents, panel.context);
+  wireButtons(app, contents, panel.context);
+  await offerNewEdition(contents, panel.context, saveNow);
+}
+
+main();
