@@ -31,7 +31,7 @@ MAY_IMPORT = {
     "epidemiology": "numerics sources",
     "scenarios": "numerics sources epidemiology",
     "methods": "numerics epidemiology",
-    "evaluation": "methods",
+    "evaluation": "sources methods",
     "ui": "numerics sources epidemiology scenarios methods evaluation",
     "exercises": "numerics sources epidemiology scenarios methods evaluation",
     "projects": "sources epidemiology scenarios methods",

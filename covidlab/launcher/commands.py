@@ -96,7 +96,9 @@ def hub(arguments: Namespace) -> None:
         entry = hub_entry(arguments.counts, **settings, **hub_flags.reading_of(arguments))
     except Question as question:
         raise CovidLabError(hub_flags.as_flags(question)) from question
-    print(entry)
+    except CovidLabError as refusal:
+        raise CovidLabError(hub_flags.with_flags(str(refusal))) from refusal
+    print(hub_flags.with_flags(str(entry)))
     _write(folder / entry.name, entry.text)
     print(f"The submission is {folder / entry.name}")
 

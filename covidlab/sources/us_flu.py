@@ -39,7 +39,7 @@ def today() -> pd.Timestamp:
 def flusight() -> dict[str, Cases]:
     """Weekly admissions for each state, DC, Puerto Rico and the US, with the copy's age."""
     rows = _parsed(COUNTS)
-    age = _age(rows["date"].max())
+    how_old = f"{age()} `covidlab fetch --flu` gets the newest."
     history = _history(archive.folder())
     has_versions = history["as_of"].nunique() > 1
     places = {}
@@ -50,7 +50,7 @@ def flusight() -> dict[str, Cases]:
         places[name] = replace(
             cases,
             population=_population(own),
-            notes=(age, *cases.notes),
+            notes=(how_old, *cases.notes),
             metric="admissions",
             versions=versions if has_versions and len(versions) else None,
             code=str(code),
@@ -87,16 +87,15 @@ def _population(rows: pd.DataFrame) -> int | None:
     return round(people.median()) if len(people) else None
 
 
-def _age(last: pd.Timestamp) -> str:
+def age() -> str:
+    """When the copy was fetched, and when its counts end."""
+    last = _parsed(COUNTS)["date"].max()
     try:
         text = (archive.folder() / FETCHED).read_text(encoding="ascii")
         fetched = f"was fetched on {_how_long_ago(pd.Timestamp.fromisoformat(text.strip()))}"
     except (OSError, ValueError):
         fetched = "does not say when it was fetched"
-    return (
-        f"This copy of FluSight's counts {fetched}. It ends on {_how_long_ago(last)}. "
-        "`covidlab fetch --flu` gets the newest."
-    )
+    return f"This copy of FluSight's counts {fetched}. It ends on {_how_long_ago(last)}."
 
 
 def _how_long_ago(day: pd.Timestamp) -> str:
