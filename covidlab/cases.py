@@ -268,6 +268,12 @@ def _take_back(owed: float, counts: np.ndarray) -> float:
     return taken
 
 
+def running_weeks(days: pd.Series, like: Cases) -> pd.Series:
+    """For each of these days, the week up to it: its total, or for a daily rate its mean."""
+    totals = days.rolling(WEEK).sum()
+    return totals if like.is_count or like.step == WEEK else totals / WEEK
+
+
 def check_cases(who: str, given: object) -> None:
     """Refuse anything but Cases."""
     if not isinstance(given, Cases):
@@ -286,6 +292,14 @@ def check_places(who: str, given: object) -> None:
     for name, cases in given.items():
         if not isinstance(cases, Cases):
             raise CovidLabError(f"{who} was given a {type(cases).__name__} for {name!r}. {remedy}")
+
+
+def need_counts(who: str, cases: Cases, remedy: str = "Read a column of counts.") -> None:
+    """Refuse a rate or a percentage."""
+    if not cases.is_count:
+        raise CovidLabError(
+            f"{who} needs counts of people, and {cases.name} is a rate or a percentage. {remedy}"
+        )
 
 
 def is_reported_weekly(counts: np.ndarray) -> bool:

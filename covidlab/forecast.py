@@ -24,7 +24,7 @@ class Forecast:
     name: str
     method: str
     total: float
-    """The cumulative count at the origin."""
+    """The cumulative count at the origin. A rate has none, and so has 0."""
     metric: str = "cases"
     kind: str = "daily"
     notes: tuple[str, ...] = ()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases, check_cases
+from covidlab.cases import Cases, check_cases, need_counts
 from covidlab.epidemiology.intervals import DEATH_MEAN, delay
 from covidlab.errors import CovidLabError
 
@@ -15,6 +15,8 @@ def delayed(counts: np.ndarray, shares: np.ndarray) -> np.ndarray:
 
 def check_pair(cases: Cases, deaths: Cases) -> None:
     """Refuse two series that are not one region's cases and its deaths."""
+    need_counts("A fatality ratio", cases)
+    need_counts("A fatality ratio", deaths)
     if cases.metric == "deaths":
         raise CovidLabError(
             "Deaths were given where the cases should be. Load those with metric='cases'."

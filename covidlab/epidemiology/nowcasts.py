@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import WEEK, Cases, check_cases
+from covidlab.cases import WEEK, Cases, check_cases, need_counts
 from covidlab.epidemiology import weekly_ladder
 from covidlab.epidemiology.arrivals import about_the_arrivals, about_the_weeks
 from covidlab.epidemiology.intervals import delay
@@ -233,6 +233,7 @@ def delay_artificially(
 ) -> Triangle:
     """Real counts, with each case given a made-up delay. For practice, where the truth is known."""
     check_cases("delay_artificially()", cases)
+    need_counts("delay_artificially()", cases)
     check_number("longest", longest, 1, 365, whole=True)
     shares = np.pad(delay(mean, sd), (0, longest))[: longest + 1]
     shares[-1] += max(1 - shares.sum(), 0)  # any longer delay counts as the longest

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import WEEK, Cases, check_cases
+from covidlab.cases import WEEK, Cases, check_cases, need_counts
 from covidlab.epidemiology.accidents import accidents
 from covidlab.epidemiology.intervals import (
     SERIAL_MEAN,
@@ -63,6 +63,7 @@ def estimate_rt(
     from scipy.special import gammaincinv
 
     check_cases("estimate_rt()", cases)
+    need_counts("An estimate of Rt", cases)
     check_number("window", window, 1, 1000, whole=True)
     check_choice("doubts", doubts, [False, True])
     w = _interval(interval, mean, sd)
@@ -102,7 +103,9 @@ def _doubts(cases: Cases, counts: np.ndarray, w: np.ndarray, window: int) -> np.
     reported = np.maximum(cases.daily.to_numpy(), 0)
     by_whole_weeks = _posterior_mean(counts, w, WEEK * math.ceil(window / WEEK))
     is_by_weekday = np.abs(np.log(Rt / by_whole_weeks)) > np.log(_MOST_BY_WEEKDAY)
+    is_incomplete = cases.daily.index >= (cases.incomplete_from or pd.Timestamp.max)
     reasons = {
+        "The source marks these counts as incomplete, which pushes Rt down.": is_incomplete,
         "The counts have only just begun. Any earlier ones that were missed push Rt up.": is_early,
         f"There are too few {cases.metric} to tell Rt from chance.": is_few,
         **accidents(reported, Rt, lambda mended: _posterior_mean(mended, w, window), window),

@@ -82,4 +82,17 @@ def _every_week(cases: Cases, count: int | None, horizon: int) -> list[pd.Timest
     if count is None:
         scorable = scorable.iloc[LEAST_PAST - 1 :]
     newest_first = list(scorable.index[::-WEEK])
+    if cases.is_shared:
+        newest_first = [_last_week_end(cases, day) for day in newest_first]
+    if cases.versions is not None:
+        newest_first = _in_real_time(newest_first, cases.versions)
     return newest_first[:count]
+
+
+def _in_real_time(days: list[pd.Timestamp], versions: pd.DataFrame) -> list[pd.Timestamp]:
+    """Without the days whose counts first came out a week or more stale, and so revised already.
+
+    Those are in the first version's history, or in a pause between versions.
+    """
+    newest = pd.DatetimeIndex(versions.dropna(subset="value").groupby("as_of")["date"].max())
+    return [day for day in days if ((newest >= day) & ((newest - day).days < WEEK)).any()]

@@ -20,7 +20,8 @@ def check_steps(forecast: Dated, truth: Dated) -> None:
         if _holds_single_days(truth, forecast):
             raise CovidLabError(
                 "The forecast is of weekly totals, but the counts are of single days. Score it "
-                "against cases.daily.rolling(7).sum(), or score the daily forecast."
+                "against cases.daily.rolling(7).sum() (or .mean(), for a daily rate), or score "
+                "the daily forecast."
             )
     elif _is_weekly(truth) and forecast.attrs.get("kind") == "daily" and _steps(forecast) <= {1}:
         raise CovidLabError(

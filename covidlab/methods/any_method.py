@@ -1,18 +1,20 @@
 """What may stand for a method: the method itself, its name, or a student's own function."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from covidlab.cases import Cases
+from covidlab.cases import Cases, check_places
 from covidlab.errors import CovidLabError, suggestion
 from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit, Futures, Method, dated
 from covidlab.methods.by_name import METHODS
+from covidlab.methods.pooling import Attempts, Places, Wrapper, every_fit, fit_each
+from covidlab.methods.shared.doubts import about_incomplete_days
 
 
 class Fits(Protocol):
@@ -51,16 +53,23 @@ def forecast_by(
     given: Forecaster, cases: Cases, horizon: int, window: int | None = None
 ) -> Forecast:
     """An entrant's forecast from the last `window` days, checked to be of the right days."""
-    result = _answer(given, cases, horizon, window)
+    return checked(_answer(given, cases, horizon, window), cases, horizon)
+
+
+def checked(result: Forecast | ArrayLike, cases: Cases, horizon: int) -> Forecast:
+    """Whatever an entrant made of `cases`, as a forecast that knows what it is of."""
     tomorrow = cases.last + pd.Timedelta(days=1)
     dates = pd.date_range(tomorrow, periods=horizon, unit="ns")
     if not isinstance(result, Forecast):
-        return _sure_of_itself(result, cases, dates)
+        result = _sure_of_itself(result, cases, dates)
     if result.kind != "daily" or not result.point.index.equals(dates):
         raise CovidLabError(
             f"The forecast is not of the {horizon} days after the origin. Return daily counts."
         )
-    return result
+    if not cases.is_count:
+        result = replace(result, is_count=False, step=cases.step, total=0.0)
+    unsaid = [doubt for doubt in about_incomplete_days(cases) if doubt not in result.doubts]
+    return replace(result, doubts=(*result.doubts, *unsaid)) if unsaid else result
 
 
 def _answer(
@@ -96,7 +105,7 @@ def as_method(given: Entrant) -> Method:
 
 
 @dataclass(frozen=True)
-class Own(Method["OwnFit"]):
+class Own(Method["OwnFit"], Wrapper):
     """A function `(cases, horizon)`, dressed as a method."""
 
     function: Forecaster
@@ -108,10 +117,31 @@ class Own(Method["OwnFit"]):
     def _fit(self, cases: Cases) -> "OwnFit":
         return OwnFit(self, cases, params={}, fitted=dated([], cases), notes=())
 
+    @property
+    def _parts(self) -> tuple[object, ...]:
+        return (self.function,)
 
+    def fit_all(self, places: Mapping[str, Cases]) -> dict[str, "OwnFit"]:
+        check_places("fit_all()", places)
+        return every_fit(fit_each(self, places))
+
+    def _fit_each(self, places: Places, days: int | None) -> Attempts:
+        attempts = fit_each(self.function, places, days)
+        for name, own in attempts.items():
+            if not isinstance(own, Exception):
+                attempts[name] = replace(self._fit(places[name].tail(days)), _own=own)
+        return attempts
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class OwnFit(Fit[Own]):
+    _own: Fit | None = None
+    """What a student's own `fit_all` gave for this place."""
     _scatters_round_its_line = False  # its futures are its author's business
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
-        forecast = forecast_by(self.method.function, self.cases, horizon)
+        if self._own is None:
+            forecast = forecast_by(self.method.function, self.cases, horizon)
+        else:
+            forecast = checked(self._own.forecast(horizon), self.cases, horizon)
         return forecast.point.to_numpy(), forecast.paths.to_numpy()

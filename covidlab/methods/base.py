@@ -5,21 +5,23 @@ day seen. A forecast has a *point* forecast (its line), and many random *paths* 
 spread gives the band. A *note* says what was done; a *doubt* is a reason not to use the result.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from covidlab.browser import IN_BROWSER
-from covidlab.cases import WEEK, Cases, check_cases
+from covidlab.cases import WEEK, Cases, check_cases, check_places, need_counts
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods.shared import doubts
-from covidlab.methods.shared.paths import centred, stopped_at
+from covidlab.methods.shared.paths import centred, shared_evenly, stopped_at
+from covidlab.methods.shared.rates import unit_of
 from covidlab.text import day_text, value_text, with_notes
 
 PATHS = 1000  # simulated futures in a forecast
@@ -43,6 +45,8 @@ class Method(Generic[FitT]):
     """
 
     seed: int = 0
+    needs_counts: ClassVar[bool] = False
+    """True where the model is of people, so that it refuses a rate or a percentage."""
 
     def __post_init__(self) -> None:
         check_number("seed", self.seed, 0, whole=True)
@@ -57,18 +61,30 @@ class Method(Generic[FitT]):
     def _needs_weekdays(self) -> bool:
         return False
 
+    def _without_weekdays(self) -> Self:
+        """The same settings, less any that learn a weekday pattern."""
+        return self
+
     def fit(self, cases: Cases) -> FitT:
         """Estimate, from `cases` alone, the parameters that were left at None."""
         check_cases("fit()", cases)
+        if self.needs_counts:
+            need_counts(self.label, cases, "Use Ensemble or Analogues, or read a column of counts.")
+        # Days that were only shared out of a week have no pattern, so any that was found is false.
+        method = self._without_weekdays() if cases.is_shared else self
         with _arithmetic():
-            fit = self._fit(cases)
+            fit = method._fit(cases)
         if self._needs_weekdays and fit.cases.step == WEEK:
             note = f"The counts are weekly, so there is no weekday pattern for {self.label} to use."
             return replace(fit, notes=(*fit.notes, note))
         return fit
 
     def fit_all(self, places: Mapping[str, Cases]) -> dict[str, FitT]:
-        """A fit for each place, by name. Most methods fit each alone."""
+        """A fit for each place, by name. Most methods fit each alone.
+
+        One that learns from all the places overrides this, and backtests then call it.
+        """
+        check_places("fit_all()", places)
         return {name: self.fit(cases) for name, cases in places.items()}
 
     def fit_last(self, cases: Cases, days: int | None) -> FitT:
@@ -125,13 +141,18 @@ class Fit(Generic[MethodT]):
     def doubts(self) -> tuple[str, ...]:
         """Why no forecast from this fit should be used. A forecast may add doubts of its own."""
         misses = doubts.about_the_fit(self.cases, self.fitted)
-        return (*misses, *self.troubles, *doubts.about_the_reports(self.cases))
+        reports = doubts.about_incomplete_days(self.cases) + doubts.about_the_reports(self.cases)
+        return (*misses, *self.troubles, *reports)
 
     def forecast(self, horizon: int = 14) -> Forecast:
         """Daily counts for the next `horizon` days: none below zero, nor more than the people."""
         check_number("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
+        is_shared = self.cases.is_shared
+        days = WEEK * math.ceil(horizon / WEEK) if is_shared else horizon
         with _arithmetic():
-            point, paths = self._simulate(horizon, np.random.default_rng(self.method.seed))
+            point, paths = self._simulate(days, np.random.default_rng(self.method.seed))
+            if is_shared:  # only weeks were seen, so only weeks are forecast
+                point, paths = shared_evenly(point)[:horizon], shared_evenly(paths)[:horizon]
         return self._finished(point, paths)
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
@@ -140,9 +161,12 @@ class Fit(Generic[MethodT]):
     def _finished(self, point: np.ndarray, paths: np.ndarray) -> Forecast:
         """The simulated numbers, held within what is possible, with their dates and doubts."""
         cases = self.cases
+        unit = unit_of(cases)
         people = cases.population or WORLD_POPULATION
+        if not cases.is_count:  # no population limits a rate, so this only stops an overflow
+            people = WORLD_POPULATION * unit
         self._refuse_an_explosion(point, people)
-        notes = [*self.notes, *_about_days_below_zero(point)]
+        notes = [*self.notes, *_about_days_below_zero(point / unit)]
         point = np.maximum(point, 0)
         paths = np.nan_to_num(paths, nan=people)  # a path that overflowed counts as everybody
         paths = np.clip(paths, 0, people)
@@ -153,6 +177,8 @@ class Fit(Generic[MethodT]):
         # The room is how many more cases there can be. If the total has passed the population,
         # people are being counted more than once, so anybody may be counted again.
         room = people - max(total, 0) if total < people else people
+        if not cases.is_count:
+            total, room = 0.0, np.inf
         all_doubts = [*self.doubts, *doubts.about_the_futures(cases, point, paths)]
         runaway_share = (paths.sum(axis=0) > room).mean()
         if point.sum() > room:
@@ -183,10 +209,11 @@ class Fit(Generic[MethodT]):
 
     def _refuse_an_explosion(self, point: np.ndarray, people: float) -> None:
         if not (np.abs(point) <= people).all():
+            limit = "the whole population in a day" if self.cases.is_count else "all reason"
             raise CovidLabError(
                 f"The {self.method.label} forecast for {self.cases.name} explodes: within "
-                f"{len(point)} days it passes the whole population in a day. Shorten the horizon, "
-                "or change the settings or the method."
+                f"{len(point)} days it passes {limit}. Shorten the horizon, or change the "
+                "settings or the method."
             )
 
     def _shown_params(self) -> Mapping[str, object]:
@@ -195,11 +222,13 @@ class Fit(Generic[MethodT]):
     def __repr__(self) -> str:
         span = f"{day_text(self.cases.first)} to {day_text(self.cases.last)}"
         params = [f"{name} = {value_text(value)}" for name, value in self._shown_params().items()]
-        error = value_text(self.residuals.abs().mean())
+        is_weekly_rate = self.cases.step == WEEK and not self.cases.is_count
+        steps, days = ("weeks", WEEK) if is_weekly_rate else ("days", 1)
+        error = value_text(days * self.residuals.abs().mean())
         lines = [f"{self.method.label} fitted to {self.cases.name}, {span}"]
         if params:
             lines.append(", ".join(params))
-        lines.append(f"Mean absolute error on the fitted days: {error}")
+        lines.append(f"Mean absolute error on the fitted {steps}: {error}")
         return with_notes("\n".join(lines), (*self.cases.notes, *self.notes), self.doubts)
 
 

@@ -6,15 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from covidlab.cases import WEEK, Cases
-from covidlab.errors import check_number, check_optional
+from covidlab.cases import WEEK, Cases, check_places
+from covidlab.errors import CovidLabError, check_number, check_optional
 from covidlab.forecast import Forecast
 from covidlab.methods.any_method import Entrant, as_method
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Method
+from covidlab.methods.pooling import Attempts, Places, Pool, Wrapper, every_fit, fit_each
 from covidlab.methods.shared import conformal
 from covidlab.methods.shared.conformal import Trial
 from covidlab.methods.shared.doubts import FULL_BAND, RUNAWAY_BAND, WAVE_IN_BAND
 from covidlab.methods.shared.fit_cache import fit_of, line_of
+from covidlab.methods.shared.paths import shared_evenly
+from covidlab.methods.shared.rates import unit_of
 from covidlab.methods.shared.reporting import steady_counts
 from covidlab.progress import no_progress, progress
 
@@ -22,7 +25,7 @@ FEWEST_TRIALS = 4
 
 
 @dataclass(frozen=True)
-class Calibrated(Method["CalibratedFit"]):
+class Calibrated(Method["CalibratedFit"], Wrapper):
     """The same point forecast as `method`, with conformal bands.
 
     method: a method, its name in METHODS, or a function `(cases, horizon)`.
@@ -49,12 +52,35 @@ class Calibrated(Method["CalibratedFit"]):
 
     def fit_last(self, cases: Cases, days: int | None) -> "CalibratedFit":
         """The window slides back with the earlier origins, whose fits can then be reused."""
+        return self._within(days).fit(cases)
+
+    def _within(self, days: int | None) -> "Calibrated":
         if days is None or (self.window is not None and self.window < days):
-            return self.fit(cases)
-        return replace(self, window=days).fit(cases)
+            return self
+        return replace(self, window=days)
+
+    @property
+    def _parts(self) -> tuple[object, ...]:
+        return (self._bare,)
+
+    def fit_all(self, places: Mapping[str, Cases]) -> dict[str, "CalibratedFit"]:
+        """A pooled method learns from all the places, now and at each earlier origin."""
+        check_places("fit_all()", places)
+        return every_fit(fit_each(self, places))
+
+    def _fit_each(self, places: Places, days: int | None) -> Attempts:
+        method = self._within(days)
+        pool = Pool(self._bare, dict(places), method.window)
+        attempts = fit_each(self._bare, places, method.window)
+        for name, bare in attempts.items():
+            if not isinstance(bare, Exception):
+                attempts[name] = replace(method._around(bare, places[name]), _pool=(pool, name))
+        return attempts
 
     def _fit(self, cases: Cases) -> "CalibratedFit":
-        bare = fit_of(self._bare, cases.tail(self.window))
+        return self._around(fit_of(self._bare, cases.tail(self.window)), cases)
+
+    def _around(self, bare: Fit, cases: Cases) -> "CalibratedFit":
         return CalibratedFit(
             method=self,
             cases=bare.cases.between(),  # a copy, since `bare` is remembered
@@ -73,6 +99,8 @@ class CalibratedFit(Fit[Calibrated]):
     """The method's own fit, with its own bands."""
     history: Cases
     """Every day up to the origin."""
+    _pool: tuple[Pool, str] | None = None
+    """For a pooled method, all the places, and this one's name among them."""
     _scatters_round_its_line = False  # they are built round it, and need no moving
 
     def forecast(self, horizon: int = 14) -> Forecast:
@@ -82,8 +110,11 @@ class CalibratedFit(Fit[Calibrated]):
         whole_weeks = self._in_whole_weeks(line)
         trials = self._trials(min(len(whole_weeks), conformal.WEEKS_MEASURED * WEEK))
         rng = np.random.default_rng(self.method.seed)
-        last_week = _last_week(self.history.daily.to_numpy())
-        paths = conformal.futures(whole_weeks, last_week, trials, rng)
+        unit = unit_of(self.history)
+        last_week = self._last_week(self.history.daily.to_numpy() / unit)
+        paths = unit * conformal.futures(whole_weeks / unit, last_week, trials, rng)
+        if self.history.is_shared:
+            paths = shared_evenly(paths)
 
         doubts = self.troubles
         if len(trials) < FEWEST_TRIALS:
@@ -114,6 +145,12 @@ class CalibratedFit(Fit[Calibrated]):
     def _line_from(self, days_seen: int, horizon: int) -> np.ndarray | None:
         """The method's line when it had seen only so many days, or None if it refused."""
         days = self.history.daily.index[:days_seen]
+        if self._pool is not None:
+            pool, name = self._pool
+            try:
+                return pool.fit_at(days[-1], name).forecast(horizon).point.to_numpy()
+            except CovidLabError:
+                return None
         window = min(self.method.window or days_seen, days_seen)
         seen = self.history.between(days[-window], days[-1])
         with no_progress():
@@ -121,7 +158,8 @@ class CalibratedFit(Fit[Calibrated]):
 
     def _trials(self, horizon: int) -> list[Trial]:
         """The forecasts that the method would have made in earlier weeks, and what followed."""
-        counts = self.history.daily.to_numpy()
+        unit = unit_of(self.history)
+        counts = self.history.daily.to_numpy() / unit
         weeks_to_spare = max(len(counts) // WEEK - 1, 0)  # the oldest trial must have seen one
         oldest = min(self.method.origins, weeks_to_spare)
         trials = []
@@ -130,11 +168,12 @@ class CalibratedFit(Fit[Calibrated]):
             line = self._line_from(len(seen), horizon)
             if line is not None:
                 truth = later[:horizon]
-                trials.append(Trial(weeks_ago, _last_week(seen), line[: len(truth)], truth))
+                line = line[: len(truth)] / unit
+                trials.append(Trial(weeks_ago, self._last_week(seen), line, truth))
         return trials
 
-
-def _last_week(counts: np.ndarray) -> float:
-    """The last week's total, without its accidents of reporting."""
-    steady = steady_counts(counts[-6 * WEEK :]).counts
-    return max(WEEK * steady[-WEEK:].mean(), 0)
+    def _last_week(self, counts: np.ndarray) -> float:
+        """The last week's total, without its accidents of reporting."""
+        if not self.history.is_shared:
+            counts = steady_counts(counts[-6 * WEEK :]).counts
+        return max(WEEK * counts[-WEEK:].mean(), 0)

@@ -1,23 +1,24 @@
 """Several methods as one, by the median of their quantiles, as the forecast hubs combine teams."""
 
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases
+from covidlab.cases import Cases, check_places
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods.any_method import Entrant, as_method
 from covidlab.methods.base import LONGEST_HORIZON, PATHS, Fit, Method
-from covidlab.methods.shared.paths import week_totals, with_week_totals
+from covidlab.methods.pooling import Attempts, Places, Wrapper, every_fit, fit_each
+from covidlab.methods.shared.paths import shared_evenly, week_totals, with_week_totals
 
 ROUNDS = 8  # of matching the days and the weeks in turn
 
 
 @dataclass(frozen=True)
-class Combined(Method["CombinedFit"]):
+class Combined(Method["CombinedFit"], Wrapper):
     """Each quantile is the median of the members', so one wild member in three is outvoted.
 
     methods: the members, as methods, names in METHODS or functions `(cases, horizon)`.
@@ -38,15 +39,45 @@ class Combined(Method["CombinedFit"]):
         return self.fit_last(cases, None)
 
     def fit_last(self, cases: Cases, days: int | None) -> "CombinedFit":
+        attempts: list[Fit | Exception] = []
+        for method in self._parts:
+            try:
+                attempts.append(method.fit_last(cases, days))
+            except CovidLabError as refusal:
+                attempts.append(refusal)
+        return self._from_members(attempts, cases.tail(days))
+
+    @property
+    def _parts(self) -> tuple[Method, ...]:
+        return _as_methods(self.methods)
+
+    def fit_all(self, places: Mapping[str, Cases]) -> dict[str, "CombinedFit"]:
+        """A pooled member learns from all the places."""
+        check_places("fit_all()", places)
+        return every_fit(fit_each(self, places))
+
+    def _fit_each(self, places: Places, days: int | None) -> Attempts:
+        by_member = [fit_each(method, places, days) for method in self._parts]
+        fits: Attempts = {}
+        for name, cases in places.items():
+            attempts = [each[name] for each in by_member]
+            try:
+                fits[name] = self._from_members(attempts, cases.tail(days))
+            except Exception as error:  # kept for this place, so that the others can go on
+                fits[name] = error
+        return fits
+
+    def _from_members(self, attempts: list[Fit | Exception], cases: Cases) -> "CombinedFit":
         members = []
         refusals = []
-        for method in _as_methods(self.methods):
-            try:
-                members.append(method.fit_last(cases, days))
-            except CovidLabError as refusal:
-                refusals.append(_left_out(method, refusal))
+        for method, attempt in zip(self._parts, attempts):
+            if isinstance(attempt, CovidLabError):
+                refusals.append(_left_out(method, attempt))
+            elif isinstance(attempt, Exception):
+                raise attempt
+            else:
+                members.append(attempt)
         _need_a_member(members, refusals)
-        cases = cases.tail(days)
         fitted = _median_fitted(members, cases)
         params = {"members": len(members)}
         return CombinedFit(self, cases, params, fitted, tuple(refusals), tuple(members))
@@ -101,6 +132,8 @@ class CombinedFit(Fit[Combined]):
         line = median_line([forecast.point.to_numpy() for forecast in forecasts])
         rng = np.random.default_rng(self.method.seed)
         paths = median_paths([forecast.paths.to_numpy() for forecast in forecasts], rng)
+        if self.cases.is_shared:
+            paths = shared_evenly(paths)
         return replace(self, notes=tuple(notes), troubles=doubts)._finished(line, paths)
 
 

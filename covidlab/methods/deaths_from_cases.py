@@ -34,6 +34,7 @@ class DeathsFromCases(Method["DeathsFromCasesFit"]):
     mean: float = DEATH_MEAN
     sd: float | None = None
     window: int = 14
+    needs_counts = True
 
     @property
     def label(self) -> str:
@@ -60,7 +61,7 @@ class DeathsFromCases(Method["DeathsFromCasesFit"]):
         recent_deaths = window_sums(counts, self.window) + 0.5
         recent_outcomes = window_sums(outcomes, self.window) + 0.5
         history = recent_deaths / recent_outcomes
-        pattern = report_noise.weekday_pattern(counts)
+        pattern = report_noise.weekday_pattern(counts, deaths.is_shared)
         params = {
             "ratio": history[-1],
             "drift": weekly_drift(history[self.window :]),

@@ -2,7 +2,8 @@
 
 Each member guesses the growth g of the weekly total, as a logarithm. Week k ahead is then
 this week's total × exp(g (d + d² + ... + dᵏ)), where d is the damping. The constants were chosen
-on counts from 2020 alone (docs/methods.md).
+on counts from 2020 alone (docs/methods.md). Weekly counts have no days to compare, so there the
+members compare weeks.
 """
 
 import math
@@ -17,11 +18,13 @@ from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_number
 from covidlab.methods.base import EVEN_LEVELS, PATHS, Fit, Futures, Method, dated
 from covidlab.methods.shared.paths import as_factor, ranks_that_persist
+from covidlab.methods.shared.rates import unit_of
 
 CUSHION = 5  # cases added to a weekly total, so that an empty week has a logarithm
 FASTEST = 0.7  # no member may more than double or halve in a week
 MEMORY = 42  # days for a past error to lose half its weight
 WEEKS_MEASURED = 4
+TYPICAL_WEEKS = 3  # whose mean growth is the typical one, for weekly counts
 
 
 def weekly_total(daily: pd.Series) -> pd.Series:
@@ -53,6 +56,17 @@ MEMBERS: dict[str, Callable[[pd.Series], pd.Series]] = {
 }
 
 
+def weekly_guesses(daily: pd.Series) -> list[pd.Series]:
+    """The members, for weekly counts: no change, the latest week's growth, and a few weeks' mean.
+
+    Each guesses only at the end of a week, since a day within one is no origin.
+    """
+    totals = weekly_total(daily).iloc[(len(daily) - 1) % WEEK :: WEEK]
+    latest = totals.apply(np.log).diff()
+    typical = latest.rolling(TYPICAL_WEEKS, min_periods=1).mean()
+    return [guess.reindex(daily.index) for guess in (0 * latest, latest, typical)]
+
+
 @dataclass(frozen=True)
 class Ensemble(Method["EnsembleFit"]):
     """The mean of three guesses at the weekly growth.
@@ -74,9 +88,13 @@ class Ensemble(Method["EnsembleFit"]):
 
     def _fit(self, cases: Cases) -> "EnsembleFit":
         self._need_days(cases, 3 * WEEK)
-        counts, notes = _without_negative_days(cases.daily.to_numpy())
+        unit = unit_of(cases)
+        counts, notes = _without_negative_days(cases.daily.to_numpy() / unit)
         daily = pd.Series(counts)
-        guesses = np.clip([member(daily) for member in MEMBERS.values()], -FASTEST, FASTEST)
+        if cases.is_shared:
+            guesses = np.clip(weekly_guesses(daily), -FASTEST, FASTEST)
+        else:
+            guesses = np.clip([member(daily) for member in MEMBERS.values()], -FASTEST, FASTEST)
         growth = guesses.mean(axis=0)
         total = weekly_total(daily).to_numpy()
 
@@ -86,9 +104,10 @@ class Ensemble(Method["EnsembleFit"]):
         params = {"growth": float(growth[-1])}
         params |= {f"miss, week {weeks}": miss for weeks, miss in enumerate(misses, start=1)}
 
+        means = unit * np.maximum(past[0] - CUSHION, 0) / WEEK
+        means = means[~np.isnan(means)]
         # Each day's forecast of the next week's mean is drawn at the middle of that week.
-        means = np.maximum(past[0][:-4] - CUSHION, 0) / WEEK
-        fitted = dated(means[~np.isnan(means)], cases)
+        fitted = dated(means[:-1].repeat(WEEK) if cases.is_shared else means[:-4], cases)
         members = pd.Series(guesses[:, -1], list(MEMBERS), name=cases.last)
         return EnsembleFit(
             self, cases, params, fitted, notes, members, counts, total[-1], np.array(misses)
@@ -136,11 +155,16 @@ class EnsembleFit(Fit[Ensemble]):
         middle = self._total * np.exp(growth)[:, None]
         futures = middle * as_factor(self._errors(weeks, rng) * _smallness(self._total))
 
-        weekdays = _weekdays(self._counts)
-        pattern = np.tile(weekdays.size, weeks)[:, None]
-        noisy = pattern * self._daily_luck(weekdays, weeks, rng)
+        if self.cases.is_shared:
+            pattern = noisy = np.ones((WEEK * weeks, 1))
+        else:
+            weekdays = _weekdays(self._counts)
+            pattern = np.tile(weekdays.size, weeks)[:, None]
+            noisy = pattern * self._daily_luck(weekdays, weeks, rng)
         line = _into_days(middle, self._total, pattern)[:horizon, 0]
         paths = _into_days(futures, self._total, noisy)[:horizon]
+        if not self.cases.is_count:
+            return unit_of(self.cases) * line, unit_of(self.cases) * paths
         # Rounding the running total gives whole cases, and keeps the sums.
         return line, np.diff(paths.cumsum(axis=0).round(), axis=0, prepend=0)
 
@@ -157,7 +181,8 @@ class EnsembleFit(Fit[Ensemble]):
 
     def _daily_luck(self, weekdays: "Weekdays", weeks: int, rng: np.random.Generator) -> np.ndarray:
         """What each day's usual share is multiplied by. A day may not report at all."""
-        jitter = np.sqrt(weekdays.jitter**2 + 1 / self._total)
+        by_chance = 1 / self._total if self.cases.is_count else 0
+        jitter = np.sqrt(weekdays.jitter**2 + by_chance)
         luck = rng.gamma(jitter**-2, jitter**2, (WEEK * weeks, PATHS))
         chance = np.tile(weekdays.chance_of_report, weeks)[:, None]
         reports = rng.random(luck.shape) < chance

@@ -14,7 +14,7 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_number, check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
-from covidlab.methods.shared.lags import feed_back, lagged
+from covidlab.methods.shared.lags import feed_back, lagged, lags_to_search
 from covidlab.numerics import network
 
 MOST_LAGS = 14
@@ -52,7 +52,7 @@ class NeuralNet(Method["NeuralNetFit"]):
         scale = counts.std(ddof=1)
         y = (counts - centre) / (scale or 1)
 
-        lags = self.lags or _best_linear_order(y)
+        lags = self.lags or _best_linear_order(y, lags_to_search(cases, MOST_LAGS))
         inputs, targets = lagged(y, lags)
         weights, settled = network.train(self._random_weights(lags), inputs, targets, self.decay)
         fitted = centre + scale * _mean_output(weights, inputs)
@@ -91,14 +91,14 @@ def _about_the_training(settled: np.ndarray) -> tuple[str, ...]:
     )
 
 
-def _best_linear_order(y: np.ndarray) -> int:
+def _best_linear_order(y: np.ndarray, most: int = MOST_LAGS) -> int:
     """The order of the autoregression with the lowest AIC, by the Yule-Walker equations."""
     from scipy.linalg import solve_toeplitz
 
     if not y.any():
         return 1
     n = len(y)
-    most_lags = min(MOST_LAGS, n // 3)
+    most_lags = min(most, n // 3)
     covariance = np.array([y[lag:] @ y[: n - lag] for lag in range(most_lags + 1)])
 
     def aic(p: int) -> float:

@@ -32,6 +32,7 @@ class Renewal(Method["RenewalFit"]):
     sd: float | None = None
     window: int = 7
     damping: float = 1.0
+    needs_counts = True
 
     @property
     def _needs_weekdays(self) -> bool:
@@ -51,7 +52,7 @@ class Renewal(Method["RenewalFit"]):
         self._need_days(cases, run_in + max(self.window, WEEK))
         mended = mend(cases).repaired()
         counts = mended.cases.daily.to_numpy()
-        pattern = report_noise.weekday_pattern(counts)
+        pattern = report_noise.weekday_pattern(counts, cases.is_shared)
         weekdays = report_noise.for_past_days(pattern, len(counts))
 
         smooth = counts / weekdays

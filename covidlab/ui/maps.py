@@ -13,7 +13,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from covidlab.cases import Cases
+from covidlab.cases import Cases, need_counts
 from covidlab.errors import CovidLabError, check_choice
 from covidlab.sources.names import place_key
 from covidlab.sources.outlines import VIEWS, inset, rings_of
@@ -51,6 +51,7 @@ def per_100k(regions: Iterable[Cases] | Mapping[str, Cases]) -> pd.DataFrame:
         regions = regions.values()
     rates = {}
     for cases in regions:
+        need_counts("A map of cases so far", cases)
         if cases.population:
             rates[cases.name] = 1e5 * cases.cumulative / cases.population
     if not rates:

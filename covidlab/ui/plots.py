@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
-from covidlab.cases import WEEK, Cases
+from covidlab.cases import WEEK, Cases, running_weeks
 from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit
 from covidlab.ui.explorer.reuse import undoable
@@ -48,7 +48,7 @@ def _xy(ax: Axes, values: Cases | pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """Once weekly counts are on the axes, single days are added up to match."""
     if isinstance(values, Cases):
         _choose_days_or_weeks(ax, values)
-        values = values.daily
+        values = values.weekly if _shows_weeks(ax) and not values.is_count else values.daily
     if _shows_weeks(ax) and values.attrs.get("kind") not in ("weekly", "cumulative"):
         values = _weekly_totals(values)
     return values.index.to_numpy(), values.to_numpy()
@@ -59,7 +59,15 @@ def _choose_days_or_weeks(ax: Axes, cases: Cases) -> None:
     if cases.step == WEEK and len(cases) >= WEEK and not ax.lines:
         ax.plot([], [], gid="weeks", color=GREY, linestyle="none")
     kind = "weekly" if _shows_weeks(ax) else "daily"
-    ax.set_ylabel(_AXIS_LABELS[kind].format(cases.metric))
+    ax.set_ylabel(_axis_label(kind, cases))
+
+
+def _axis_label(kind: str, of: Cases | Forecast) -> str:
+    if of.is_count:
+        return _AXIS_LABELS[kind].format(of.metric)
+    if kind == "daily":
+        return "a seventh of the weekly rate" if of.step == WEEK else "daily rate"
+    return "weekly rate" if of.step == WEEK else "daily rate, mean of the week"
 
 
 def _shows_weeks(ax: Axes) -> bool:
@@ -147,7 +155,7 @@ def fan(
 
     room_for_band = min(high.max(), 1.4 * ax.dataLim.y1)
     ax.update_datalim([(dates.date2num(x[0]), room_for_band)])
-    ax.set_ylabel(_AXIS_LABELS[forecast.kind].format(forecast.metric))
+    ax.set_ylabel(_axis_label(forecast.kind, forecast))
     if forecast.doubts:
         heading = "Doubt" if is_the_only_one or not label else f"Doubt about {label}"
         _write_doubt(ax, forecast, heading)
@@ -210,7 +218,7 @@ def daily_errors(ax: Axes, forecast: Forecast, cases: Cases) -> None:
     unit = "days"
     if forecast.kind == "weekly" or (forecast.step == WEEK and len(forecast.point) >= WEEK):
         forecast = forecast.weekly()
-        counts = counts.rolling(WEEK).sum()
+        counts = running_weeks(counts, cases)
         unit = "weeks"
     line = forecast.point.to_numpy()
     truth = counts.reindex(forecast.point.index).to_numpy()

@@ -6,8 +6,8 @@ they are added back up.
 """
 
 import warnings
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,7 @@ from covidlab.methods.arima.estimation import (
 from covidlab.methods.arima.model import Orders, added_back_up, differenced, effects_of
 from covidlab.methods.arima.orders import daily_differences, stepwise, weekly_differences
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
+from covidlab.methods.shared.rates import unit_of
 
 if TYPE_CHECKING:
     from statsmodels.tsa.statespace.sarimax import SARIMAXResults
@@ -63,6 +64,9 @@ class ARIMA(Method["ARIMAFit"]):
     def _needs_weekdays(self) -> bool:
         return self.seasonal if self.order is None else self._has_a_weekly_order
 
+    def _without_weekdays(self) -> Self:
+        return replace(self, seasonal=False, seasonal_order=None)
+
     def _check(self) -> None:
         if self.order is not None:
             order = _checked_order("order", self.order, most=(6, 2, 6))
@@ -87,7 +91,8 @@ class ARIMA(Method["ARIMAFit"]):
         if self.log:
             cases = cases.repaired()
         counts = cases.daily.to_numpy()
-        y = np.log1p(counts) if self.log else counts
+        unit = unit_of(cases)
+        y = np.log1p(counts / unit) if self.log else counts
 
         with warnings.catch_warnings(action="ignore"):
             base = self._base_orders(cases, y)
@@ -110,7 +115,7 @@ class ARIMA(Method["ARIMAFit"]):
             method=self,
             cases=cases,
             params=params,
-            fitted=dated(np.expm1(fitted) if self.log else fitted, cases),
+            fitted=dated(unit * np.expm1(fitted) if self.log else fitted, cases),
             notes=doubts,
             troubles=doubts,
             orders=best.orders,
@@ -222,7 +227,8 @@ class ARIMAFit(Fit[ARIMA]):
         coefficients = np.asarray(self._filtered.params)
         paths = point[:, None] + effects_of(surprises, self.orders, coefficients)
         if self.method.log:
-            return np.expm1(point), np.expm1(paths)
+            unit = unit_of(self.cases)
+            return unit * np.expm1(point), unit * np.expm1(paths)
         return point, paths
 
     def _coming_changes(self, horizon: int) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Exponential smoothing: a level, a trend and a weekly pattern, each nudged by every new count."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_choice, check_number, check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
 from covidlab.methods.holt_winters.model import State, carry_on, smooth, squared_error
+from covidlab.methods.shared.rates import unit_of
 from covidlab.methods.shared.reporting import Mended, mend
 from covidlab.numerics.search import grid_search
 
@@ -66,6 +68,9 @@ class HoltWinters(Method["HoltWintersFit"]):
     def _fewest_days(self) -> int:
         return 2 * WEEK if self._has_season else 3
 
+    def _without_weekdays(self) -> Self:
+        return replace(self, seasonal="none")
+
     def _check(self) -> None:
         for name in ("alpha", "beta", "gamma"):
             if getattr(self, name) != "brown":
@@ -92,13 +97,14 @@ class HoltWinters(Method["HoltWintersFit"]):
         cases = cases.tail(self.window)
         mended = self._mended(cases)
         counts = mended.cases.daily.to_numpy()
-        y = np.log1p(counts) if self.log else counts
+        unit = unit_of(mended.cases)
+        y = np.log1p(counts / unit) if self.log else counts
 
-        first_state, days_used = self._first_state(y)
+        first_state, days_used = self._first_state(y, unit)
         later = y[days_used:]  # the days that get a forecast, each from the day before
         coefficients = self._coefficients(first_state, later, len(y))
         guesses, states = smooth(first_state, later, coefficients, self._multiply)
-        fitted = np.expm1(guesses) if self.log else guesses
+        fitted = unit * np.expm1(guesses) if self.log else guesses
         if not np.isfinite(fitted).all():
             raise CovidLabError(
                 "The smoothing blew up on these counts. Use the additive season or smaller rates."
@@ -127,7 +133,7 @@ class HoltWinters(Method["HoltWintersFit"]):
         mended = mend(cases) if self.mend else Mended(cases, cases)
         return mended.repaired() if self.log else mended  # a negative day has no logarithm
 
-    def _first_state(self, y: np.ndarray) -> tuple[State, int]:
+    def _first_state(self, y: np.ndarray, unit: float = 1) -> tuple[State, int]:
         """Where the smoothing starts, and how many days that uses up.
 
         The start is rough, and the smoothing has to correct it: any growth within the first week
@@ -142,16 +148,16 @@ class HoltWinters(Method["HoltWintersFit"]):
             return State(level, trend, list(season)), WEEK
         if self.trend:
             return State(level=y[1], trend=y[1] - y[0], season=[0.0]), 2
-        return State(level=self._first_level(y), trend=0.0, season=[0.0]), 1
+        return State(level=self._first_level(y, unit), trend=0.0, season=[0.0]), 1
 
-    def _first_level(self, y: np.ndarray) -> float:
+    def _first_level(self, y: np.ndarray, unit: float) -> float:
         """Where simple smoothing starts, on the scale of `y`."""
         if self.start == "first":
             return y[0]
         if self.start == "mean":
             return y.mean()
         count = float(self.start)
-        return np.log1p(count) if self.log else count
+        return np.log1p(count / unit) if self.log else count
 
     def _given(self, days: int) -> dict[str, float]:
         """The coefficients that need no search."""
@@ -239,7 +245,8 @@ def _need_positive_counts(cases: Cases) -> None:
 
 def _about_the_line(line: pd.Series, cases: Cases) -> tuple[str, ...]:
     """A note, if the fitted line shoots far above anything that was reported."""
-    largest_count = max(cases.daily.max(), 20)  # four times a mere handful would be no surprise
+    handful = 20 * unit_of(cases)  # four times so few would be no surprise
+    largest_count = max(cases.daily.max(), handful)
     if line.max() > 4 * largest_count:
         return ("The smoothing lost its way: it expected several times the largest count.",)
     return ()
@@ -270,7 +277,7 @@ class HoltWintersFit(Fit[HoltWinters]):
         """The coming reports, if each day misses its forecast by its row of `errors`."""
         coefficients = {name: self.params[name] for name in RANGES}
         y = carry_on(self.state, errors, coefficients, self.method._multiply)
-        counts = np.expm1(y) if self.method.log else y
+        counts = unit_of(self._mended.cases) * np.expm1(y) if self.method.log else y
         return self._mended.ahead(counts)
 
     def _next_week(self) -> np.ndarray:

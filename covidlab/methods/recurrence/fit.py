@@ -1,7 +1,8 @@
 """Grigorian's recurrence, as Gibbons (2021) fits it: x(n+1) = (1 - b) x(n) + a x(n - q)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from covidlab.errors import CovidLabError, Day, as_day, check_choice, check_numb
 from covidlab.methods.base import Fit, Futures, Method, dated
 from covidlab.methods.recurrence.model import Rule, Wave
 from covidlab.methods.recurrence.roots import growth_factor
+from covidlab.methods.shared.rates import unit_of
 from covidlab.methods.shared.scatter import around_curve
 from covidlab.numerics import Numbers
 from covidlab.numerics.search import best_breaks
@@ -53,6 +55,9 @@ class Recurrence(Method["RecurrenceFit"]):
     @property
     def _needs_weekdays(self) -> bool:
         return self.periodic
+
+    def _without_weekdays(self) -> Self:
+        return replace(self, periodic=False)
 
     def _check(self) -> None:
         check_optional("a", self.a, 1e-6)
@@ -125,7 +130,7 @@ class Recurrence(Method["RecurrenceFit"]):
         self._need_days(cases, shortest * phases, f" for {phases} phases")
         # Within a phase the counts tend to C rⁿ, which is a straight line on a log scale.
         smooth = moving_average(cases).clip(lower=0).to_numpy()
-        return best_breaks(np.log1p(smooth), self.breaks, shortest)
+        return best_breaks(np.log1p(smooth / unit_of(cases)), self.breaks, shortest)
 
     def _best_steady_rule(self, earlier: list[float], counts: np.ndarray) -> Rule:
         """Search the whole grid, since the error has many hollows. `earlier` is the x so far."""

@@ -78,6 +78,7 @@ class SEASAR(Method["SEASARFit"]):
     cooling: float = 0.9
     repeats: int = 1
     mend: bool = True
+    needs_counts = True
 
     def _check(self) -> None:
         for name in Rates._fields:

@@ -77,6 +77,7 @@ class Bayesian(Method[FitT]):
     phi: float | None = None
     since: int = 100
     window: int | None = None
+    needs_counts = True
 
     def _check(self) -> None:
         check_choice("fast", self.fast, [True, False])

@@ -16,6 +16,7 @@ import numpy as np
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.methods.base import Fit, Method
+from covidlab.versions import COLUMNS
 
 _run = ContextVar("run", default="")
 
@@ -52,7 +53,10 @@ def _settings(value: object) -> object:
 
 def _question(method: Method, cases: Cases) -> _Question:
     counts = hashlib.sha256(cases.daily.to_numpy().tobytes()).digest()
-    place = (cases.name, cases.metric, cases.population, cases.notes)
+    if cases.versions is not None:
+        counts += b"".join(cases.versions[column].to_numpy().tobytes() for column in COLUMNS)
+    kind = (cases.step, cases.is_count, cases.incomplete_from)
+    place = (cases.name, cases.metric, cases.population, cases.notes, kind)
     past = (cases.first, cases.before, cases.previous, counts)
     return _Question((_settings(method), place, past), method, cases)
 

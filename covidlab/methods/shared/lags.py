@@ -5,6 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from covidlab.cases import WEEK, Cases
+
+
+def lags_to_search(cases: Cases, most: int) -> int:
+    """Where days were shared out of weeks, a lag of a week would only learn when the steps come."""
+    return min(most, WEEK - 1) if cases.is_shared else most
+
 
 def lagged(y: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
     """Inputs and targets. Each row of inputs is yesterday, the day before, and so on.

@@ -20,6 +20,12 @@ def for_each_day(weeks: np.ndarray, days: int) -> np.ndarray:
     return np.repeat(weeks, WEEK, axis=0)[:days]
 
 
+def shared_evenly(days: np.ndarray) -> np.ndarray:
+    """A line or paths with the same weekly totals, in which the days of a week are all alike."""
+    lengths = week_totals(np.ones_like(days, dtype=float))
+    return for_each_day(week_totals(days) / lengths, len(days))
+
+
 def with_week_totals(paths: np.ndarray, totals: np.ndarray) -> np.ndarray:
     """The same shapes, stretched to these weekly totals. An empty week has no shape, so is flat."""
     is_empty = for_each_day(week_totals(paths) <= 0, len(paths))

@@ -21,9 +21,14 @@ def _recent_weeks(counts: np.ndarray, pattern: np.ndarray) -> tuple[np.ndarray, 
     return recent[middle], level * weekdays[middle]
 
 
-def weekday_pattern(counts: np.ndarray) -> np.ndarray:
-    """Each weekday's usual size, from tomorrow's on. Their mean is 1."""
+def weekday_pattern(counts: np.ndarray, is_shared: bool = False) -> np.ndarray:
+    """Each weekday's usual size, from tomorrow's on. Their mean is 1.
+
+    is_shared: the days are only sevenths of weekly counts, so no weekday differs from another.
+    """
     pattern = np.ones(WEEK)
+    if is_shared:
+        return pattern
     for _ in range(2):  # while the counts grow, the first pattern leaks into the level
         reported, expected = _recent_weeks(counts, pattern)
         weekday = (np.arange(-len(reported), 0) - WEEK // 2) % WEEK

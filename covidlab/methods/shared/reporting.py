@@ -17,6 +17,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from covidlab.cases import WEEK, Cases
+from covidlab.methods.shared.rates import unit_of
 from covidlab.text import day_text, listed
 
 FEW = 5  # cases a day; with fewer, a day of none may be mere chance
@@ -79,7 +80,10 @@ class Mended:
 
 def mend(cases: Cases) -> Mended:
     """Even out late reports, fill in missing ones, and set backlogs aside."""
-    counts = cases.daily.to_numpy()
+    if cases.is_shared:  # such days were never reported, so can have had no accidents
+        return Mended(cases, cases)
+    unit = unit_of(cases)
+    counts = cases.daily.to_numpy() / unit
     steady, closed, _ = steady_counts(counts)
     changed = ~np.isclose(steady, counts)
     if not changed.any():
@@ -87,7 +91,7 @@ def mend(cases: Cases) -> Mended:
     days = [day_text(day) for day in cases.daily.index[changed][::-1]]
     note = f"Missing reports and backlogs were evened out before fitting: {listed(days, 4)}."
     weekdays = np.unique(pd.DatetimeIndex(cases.daily.index[closed]).day_of_week)
-    mended = replace(cases, daily=pd.Series(steady, cases.daily.index))
+    mended = replace(cases, daily=pd.Series(unit * steady, cases.daily.index))
     return Mended(cases, mended, tuple(weekdays.tolist()), (note,))
 
 

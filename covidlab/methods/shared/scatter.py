@@ -4,6 +4,7 @@ import numpy as np
 
 from covidlab.cases import WEEK
 from covidlab.methods.base import PATHS, Fit
+from covidlab.methods.shared.rates import unit_of
 
 RECENT = 35  # days
 FASTEST_DRIFT = 0.07  # a day. More comes only from empty weeks, and would compound absurdly
@@ -11,7 +12,9 @@ FASTEST_DRIFT = 0.07  # a day. More comes only from empty weeks, and would compo
 
 def around_curve(point: np.ndarray, fit: Fit, rng: np.random.Generator) -> np.ndarray:
     """Paths that stray from `point` as the last five weeks of counts strayed from the fit."""
-    return replaying_misses(point, fit.fitted.to_numpy(), fit.cases.daily.to_numpy(), rng)
+    unit = unit_of(fit.cases)
+    fitted, counts = fit.fitted.to_numpy() / unit, fit.cases.daily.to_numpy() / unit
+    return unit * replaying_misses(point / unit, fitted, counts, rng)
 
 
 def replaying_misses(

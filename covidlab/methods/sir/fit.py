@@ -42,6 +42,7 @@ class SIR(Method["SIRFit"]):
     infected: float | None = None
     window: int | None = None
     solver: str = "rk4"
+    needs_counts = True
     _gamma_range: ClassVar = (0.01, 20.0)  # for a fit: infectious for 100 days, down to an hour
 
     def _check(self) -> None:

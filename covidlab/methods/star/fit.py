@@ -13,7 +13,7 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_optional
 from covidlab.methods.base import PATHS, Fit, Futures, Method, dated
-from covidlab.methods.shared.lags import feed_back, lagged
+from covidlab.methods.shared.lags import feed_back, lagged, lags_to_search
 from covidlab.methods.star.model import design_of, growth_of, transition
 from covidlab.numerics.search import grid_search
 
@@ -77,7 +77,7 @@ class STAR(Method["STARFit"]):
         scale = float(counts.std()) or 1.0  # 1 if the counts never change
         y = counts / scale
 
-        p, d = self._best_orders(y, scale)
+        p, d = self._best_orders(y, scale, lags_to_search(cases, MOST_LAGS))
         inputs, targets = lagged(y, max(p, d))
         dial = self._best_dial(inputs, targets, p, d, scale, rounds=4)
         design = design_of(inputs, p, d, dial.alpha, dial.c)
@@ -98,9 +98,9 @@ class STAR(Method["STARFit"]):
         fitted = dated((scale * design) @ coefficients, cases)
         return STARFit(self, cases, params, fitted, tuple(notes), regimes)
 
-    def _candidates(self, days: int) -> list[tuple[int, int]]:
+    def _candidates(self, days: int, most: int) -> list[tuple[int, int]]:
         """Each p and d that is worth trying on so many days."""
-        most_lags = int(np.clip(days // 12, 1, MOST_LAGS))  # a lag for every 12 days
+        most_lags = int(np.clip(days // 12, 1, most))  # a lag for every 12 days
         lags = [self.p] if self.p else range(1, most_lags + 1)
         candidates = []
         for p in lags:
@@ -108,7 +108,7 @@ class STAR(Method["STARFit"]):
             candidates += [(p, d) for d in delays]
         return candidates
 
-    def _best_orders(self, y: np.ndarray, scale: float) -> tuple[int, int]:
+    def _best_orders(self, y: np.ndarray, scale: float, most: int) -> tuple[int, int]:
         """The p and d with the lowest BIC, all judged on the same days.
 
         More lags fit better even by luck. The Bayesian information criterion (BIC) charges for
@@ -116,7 +116,7 @@ class STAR(Method["STARFit"]):
         """
         if self.p and self.d:
             return self.p, self.d
-        candidates = self._candidates(len(y))
+        candidates = self._candidates(len(y), most)
         furthest_back = max(max(p, d) for p, d in candidates)
         inputs, targets = lagged(y, furthest_back)
         n = len(targets)
