@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import platformdirs
 
+from covidlab.browser import how_to_get
 from covidlab.errors import CovidLabError
 from covidlab.sources.files.parsing.dates import read_dates
 from covidlab.sources.names import usual
@@ -22,7 +23,7 @@ SERIES = {
 }
 PLACES = "UID_ISO_FIPS_LookUp_Table.csv"
 STATES = "us-states.csv"
-HOW_TO_GET = (
+HOW_TO_GET = how_to_get(
     "Run `covidlab fetch` (or `python start.py fetch`), "
     "or set COVIDLAB_DATA to a folder that holds a copy."
 )

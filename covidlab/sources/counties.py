@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from covidlab.browser import how_to_get
 from covidlab.errors import CovidLabError
 from covidlab.sources import archive
 from covidlab.sources.files.parsing.dates import is_date, read_dates
@@ -13,7 +14,7 @@ SERIES = {
     "cases": "time_series_covid19_confirmed_US.csv",
     "deaths": "time_series_covid19_deaths_US.csv",
 }
-HOW_TO_GET = "Run `covidlab fetch --counties`."
+HOW_TO_GET = how_to_get("Run `covidlab fetch --counties`.")
 NEVER_LISTED = (
     "No case is ever listed for this county. Its cases may be counted with a neighbour's."
 )

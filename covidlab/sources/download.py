@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from covidlab.browser import IN_BROWSER, NO_DOWNLOADS
 from covidlab.errors import CovidLabError, check_number
 from covidlab.sources import archive, us_flu
 from covidlab.sources import counties as county_files
@@ -58,6 +59,8 @@ def fetch(
     counties: get the US counties, and the rest of the archive only if it is missing.
     flu: get this week's US influenza from FluSight, and the older seasons, but not the archive.
     """
+    if IN_BROWSER:
+        raise CovidLabError(NO_DOWNLOADS)
     check_number("timeout", timeout, 0.01)
     if mirror is not None and not mirror.startswith(("http://", "https://")):
         raise CovidLabError(

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from covidlab.browser import how_to_get
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.sources import archive
@@ -24,7 +25,7 @@ ILINET = "ilinet_state.csv"
 FETCHED = "flusight-fetched.txt"
 VERSIONS = "flusight-versions.csv"
 
-HOW_TO_GET = "Run `covidlab fetch --flu`."
+HOW_TO_GET = how_to_get("Run `covidlab fetch --flu`.")
 FEWEST_PLACES = 50
 FULL = 0.99  # of all weeks and places must have a row; a few may be late
 ILINET_LAST_DAY = pd.Timestamp("2023-09-23")
@@ -114,7 +115,7 @@ def parse_counts(path: Path) -> pd.DataFrame:
     rows["date"] = pd.to_datetime(rows["date"], format="%Y-%m-%d").astype("M8[ns]")
     values = rows["value"].dropna()
     is_labelled = rows[[*KEY, "location_name"]].notna().all(axis=None)
-    is_weekly = rows["date"].dt.weekday.nunique() == 1 and not rows.duplicated(KEY).any()
+    is_weekly = rows["date"].dt.day_of_week.nunique() == 1 and not rows.duplicated(KEY).any()
     are_counts = len(values) > len(rows) / 2 and np.isfinite(values).all() and values.min() >= 0
     if not (is_labelled and is_weekly and are_counts):
         raise ValueError("it is not the expected table")

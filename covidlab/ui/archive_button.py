@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import ipywidgets as widgets
 
+from covidlab.browser import IN_BROWSER, how_to_get
 from covidlab.errors import CovidLabError
 from covidlab.html_parts import still_html
 from covidlab.sources import archive
@@ -25,6 +26,7 @@ def fetch_button(
 ) -> widgets.HBox:
     """Downloads the archive (6 MB) when pressed, and then adds its regions to the menus."""
     button = widgets.Button(description="Download the archive", layout={"min_width": "170px"})
+    button.disabled = IN_BROWSER
     status = widgets.HTML(_status())
 
     def report(name: str, done: int, size: int | None) -> None:
@@ -48,7 +50,7 @@ def fetch_button(
 
 def _status() -> str:
     if not archive.is_present():
-        return "6 MB: every country to March 2023, and the US states."
+        return how_to_get("6 MB: every country to March 2023, and the US states.")
     try:
         count = len(regions("archive"))
     except CovidLabError as refusal:

@@ -17,6 +17,7 @@ from covidlab.app.briefing.work import Step, Work, finish
 from covidlab.app.controls import parts
 from covidlab.app.controls.uploads import DropZone
 from covidlab.app.drawing import map_svg, markup
+from covidlab.browser import IN_BROWSER, how_to_get
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Question
 from covidlab.html_parts import Html
@@ -27,8 +28,10 @@ from covidlab.text import day_text
 ROWS = 100  # in the table on the page; the CSV file has them all
 NEEDS = {"us": "archive", "counties": "counties"}
 MISSING = {
-    "us": "The US states come with the archive: 6 MB, which also takes every country to 2023.",
-    "counties": "The US counties are a download of about 30 MB.",
+    "us": how_to_get(
+        "The US states come with the archive: 6 MB, which also takes every country to 2023."
+    ),
+    "counties": how_to_get("The US counties are a download of about 30 MB."),
     "ireland": "Give it the county table of Ireland's Health Protection Surveillance Centre.",
 }
 
@@ -135,7 +138,7 @@ class MapPage(parts.Page):
     def _has_counts(self, area: str) -> bool:
         """If not, the page says how to get them."""
         is_ready = self._is_ready(area)
-        parts.show(self.fetch, area in NEEDS and not is_ready)
+        parts.show(self.fetch, area in NEEDS and not is_ready and not IN_BROWSER)
         parts.show(self.drop, area == "ireland")
         parts.show(self.day, is_ready)
         if not is_ready:

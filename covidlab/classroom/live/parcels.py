@@ -20,6 +20,7 @@ from covidlab.errors import CovidLabError
 
 BROWSER = Path(__file__).with_name("browser")
 STANDARD = "python_stdlib.zip"
+LABELS = (".dist-info/METADATA", ".dist-info/entry_points.txt")
 # JupyterLite's kernel installs each of these from the internet, unless Pyodide has loaded it.
 KERNEL_ASKS_FOR = ("micropip", "piplite", "ipykernel", "comm", "pyodide-kernel", "jedi", "ipython")
 
@@ -62,7 +63,10 @@ def pack(
     at_hand: dict[str, bytes] = {}
     later = []
     for library, files in files_of.items():
-        content = _zipped(_with_bytecode(libraries, files))
+        contents = _with_bytecode(libraries, files)
+        # Libraries look one another up by these, as matplotlib does to find its backend.
+        at_hand |= {file: contents[file] for file in files if file.endswith(LABELS)}
+        content = _zipped(contents)
         name = _named(library, content)
         index |= dict.fromkeys(_importable(files), name)
         if imported_first.isdisjoint(files):
