@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, Day, as_day, check_choice, check_number, check_optional
+from covidlab.text import WEEK as WEEK
 from covidlab.text import count_text, day_text, listed, value_text, with_notes
-from covidlab.versions import checked_versions, latest_values, within
-
-WEEK = 7  # days
+from covidlab.triangle import checked_versions, latest_values, within
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,6 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
+WEEK = 7  # days
+
 Counts = TypeVar("Counts", float, np.ndarray)
 
 

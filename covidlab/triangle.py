@@ -1,13 +1,18 @@
-"""Counts by the day that they happened and by how late they were reported."""
+"""Counts by the day that they happened and by how late they were reported, in two forms.
+
+A `Triangle` has a column for each delay. A table of *versions*, as `Cases.versions` holds, has a
+row for each `date`, each `as_of` day of publication, and the `value` that was new or changed then.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Day, as_day, check_choice
-from covidlab.text import day_text, with_notes
+from covidlab.text import WEEK, day_text, with_notes
+
+VERSION_COLUMNS = ["date", "as_of", "value"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,3 +102,43 @@ def _has_rows_every(days: int, table: object) -> bool:
         return False
     gaps = np.diff(table.index.to_numpy())
     return bool((gaps == np.timedelta64(days, "D")).all())
+
+
+def checked_versions(table: object) -> pd.DataFrame:
+    """The table with real dates and numbers, oldest version first."""
+    remedy = "Give a DataFrame of date, as_of and value. cl.read() makes one from a file."
+    if not isinstance(table, pd.DataFrame) or not set(VERSION_COLUMNS) <= set(table.columns):
+        raise CovidLabError(f"versions is not a table of published counts. {remedy}")
+    dates, published, values = (table[column].to_numpy() for column in VERSION_COLUMNS)
+    is_typed = dates.dtype.kind == published.dtype.kind == "M" and values.dtype.kind == "f"
+    if not is_typed:
+        try:
+            table = table.astype({"date": "M8[ns]", "as_of": "M8[ns]", "value": float})
+        except (TypeError, ValueError) as error:
+            raise CovidLabError(f"versions cannot be read ({error}). {remedy}") from error
+    if table["date"].hasnans or table["as_of"].hasnans:
+        raise CovidLabError(f"A row of versions has no date, or no as_of. {remedy}")
+    if table["as_of"].is_monotonic_increasing:
+        return table
+    return table.sort_values("as_of", kind="stable", ignore_index=True)
+
+
+def latest_values(versions: pd.DataFrame) -> pd.Series:
+    """Each date's value in the newest version, without those that were withdrawn."""
+    newest = versions.drop_duplicates("date", keep="last")
+    return newest.set_index("date")["value"].dropna().sort_index()
+
+
+def first_published(versions: pd.DataFrame, day: pd.Timestamp) -> pd.Timestamp | None:
+    """The day of the first version whose counts reach `day`, if any does."""
+    reaches = (versions["date"] >= day).to_numpy() & ~np.isnan(versions["value"].to_numpy())
+    return versions["as_of"].iloc[reaches.argmax()] if reaches.any() else None
+
+
+def within(versions: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp | None) -> pd.DataFrame:
+    """The rows for these dates. With an `end`, none that came out after its count first did."""
+    is_kept = versions["date"] >= start
+    if end is not None:
+        is_kept &= versions["date"] <= end
+        is_kept &= versions["as_of"] <= (first_published(versions, end) or pd.Timestamp.max)
+    return versions[is_kept]

@@ -8,7 +8,7 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.methods.pooling import cut_at
-from covidlab.versions import first_published
+from covidlab.triangle import first_published
 
 
 def for_backtest(cases: Cases, versions: bool) -> Cases:

@@ -20,7 +20,7 @@ from covidlab.cases import WEEK, Cases, check_cases, check_places, need_counts
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods.shared import doubts
-from covidlab.methods.shared.paths import centred, shared_evenly, stopped_at
+from covidlab.methods.shared.paths import centred, shared_evenly, stopped_at, week_totals
 from covidlab.methods.shared.rates import unit_of
 from covidlab.text import day_text, value_text, with_notes
 
@@ -157,6 +157,14 @@ class Fit(Generic[MethodT]):
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         raise NotImplementedError
+
+    def _as_they_come(self, errors: np.ndarray) -> np.ndarray:
+        """Days by futures. In weekly counts, a whole week's surprise comes on its first day."""
+        if not self.cases.is_shared:
+            return errors
+        gathered = np.zeros_like(errors)
+        gathered[::WEEK] = week_totals(errors)
+        return gathered
 
     def _finished(self, point: np.ndarray, paths: np.ndarray) -> Forecast:
         """The simulated numbers, held within what is possible, with their dates and doubts."""

@@ -1,5 +1,6 @@
 """The forecasts to beat: nothing changes."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,6 +9,7 @@ import numpy as np
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import check_optional
 from covidlab.methods.base import EVEN_LEVELS, Fit, Futures, Method, dated
+from covidlab.methods.shared.paths import for_each_day
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ class NaiveFit(Fit[Naive]):
         lag = self.method.lag
         last_days = self.cases.daily.to_numpy()[-lag:]
         point = np.resize(last_days, horizon)  # repeated for as long as is needed
+        if self.cases.is_shared and len(self.cases) > WEEK:  # one change a week, for all its days
+            changes = np.diff(self.cases.daily.to_numpy()[::-WEEK])
+            walk = _dealt_changes(changes, math.ceil(horizon / WEEK), rng).cumsum(axis=0)
+            return point, point[:, None] + for_each_day(walk, horizon)
         drift = _dealt_changes(self.residuals.to_numpy(), horizon, rng)
         for day in range(lag, horizon):
             drift[day] += drift[day - lag]

@@ -140,4 +140,4 @@ class NeuralNetFit(Fit[NeuralNet]):
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         errors = rng.normal(0, self.params["sigma"], (horizon, PATHS))
         point = self._run(np.zeros((horizon, 1)))[:, 0]
-        return point, self._run(errors)
+        return point, self._run(self._as_they_come(errors))

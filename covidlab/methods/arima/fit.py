@@ -223,7 +223,7 @@ class ARIMAFit(Fit[ARIMA]):
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         changes = self._coming_changes(horizon)
         point = added_back_up(changes, self._y, self.orders.d, self.orders.D)
-        surprises = rng.normal(0, self.params["sigma"], (horizon, PATHS))
+        surprises = self._as_they_come(rng.normal(0, self.params["sigma"], (horizon, PATHS)))
         coefficients = np.asarray(self._filtered.params)
         paths = point[:, None] + effects_of(surprises, self.orders, coefficients)
         if self.method.log:

@@ -286,4 +286,4 @@ class HoltWintersFit(Fit[HoltWinters]):
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         errors = rng.normal(0, self.params["sigma"], (horizon, PATHS))
         point = self._run(np.zeros(horizon))  # the future in which no day misses
-        return point, self._run(errors)
+        return point, self._run(self._as_they_come(errors))

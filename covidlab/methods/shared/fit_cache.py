@@ -16,7 +16,7 @@ import numpy as np
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.methods.base import Fit, Method
-from covidlab.versions import COLUMNS
+from covidlab.triangle import VERSION_COLUMNS
 
 _run = ContextVar("run", default="")
 
@@ -54,7 +54,8 @@ def _settings(value: object) -> object:
 def _question(method: Method, cases: Cases) -> _Question:
     counts = hashlib.sha256(cases.daily.to_numpy().tobytes()).digest()
     if cases.versions is not None:
-        counts += b"".join(cases.versions[column].to_numpy().tobytes() for column in COLUMNS)
+        published = b"".join(cases.versions[name].to_numpy().tobytes() for name in VERSION_COLUMNS)
+        counts += hashlib.sha256(published).digest()
     kind = (cases.step, cases.is_count, cases.incomplete_from)
     place = (cases.name, cases.metric, cases.population, cases.notes, kind)
     past = (cases.first, cases.before, cases.previous, counts)

@@ -249,4 +249,4 @@ class STARFit(Fit[STAR]):
         # σ allows for that, by dividing by days less coefficients. The draws are stretched to it.
         errors = replayed * self.params["sigma"] / (residuals.std() or 1)
         point = self._run(np.zeros((horizon, 1)))[:, 0]
-        return point, self._run(errors)
+        return point, self._run(self._as_they_come(errors))
