@@ -178,7 +178,10 @@ def _name(about: Mapping) -> str:
 
 def _allowed(rule: Mapping | None) -> Allowed:
     rule = rule or {}
-    return Allowed(tuple(rule.get("required") or ()), tuple(rule.get("optional") or ()))
+    required, optional = (rule.get(key) or [] for key in ("required", "optional"))
+    if not all(isinstance(value, str | int | float) for value in [] + required + optional):
+        raise TypeError("not a list of values")
+    return Allowed(tuple(required), tuple(optional))
 
 
 def _fault(task: Mapping, about: Mapping) -> str:
