@@ -5,6 +5,7 @@ from html import escape
 
 from covidlab.html_parts import html_page, table_html
 from covidlab.reproduction.exhibits import Note, Picture, Section, Table, verdict_table
+from covidlab.sources.bundled import JHU_CREDIT
 from covidlab.ui.explorer.canvas import Canvas
 from covidlab.ui.still import image_tag
 
@@ -13,8 +14,8 @@ INTRODUCTION = (
     "Each paper is rerun on its own dates and regions. "
     "A verdict is computed by the rule beside it. The rules are covidlab's own, so read the two "
     "numbers as well. A claim about several cases is reproduced if all of them pass, and partly "
-    "if at least half do. Unless a part says otherwise, the counts are the archive's: those of "
-    "JHU CSSE, and of The New York Times for US states."
+    "if at least half do. Unless a part says otherwise, the counts are the archive's: "
+    f"{JHU_CREDIT}, and those of The New York Times for US states."
 )
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """

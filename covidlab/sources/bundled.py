@@ -8,6 +8,16 @@ import pandas as pd
 from covidlab.cases import WEEK, Cases
 from covidlab.folders import DATA
 
+# Their terms ask for the repository's address, and a link to each licence.
+JHU_CREDIT = (
+    "JHU CSSE COVID-19 Data (github.com/CSSEGISandData/COVID-19), "
+    "CC BY 4.0 (creativecommons.org/licenses/by/4.0)"
+)
+UN_CREDIT = "United Nations, CC BY 3.0 IGO (creativecommons.org/licenses/by/3.0/igo)"
+CONTACTS_CREDIT = (
+    "Prem, Cook and Jit (2017), by way of synthpops, "
+    "CC BY-NC-SA 4.0 (creativecommons.org/licenses/by-nc-sa/4.0)"
+)
 NO_WEEK_53 = "The source has no week 53 of 2004, so the week to 2 January 2005 repeats the last."
 
 

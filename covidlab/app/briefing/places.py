@@ -7,11 +7,12 @@ from typing import Any
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, suggestion
 from covidlab.sources import archive, counties
+from covidlab.sources.bundled import JHU_CREDIT, UN_CREDIT
 from covidlab.sources.catalogue import load, locate, regions
 from covidlab.sources.files.reader import read
 from covidlab.sources.names import find
 
-CREDIT = "Counts: Johns Hopkins University CSSE; US states, The New York Times."
+CREDIT = f"Counts: {JHU_CREDIT}; US states, The New York Times. Populations: {UN_CREDIT}."
 OWN = " (your file)"
 
 

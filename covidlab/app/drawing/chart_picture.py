@@ -105,7 +105,8 @@ def map_file(shading: atlas.Shading, kind: str, credit: str = "") -> bytes:
 def _page(title: str, caption: str) -> Figure:
     figure = Figure(SIZE, DPI, facecolor="white", layout="constrained")
     figure.suptitle(textwrap.fill(title, 95), x=0.01, ha="left", size=12, weight="bold")
-    figure.supxlabel(textwrap.fill(caption.strip(), 150), x=0.01, ha="left", size=9, color="0.25")
+    lines = textwrap.fill(caption.strip(), 150, break_on_hyphens=False)  # addresses stay whole
+    figure.supxlabel(lines, x=0.01, ha="left", size=9, color="0.25")
     return figure
 
 

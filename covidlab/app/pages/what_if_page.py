@@ -22,6 +22,7 @@ from covidlab.scenarios.files import as_text
 from covidlab.scenarios.outcome import R0_TRIED, Outcome, spells
 from covidlab.scenarios.ranges import across_ranges
 from covidlab.scenarios.scenario import Scenario
+from covidlab.sources.bundled import CONTACTS_CREDIT
 from covidlab.text import day_text
 
 REST = 0.25  # seconds without a move, after which the range is worked out
@@ -30,7 +31,7 @@ CHILDREN = (
     "The study behind these risks saw no child under 10 in hospital. So here such a child needs a "
     "bed only in the rare cases that end in death, and their beds are undercounted."
 )
-CREDIT = "Contacts: Prem, Cook and Jit (2017). Risks by age: Verity and others (2020)."
+CREDIT = f"Contacts: {CONTACTS_CREDIT}. Risks by age: Verity and others (2020)."
 LEFT_OUT = "There are no care homes, seasons or travellers, and nobody takes care unless told to."
 
 
