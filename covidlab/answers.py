@@ -10,7 +10,9 @@ StudentFunction = Callable[..., Any]
 
 def is_blank(answer: object) -> bool:
     """Whether the three dots are still there. A function in another process says so itself."""
-    return getattr(answer, "is_blank", False) or _holds_dots(getattr(answer, "__code__", None))
+    code = getattr(answer, "__code__", None)
+    has_a_stub = "NotImplementedError" in getattr(code, "co_names", ())  # nbgrader's three dots
+    return getattr(answer, "is_blank", False) or has_a_stub or _holds_dots(code)
 
 
 def _holds_dots(part: object) -> bool:

@@ -1,8 +1,11 @@
 """A class's entries to the forecasting contest, scored as a league.
 
 Some regions are far harder than others, so every entry forecasts every entrant's hidden weeks.
+The marks must not depend on who else is in the class, and a small class has too few weeks to tell
+skill from luck. So they come from a second test: against the starter, in every region, in July.
 """
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,12 +18,19 @@ from covidlab.classroom.kernel import Kernel, Raised, Remote, Stopped, kernel_fo
 from covidlab.evaluation.backtesting import backtest, league
 from covidlab.exercises.unseen import disguised
 from covidlab.methods import Ensemble, SeasonalNaive
+from covidlab.progress import no_progress
+from covidlab.projects.contests import LAST_PRACTICE_DAY, WEEKS
 from covidlab.sources.busy import busy_regions
 
 YARDSTICKS = {"(seasonal naive)": SeasonalNaive(), "(ensemble)": Ensemble()}
 PENALTY = 2  # a failed forecast scores so many times the baseline's WIS
 SCORES = ("relative WIS", "within chance", "50% coverage", "95% coverage", "failed")
-COLUMNS = ("rank", "file", "name", "region", *SCORES, "in own region", "problem")
+MARKS = ("against starter", "league marks")
+COLUMNS = ("rank", "file", "name", "region", *SCORES, "in own region", "problem", *MARKS)
+STARTER = SeasonalNaive()
+TO_BEAT = 0.95  # of the starter's WIS. Rescaling it or widening its range gains 2% at most
+FULL_MARKS = 15  # as the project's rubric has it
+LONGEST_FORECAST = 60  # seconds. The rules allow two
 
 
 @dataclass(frozen=True)
@@ -38,13 +48,23 @@ Grounds = dict[tuple[str, pd.Timestamp], Ground]
 def grounds_of(entries: list[Entry]) -> Grounds:
     """The disguise is seeded, so that scoring a class again gives the same league."""
     briefs = {(e.brief.region, e.brief.last_day): e.brief for e in entries if e.brief}
-    rng = np.random.default_rng(len(briefs))
+    return _in_disguise({key: brief.origins for key, brief in briefs.items()})
+
+
+def july_grounds() -> Grounds:
+    """Every region, in the four weeks after the last day that anybody may practise on."""
+    origins = list(pd.date_range(LAST_PRACTICE_DAY, periods=WEEKS, freq=f"{WEEK}D"))
+    return _in_disguise({(region, origins[0]): origins for region in busy_regions()})
+
+
+def _in_disguise(origins: dict[tuple[str, pd.Timestamp], list[pd.Timestamp]]) -> Grounds:
+    rng = np.random.default_rng(len(origins))
     grounds = {}
-    for number, key in enumerate(sorted(briefs), start=1):
-        real = busy_regions()[briefs[key].region]
+    for number, key in enumerate(sorted(origins), start=1):
+        real = busy_regions()[key[0]]
         cases = disguised(real, rng, f"Region {number}")
         shift = cases.first - real.first
-        grounds[key] = Ground(cases, [origin + shift for origin in briefs[key].origins])
+        grounds[key] = Ground(cases, [origin + shift for origin in origins[key]])
     return grounds
 
 
@@ -55,32 +75,58 @@ def seconds_allowed(grounds: Grounds) -> float:
 
 def _tested(label: str, method: object, grounds: Grounds) -> pd.DataFrame:
     tables = []
-    for ground in grounds.values():
-        tables.append(backtest({label: method}, ground.cases, ground.origins, WEEK, on="weekly"))
+    with no_progress():
+        for ground in grounds.values():
+            tables.append(
+                backtest({label: method}, ground.cases, ground.origins, WEEK, on="weekly")
+            )
     return pd.concat(tables, ignore_index=True)
 
 
-def results_of(entry: Entry, grounds: Grounds, timeout: float) -> pd.DataFrame | None:
-    """An entry's backtest. If there is none, its problems say why."""
+def scored(entry: Entry, grounds: Grounds, timeout: float) -> Entry:
+    """The entry with its backtests. If one is missing, its problems say why."""
     if not entry.cells:
-        return None
+        return entry
     try:
-        with kernel_for(entry.path, timeout) as kernel:
-            answer = _defined_by(entry, kernel)
-            if answer is None:
-                entry.problems.append(f"{ENTRY} is not a function of the student's own")
-                return None
-            results = _tested(entry.label, answer, grounds)
+        with kernel_for(entry.cells, entry.script.beside) as kernel:
+            _score(entry, kernel, grounds, timeout)
     except Stopped as stop:
-        entry.problems.append(f"it {stop}")
-        return None
+        entry.problems.append(f"it {stop}" + ("" if entry.results is None else " in July's weeks"))
     except Exception:  # one notebook must not cost the class its league
         entry.problems.append("it could not be scored")
-        return None
-    failures = results["failure"][results["failure"] != ""]
-    if len(failures):
-        entry.problems.append(f"its first failure: {failures.iloc[0].removeprefix('Raised: ')}")
-    return results
+    failures = _failures(entry)
+    if failures:
+        entry.problems.append(f"its first failure: {failures[0].removeprefix('Raised: ')}")
+    return entry
+
+
+def _score(entry: Entry, kernel: Kernel, grounds: Grounds, timeout: float) -> None:
+    kernel.allow(timeout)
+    answer = _defined_by(entry, kernel)
+    if answer is None:
+        entry.problems.append(f"{ENTRY} is not a function of the student's own")
+        return
+    entry.results = _tested_within(timeout, entry.label, answer, grounds)
+    if entry.results["wis"].notna().any():
+        july = july_grounds()
+        seconds = max(timeout, seconds_allowed(july))
+        entry.in_july = _tested_within(seconds, entry.label, answer, july)
+
+
+def _tested_within(seconds: float, label: str, answer: Remote, grounds: Grounds) -> pd.DataFrame:
+    """An endless loop is stopped at its first forecast, and does not use the time of them all."""
+    end = time.monotonic() + seconds
+
+    def forecast(cases: Cases, horizon: int) -> object:
+        answer.kernel.allow(min(LONGEST_FORECAST, end - time.monotonic()))
+        return answer(cases, horizon)
+
+    return _tested(label, forecast, grounds)
+
+
+def _failures(entry: Entry) -> list[str]:
+    tables = [table for table in (entry.results, entry.in_july) if table is not None]
+    return [failure for table in tables for failure in table["failure"] if failure]
 
 
 def _defined_by(entry: Entry, kernel: Kernel) -> Remote | None:
@@ -107,8 +153,29 @@ def on_equal_terms(results: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def standings(entries: list[Entry], grounds: Grounds, tables: list[pd.DataFrame]) -> list[Row]:
+def against_starter(results: pd.DataFrame, starters: pd.DataFrame) -> float:
+    """The ratio of their WIS in each region, averaged on a log scale.
+
+    So twice the starter's error in one region is made up for by half of it in another.
+    """
+    ours, theirs = (
+        on_equal_terms(each).groupby("region")["wis"].mean() for each in (results, starters)
+    )
+    ratios = (ours / theirs).clip(lower=0.01)  # or one perfect region would decide it
+    return float(np.exp(np.log(ratios).mean()))
+
+
+def league_marks(ratio: float, failures: int) -> float:
+    """Nothing without beating the starter, and half if the entry beats it but sometimes fails."""
+    if not round(ratio, 3) <= TO_BEAT:  # as the table shows it
+        return 0
+    return FULL_MARKS / 2 if failures else FULL_MARKS
+
+
+def standings(entries: list[Entry], grounds: Grounds) -> list[Row]:
     """The best first, with two yardsticks that take no rank, and then those with no score."""
+    tables = [entry.results for entry in entries if entry.results is not None]
+    starters = _tested("starter", STARTER, july_grounds())
     yardsticks = [_tested(label, method, grounds) for label, method in YARDSTICKS.items()]
     results = pd.concat([*tables, *yardsticks], ignore_index=True)
     equal = on_equal_terms(results)
@@ -124,6 +191,9 @@ def standings(entries: list[Entry], grounds: Grounds, tables: list[pd.DataFrame]
     for entry in entries:
         row = rows.setdefault(entry.label, {"file": entry.label})
         row["problem"] = "; ".join(entry.problems)
+        ratio = np.nan if entry.in_july is None else against_starter(entry.in_july, starters)
+        row["against starter"] = _shown(ratio)
+        row["league marks"] = f"{league_marks(ratio, len(_failures(entry))):g}"
         if entry.label in ranks:
             row["rank"] = int(ranks[entry.label])
         if entry.brief:

@@ -4,10 +4,11 @@ import ast
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
+
+import pandas as pd
 
 from covidlab import projects
-from covidlab.classroom.grading import notebooks_in
+from covidlab.classroom.handed_in.pile import Script
 from covidlab.classroom.kernel import code_cells
 from covidlab.errors import CovidLabError
 from covidlab.folders import NOTEBOOKS
@@ -19,21 +20,28 @@ NOBODY = "Your Name"  # as the starting notebook has it
 
 @dataclass
 class Entry:
-    path: Path
-    label: str
+    script: Script
     cells: list[str] = field(default_factory=list)
     """Down to the one that defines the entry. With none, there is nothing to score."""
     brief: projects.Contest | None = None
     problems: list[str] = field(default_factory=list)
+    results: pd.DataFrame | None = None
+    """Its backtest on the class's hidden weeks."""
+    in_july: pd.DataFrame | None = None
+    """And on the weeks that decide its marks."""
+
+    @property
+    def label(self) -> str:
+        return self.script.label
 
 
-def entries_in(folder: Path) -> list[Entry]:
+def entries_in(scripts: list[Script]) -> list[Entry]:
     """The notebooks that define `my_entry`, and any that cannot be read, which may be entries."""
     starter = code_cells(NOTEBOOKS / "project-contest.ipynb") or []
     entries = []
-    for path in notebooks_in(folder):
-        entry = Entry(path, path.relative_to(folder).as_posix())
-        cells = code_cells(path)
+    for script in scripts:
+        entry = Entry(script)
+        cells = code_cells(script.path)
         if cells is None:
             entry.problems.append("not a readable notebook")
         elif not any(map(DEFINES_IT.search, cells)):
@@ -46,8 +54,8 @@ def entries_in(folder: Path) -> list[Entry]:
         entries.append(entry)
     if not any(entry.brief for entry in entries):
         raise CovidLabError(
-            f'No notebook in {folder} has both a name in NAME = "..." and a function {ENTRY}. '
-            "Give the folder that holds the students' copies of project-contest.ipynb."
+            f'No notebook there has both a name in NAME = "..." and a function {ENTRY}. '
+            "Give the folder or zip that holds the students' copies of project-contest.ipynb."
         )
     return entries
 

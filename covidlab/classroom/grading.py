@@ -1,101 +1,121 @@
-"""Marking a folder of notebooks. Each is run, so its code can do whatever its marker can.
+"""Marking notebooks. Each is run, so its code can do whatever its marker can.
 
 The marks are worked out here, by calling the student's functions in their kernel. What a notebook
 prints, or says that it printed, counts for nothing.
 """
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
+import joblib
 from nbformat import NotebookNode
 
-from covidlab.classroom.kernel import (
-    Kernel,
-    Raised,
-    Remote,
-    Stopped,
-    code_to_run,
-    kernel_for,
-    opened,
-)
-from covidlab.errors import CovidLabError
-from covidlab.exercises import BY_LESSON, BY_NAME, TASK_OF_LESSON, TASKS
-from covidlab.exercises.marking import mark
+from covidlab.classroom.handed_in.pile import Script, pile_in
+from covidlab.classroom.kernel import Stopped, code_to_run, kernel_for, opened
+from covidlab.classroom.marked_run import Mark, MarkedRun
+from covidlab.exercises import BY_LESSON, TASK_OF_LESSON
 from covidlab.exercises.released import FIRST_EXERCISES
-from covidlab.exercises.tasks import judged
-from covidlab.text import spreadsheet_safe
 
 COLUMNS = ("file", "lesson", "passed", "of", "right", "wrong", "blank", "problem")
 TASK_COLUMNS = ("file", "lesson", "task", "status", "outcome")
 PROJECT = re.compile(r"projects\.(contest|mayor|audit)\(")
-BACKUP = re.compile(r"\.old\d+$")
+A_PROJECT = "a project: mark it by its rubric"
+MOST_JOBS = 4  # unless more are asked for, since each takes about 600 MB
 
 Row = dict[str, str | int]
+Item = TypeVar("Item")
+Done = TypeVar("Done")
 
 
-def _visible_files(folder: Path) -> list[Path]:
-    files = []
-    for path in sorted(folder.rglob("*")):
-        is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if path.is_file() and not is_hidden:
-            files.append(path)
-    return files
+@dataclass
+class Sheet:
+    """The marks of one notebook."""
+
+    script: Script
+    problems: list[str] = field(default_factory=list)
+    lesson: str = ""
+    """Empty if it has no marks."""
+    marks: dict[str, Mark] = field(default_factory=dict)
+    """The exercises, and then the task."""
+    has_task: bool = True
+    """The first edition had none."""
+
+    @property
+    def counted(self) -> dict[str, Mark]:
+        """Those that it set, which are worth a mark each."""
+        return self.marks if self.has_task else dict(list(self.marks.items())[:-1])
+
+    @property
+    def total(self) -> int:
+        return sum(mark.status == "passed" for mark in self.counted.values())
+
+    def row(self) -> Row:
+        row: Row = {"file": self.script.label, "problem": "; ".join(self.problems)}
+        if not self.lesson:
+            return row
+        *exercises, task = self.marks
+
+        def having(status: str) -> list[str]:
+            return [name for name in exercises if self.marks[name].status == status]
+
+        return row | {
+            "lesson": self.lesson,
+            "passed": len(having("passed")),
+            "of": len(exercises),
+            "right": " ".join(having("passed")),
+            "wrong": " ".join(having("wrong")),
+            "blank": " ".join(having("blank")),
+            "task": task,
+            "status": self.marks[task].status,
+            "outcome": self.marks[task].message,
+        }
 
 
-def _is_marked(path: Path) -> bool:
-    is_notebook = path.suffix.lower() == ".ipynb"
-    return is_notebook and not BACKUP.search(path.stem) and path.stem != "glossary"
-
-
-def notebooks_in(folder: Path) -> list[Path]:
-    """Every notebook in `folder` and below, but no checkpoint, backup copy or glossary."""
-    found = list(filter(_is_marked, _visible_files(folder)))
-    if not found:
-        raise CovidLabError(
-            f"There are no notebooks in {folder}. Give the folder that holds the students' files."
-        )
-    return found
-
-
-def passed_over(folder: Path) -> list[Path]:
-    """What may be somebody's only work: a zip, a misnamed notebook or a backup with no original."""
-    found = []
-    for path in _visible_files(folder):
-        may_be_work = ".ipynb" in path.name.lower() or path.suffix.lower() == ".zip"
-        original = path.with_name(BACKUP.sub("", path.stem) + path.suffix)
-        is_spare = path.stem == "glossary" or (original != path and original.exists())
-        if may_be_work and not _is_marked(path) and not is_spare:
-            found.append(path)
-    return found
+def side_by_side(
+    work: Callable[[Item], Done], items: Sequence[Item], jobs: int | None
+) -> Iterator[Done]:
+    """Each result as soon as it is ready. `jobs` is how many processes share the work."""
+    jobs = min(jobs or min(MOST_JOBS, joblib.cpu_count()), len(items))
+    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+    return parallel(joblib.delayed(work)(item) for item in items)
 
 
 def grade(path: Path, timeout: float) -> Row:
-    """One notebook's row. What it reached before it broke, or used `timeout` seconds, counts."""
-    notebook = opened(path)
+    """The row of one notebook on disk."""
+    with pile_in(path.parent) as pile:
+        script = next(script for script in pile.scripts if script.path == path)
+        return sheet_of(script, timeout).row()
+
+
+def sheet_of(script: Script, timeout: float) -> Sheet:
+    """Run it and mark it. `timeout` is the seconds allowed for its task."""
+    notebook = opened(script.path)
     if notebook is None:
-        return {"problem": "not a readable notebook"}
+        return Sheet(script, ["not a readable notebook"])
     cells = code_to_run(notebook)
-    lessons = _lessons_in(path, cells)
+    lessons = _lessons_in(script.owner.own_parts[-1], cells)
     if not lessons and PROJECT.search("\n".join(cells)):
-        return {"problem": "a project: mark it by its rubric"}
+        return Sheet(script, [A_PROJECT])
     if not lessons:
-        return {"problem": "none of the course's exercises is in it"}
+        return Sheet(script, ["none of the course's exercises is in it"])
 
     lesson, *others = lessons
-    names = [*_exercises_set(lesson, notebook, cells), TASK_OF_LESSON[lesson].worked.__name__]
-    sheet = Sheet(lesson, dict.fromkeys(names, "blank"))
+    exercises = _exercises_set(lesson, notebook, cells)
+    task = TASK_OF_LESSON[lesson].worked.__name__
+    is_later = "covidlab" in notebook.get("metadata", {}) or task in "\n".join(cells)
+    has_task = is_later or set(exercises) != set(FIRST_EXERCISES.get(lesson, ()))
+    sheet = Sheet(script, [], lesson, {name: Mark() for name in (*exercises, task)}, has_task)
     if others:
         sheet.problems.append(f"work from lesson {', '.join(others)} is in it too, and not marked")
     try:
-        with kernel_for(path, timeout) as kernel:
-            sheet.work_through(cells, kernel)
+        with kernel_for(cells, script.beside) as kernel:
+            MarkedRun(kernel, sheet.marks, sheet.problems, timeout).work_through(cells)
     except (Exception, Stopped):  # one notebook must not cost the class its marks
         sheet.problems.append("it could not be marked")
-    return sheet.row()
+    return sheet
 
 
 def _exercises_set(lesson: str, notebook: NotebookNode, cells: list[str]) -> list[str]:
@@ -115,75 +135,13 @@ def _names_in(lesson: str) -> list[str]:
     return [*BY_LESSON[lesson], TASK_OF_LESSON[lesson].worked.__name__]
 
 
-def _lessons_in(path: Path, cells: list[str]) -> list[str]:
+def _lessons_in(file_name: str, cells: list[str]) -> list[str]:
     """Those whose functions it defines, the likeliest first. The file's name settles a tie."""
     defined = set(re.findall(r"def\s+(\w+)\s*\(", "\n".join(cells)))
-    number_in_name = re.split(r"\D", path.name)[0]
+    number_in_name = re.split(r"\D", file_name)[0]
 
     def evidence(lesson: str) -> tuple[int, bool]:
         return len(defined.intersection(_names_in(lesson))), lesson == number_in_name
 
     found = [lesson for lesson in BY_LESSON if any(evidence(lesson))]
     return sorted(found, key=evidence, reverse=True)
-
-
-@dataclass
-class Sheet:
-    """The marks of one notebook, so far."""
-
-    lesson: str
-    statuses: dict[str, str]
-    outcome: str = ""
-    """Of the task."""
-    problems: list[str] = field(default_factory=list)
-
-    def work_through(self, cells: list[str], kernel: Kernel) -> None:
-        for number, code in enumerate(cells, start=1):
-            try:
-                try:
-                    kernel.run(code)
-                except Raised as error:
-                    self.problems.append(f"code cell {number} raised {error.name}")
-                for answer in kernel.due(list(self.statuses)).values():
-                    self._mark(answer)
-            except Stopped as stop:
-                self.problems.append(f"code cell {number} {stop}, so the rest was not run")
-                return
-
-    def _mark(self, answer: Remote) -> None:
-        self.statuses[answer.name] = "wrong"  # if it never comes back
-        if answer.name in TASKS:
-            verdict = judged(TASKS[answer.name], answer)
-            self.statuses[answer.name] = verdict.status
-            self.outcome = verdict.message
-        else:
-            self.statuses[answer.name] = mark(BY_NAME[answer.name], answer).status
-
-    def row(self) -> Row:
-        *exercises, task = self.statuses
-
-        def having(status: str) -> list[str]:
-            return [name for name in exercises if self.statuses[name] == status]
-
-        return {
-            "lesson": self.lesson,
-            "passed": len(having("passed")),
-            "of": len(exercises),
-            "right": " ".join(having("passed")),
-            "wrong": " ".join(having("wrong")),
-            "blank": " ".join(having("blank")),
-            "problem": "; ".join(self.problems),
-            "task": task,
-            "status": self.statuses[task],
-            "outcome": self.outcome,
-        }
-
-
-def as_csv(rows: Iterable[Row], columns: Sequence[str] = COLUMNS) -> str:
-    """With a byte-order mark, without which Excel garbles accented names."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(columns)
-    for row in rows:
-        writer.writerow(spreadsheet_safe(str(row.get(column, ""))) for column in columns)
-    return "\ufeff" + text.getvalue()

@@ -18,10 +18,12 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from jupyter_client import BlockingKernelClient, KernelManager
+from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbformat import NotebookNode
 
+from covidlab.classroom.handed_in.names import for_disk
+from covidlab.classroom.handed_in.pile import Beside
 from covidlab.classroom.stand_in import packed
 
 STAND_IN = "__import__('importlib').import_module('covidlab.classroom.stand_in')"
@@ -29,6 +31,10 @@ DATA_LIBRARIES = ("numpy", "pandas", "pyarrow", "datetime", "fractions", "decima
 DATA_BUILTINS = ("complex", "slice", "range", "set", "frozenset", "bytearray")
 LONGEST_MESSAGE = 200  # characters
 DEMO = "demo"  # the tag of a cell that needs the result of `working`
+STARTING = 120  # seconds
+ATTEMPTS = 3
+# Several kernels run at once, so each keeps to one processor.
+ENVIRONMENT = {"COVIDLAB_QUIET": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 MARKERS = ("covidlab.exercises", "covidlab.classroom")
 
 
@@ -48,7 +54,7 @@ def opened(path: Path) -> NotebookNode | None:
     """None if the file is not a notebook."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            notebook = nbformat.read(path, 4)
+            notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), 4)
         code_to_run(notebook)  # so that damaged cells are met here, and not while marking
     except Exception:  # nbformat has no one error for a damaged file
         return None
@@ -74,12 +80,54 @@ def code_cells(path: Path) -> list[str] | None:
     return None if notebook is None else code_to_run(notebook)
 
 
-@dataclass
 class Kernel:
-    manager: KernelManager
-    client: BlockingKernelClient
-    deadline: float
-    """By time.monotonic."""
+    """This very Python, working in `folder`."""
+
+    def __init__(self, folder: Path, draws: bool) -> None:
+        self.folder = folder
+        self.draws = draws
+        self.is_stopped = True
+        self.deadline = 0.0  # by time.monotonic
+
+    def start(self) -> None:
+        """Afresh. Two kernels that start together may pick the same port, so it is tried again."""
+        for attempts_left in reversed(range(ATTEMPTS)):
+            try:
+                return self._start()
+            except (RuntimeError, Stopped):
+                self.stop()
+                if not attempts_left:
+                    raise
+
+    def _start(self) -> None:
+        self.manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        self.manager.start_kernel(
+            cwd=str(self.folder),
+            env={**os.environ, **ENVIRONMENT},
+            extra_arguments=["--HistoryManager.enabled=False"],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        self.client = self.manager.blocking_client()
+        self.is_stopped = False
+        self.client.start_channels()
+        self.client.wait_for_ready(STARTING)
+        # Nobody reads the outputs, and an endless print would fill the memory.
+        self.client.iopub_channel.stop()
+        self.allow(STARTING)
+        self.run(f"{STAND_IN}.install(globals())")
+        if self.draws:  # the slowest import, and its time is not the student's fault
+            self.run("__import__('covidlab.ui.plots')")
+
+    def stop(self) -> None:
+        if not self.is_stopped:
+            self.is_stopped = True
+            self.client.stop_channels()
+            self.manager.shutdown_kernel(now=True)
+
+    def allow(self, seconds: float) -> None:
+        """From now, for all that follows."""
+        self.deadline = time.monotonic() + seconds
 
     def run(self, code: str) -> None:
         reply = self._reply(code, {})
@@ -103,6 +151,13 @@ class Kernel:
         return _DataOnly(io.BytesIO(base64.b64decode(text))).load()
 
     def _reply(self, code: str, expressions: dict[str, str]) -> dict[str, Any]:
+        try:
+            return self._wait_for(code, expressions)
+        except Stopped:
+            self.stop()
+            raise
+
+    def _wait_for(self, code: str, expressions: dict[str, str]) -> dict[str, Any]:
         sent = self.client.execute(
             code,
             silent=not code,
@@ -147,39 +202,17 @@ class _DataOnly(pickle.Unpickler):
 
 
 @contextmanager
-def kernel_for(notebook: Path, timeout: float) -> Iterator[Kernel]:
-    """This very Python, among copies of the notebook's files, so that the originals are safe."""
-    manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+def kernel_for(cells: list[str], files: Beside) -> Iterator[Kernel]:
+    """Among copies of the files, so that the originals are safe."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        with suppress(shutil.Error):  # it has copied all that it could read
-            shutil.copytree(notebook.parent, folder, ignore=_others_work, dirs_exist_ok=True)
-        manager.start_kernel(
-            cwd=folder,
-            env={**os.environ, "COVIDLAB_QUIET": "1"},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        client = manager.blocking_client()
+        for parts, original in files.items():
+            copy = Path(folder, *map(for_disk, parts))
+            with suppress(OSError):  # the notebook will say if it needed this one
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(original, copy)
+        kernel = Kernel(Path(folder), draws=any("covidlab.ui" in code for code in cells))
         try:
-            client.start_channels()
-            client.wait_for_ready(60)
-            # Nobody reads the outputs, and an endless print would fill the memory.
-            client.iopub_channel.stop()
-            kernel = Kernel(manager, client, time.monotonic() + 60)
-            kernel.run(f"{STAND_IN}.install(globals())")
-            kernel.deadline = time.monotonic() + timeout
+            kernel.start()
             yield kernel
         finally:
-            client.stop_channels()
-            manager.shutdown_kernel(now=True)
-
-
-def _others_work(folder: str, names: list[str]) -> list[str]:
-    """What not to copy: notebooks, folders that hold them, hidden files and links."""
-    left = []
-    for name in names:
-        path = Path(folder, name)
-        is_work = path.suffix == ".ipynb" or any(path.rglob("*.ipynb"))
-        if is_work or name.startswith(".") or path.is_symlink():
-            left.append(name)
-    return left
+            kernel.stop()

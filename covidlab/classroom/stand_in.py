@@ -6,14 +6,19 @@ when the marker, in another process, asks. So there is nothing here that is wort
 
 import base64
 import inspect
+import os
 import pickle
 import sys
+import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from types import ModuleType, SimpleNamespace
 
 import covidlab
 from covidlab.answers import is_blank
+
+MOST_MEMORY = 2_000_000_000  # bytes. A lesson needs a fifth of this
 
 _namespace: dict[str, object] = {}
 _just_checked: dict[str, Callable] = {}
@@ -30,6 +35,23 @@ def install(namespace: dict[str, object]) -> None:
     vars(exercises).update(check=check, working=lambda answer: answer)
     sys.modules[exercises.__name__] = exercises
     vars(covidlab).update(exercises=exercises)
+    assignments = ModuleType("covidlab.exercises.assignments")  # for nbgrader's form of a lesson
+    vars(assignments).update(graded=lambda name, answer: check(answer))
+    sys.modules[assignments.__name__] = assignments
+    threading.Thread(target=_watch_memory, daemon=True).start()
+
+
+def _watch_memory() -> None:
+    """An endless loop that appends to a list would bring down the marker's whole computer."""
+    if sys.platform == "win32":
+        return
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024  # bytes
+    at_first = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # which may be the marker's
+    while unit * (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - at_first) < MOST_MEMORY:
+        time.sleep(0.1)
+    os._exit(1)
 
 
 def check(answer: Callable) -> SimpleNamespace:

@@ -84,6 +84,8 @@ def _parser() -> ArgumentParser:
     _add_to_reset(parser_of[reset])
     _add_to_fetch(parser_of[fetch])
     hub_flags.add_flags(parser_of[hub])
+    about = "write the lessons as nbgrader's source notebooks, an assignment for each"
+    parser_of[solve].add_argument("--nbgrader", action="store_true", help=about)
     _add_marking(parser_of[grade], "marks.csv", seconds=180)
     _add_marking(parser_of[contest], "league.csv", seconds=None)
     _add_to_reproduce(parser_of[reproduce])
@@ -125,12 +127,15 @@ def _add_to_fetch(parser: ArgumentParser) -> None:
 
 
 def _add_marking(parser: ArgumentParser, file: str, seconds: int | None) -> None:
-    about = "the folder of notebooks; folders within it are searched too"
+    about = "a folder of notebooks, or the zip that Moodle or Canvas gives"
     parser.add_argument("notebooks", type=_path, help=about)
-    about = f"where to write the result (default: {file} in that folder)"
+    about = f"where to write the result (default: {file} in that folder, or beside that zip)"
     parser.add_argument("--csv", type=_path, help=about)
-    default = seconds or "120, and 4 more for each forecast"
-    about = f"seconds allowed for each notebook (default: {default})"
+    about = "how many notebooks to run at once (default: one for each processor, up to 4)"
+    parser.add_argument("--jobs", type=int, help=about)
+    about = "seconds for an entry's forecasts of the class's weeks (default: 120, and 4 for each)"
+    if seconds:
+        about = f"seconds for a task (default: {seconds}); a cell or an exercise then gets 20"
     parser.add_argument("--timeout", type=float, default=seconds, help=about)
 
 

@@ -122,64 +122,31 @@ def solve(arguments: Namespace) -> None:
 
     from covidlab.classroom.solutions import solved
 
+    if arguments.nbgrader:
+        from covidlab.launcher.marks import write_course
+
+        return write_course(arguments.to)
     for page in pages():
         _write(arguments.to / page.name, nbformat.writes(solved(page)))
     print(f"The solved lessons are in {arguments.to}")
 
 
 def grade(arguments: Namespace) -> None:
-    """mark a folder of students' notebooks. This RUNS their code, with your rights"""
-    from covidlab.classroom import grading
+    """mark students' notebooks, in a folder or a zip. This RUNS their code, with your rights"""
+    from covidlab.launcher import marks
 
     check_number("--timeout", arguments.timeout, 1)
-    folder = arguments.notebooks
-    paths = grading.notebooks_in(folder)
-    out = _a_file(arguments.csv or folder / "marks.csv", "--csv")
-    tasks_out = out.with_stem(f"{out.stem}-tasks")
-    _warn_of_running(len(paths))
-    rows: list[grading.Row] = []
-    try:
-        for path in paths:
-            name = path.relative_to(folder).as_posix()
-            row = {"file": name, **grading.grade(path, arguments.timeout)}
-            rows.append(row)
-            score = f"{row['passed']} of {row['of']}" if "of" in row else "no mark"
-            print(f"{name}: {score}  {row['problem']}", flush=True)
-    finally:  # after Ctrl+C too
-        _write(out, grading.as_csv(rows))
-        _write(tasks_out, grading.as_csv(rows, grading.TASK_COLUMNS))
-        print(f"{len(rows)} of {len(paths)} are marked in {out}, and tasks in {tasks_out.name}")
-    _name_those_passed_over(folder)
+    check_optional("--jobs", arguments.jobs, 1)
+    marks.grade(arguments.notebooks, arguments.csv, arguments.timeout, arguments.jobs)
 
 
 def contest(arguments: Namespace) -> None:
-    """score a folder of contest entries as a league. This RUNS their code, with your rights"""
-    from covidlab.classroom import contest as scoring
-    from covidlab.classroom.entries import entries_in
-    from covidlab.classroom.grading import as_csv
-    from covidlab.progress import no_progress
+    """score contest entries, in a folder or a zip. This RUNS their code, with your rights"""
+    from covidlab.launcher import marks
 
     check_optional("--timeout", arguments.timeout, 1)
-    entries = entries_in(arguments.notebooks)
-    out = _a_file(arguments.csv or arguments.notebooks / "league.csv", "--csv", "league.csv")
-    grounds = scoring.grounds_of(entries)
-    timeout = arguments.timeout or scoring.seconds_allowed(grounds)
-    _warn_of_running(len(entries))
-    with no_progress():
-        tables = []
-        for entry in entries:
-            results = scoring.results_of(entry, grounds, timeout)
-            if results is not None:
-                tables.append(results)
-            print(f"{entry.label}: {'; '.join(entry.problems) or 'scored'}", flush=True)
-        rows = scoring.standings(entries, grounds, tables)
-    _write(out, as_csv(rows, scoring.COLUMNS))
-    print("\nrank  relative WIS  failed")
-    for row in rows:
-        rank, score, failed = (row.get(key, "") for key in ("rank", "relative WIS", "failed"))
-        print(f"{rank:>4}  {score:>12}  {failed:>6}  {row['file']}")
-    print(f"The league is in {out}")
-    _name_those_passed_over(arguments.notebooks)
+    check_optional("--jobs", arguments.jobs, 1)
+    marks.league(arguments.notebooks, arguments.csv, arguments.timeout, arguments.jobs)
 
 
 def export(arguments: Namespace) -> None:
@@ -226,21 +193,6 @@ def _a_file(path: Path, flag: str, example: str = "marks.csv") -> Path:
         raise CovidLabError(f"{path} is a folder. Give {flag} a file, such as {example}.")
     path.parent.mkdir(parents=True, exist_ok=True)
     return path
-
-
-def _warn_of_running(notebooks: int) -> None:
-    print(
-        f"Running the code in {notebooks} notebooks. "
-        "It can do whatever you can do on this computer.",
-        flush=True,
-    )
-
-
-def _name_those_passed_over(folder: Path) -> None:
-    from covidlab.classroom.grading import passed_over
-
-    for path in passed_over(folder):
-        print(f"Not opened: {path.relative_to(folder)}. If it is work, unpack or rename it.")
 
 
 def _write(path: Path, text: str) -> None:

@@ -92,7 +92,8 @@ def run_lab(first_lesson: Path, options: list[str], root: Path | None = None) ->
 
     # Our folder loads saving.py, and turns off the offer of Jupyter news, which covers a corner of
     # a small screen. It also keeps sliders on the cells' own thread: a student's drawing function
-    # shares its variables with whatever cell is running.
+    # shares its variables with whatever cell is running. And it turns off nbgrader's tools, which
+    # warn at every start if there is no course; a teacher has them in plain `jupyter lab`.
     _add_our_folder("JUPYTER_CONFIG_PATH")
     for flag in ("--help-all", "--generate-config"):
         if flag in options:

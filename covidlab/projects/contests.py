@@ -10,6 +10,7 @@ from covidlab.sources.busy import busy_regions
 from covidlab.text import day_text
 
 LAST_COMMON_DAY = "2020-05-31"  # nobody's hidden weeks begin before it
+LAST_PRACTICE_DAY = "2020-06-29"  # nobody's practice goes on after it
 WEEKS = 4
 
 
@@ -47,5 +48,5 @@ def contest(name: str, course: str = "") -> Contest:
     """A student's brief for the forecasting contest."""
     lots = Lots(name, course)
     region = lots.pick("contest region", sorted(busy_regions()))
-    last_day = lots.day("contest day", "2020-06-01", "2020-06-29")
+    last_day = lots.day("contest day", "2020-06-01", LAST_PRACTICE_DAY)
     return Contest(name, region, last_day)

@@ -39,7 +39,7 @@ def test_marking_goes_on_past_broken_and_endless_notebooks(tmp_path):
 
     marks = pd.read_csv(tmp_path / "marks.csv", index_col="file")
     passed = marks["passed"].dropna().to_dict()
-    assert passed == {"'=endless.ipynb": 1, "crash.ipynb": 1, "error.ipynb": 1}
+    assert passed == {"'=endless.ipynb": 2, "crash.ipynb": 1, "error.ipynb": 1}
     names = marks.loc["error.ipynb", ["right", "wrong", "blank"]]
     assert names.tolist() == ["herd_immunity", "new_cases", "final_size"]
     reasons = [
