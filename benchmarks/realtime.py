@@ -28,6 +28,7 @@ def entrants() -> dict[str, Method]:
     calibrated = {
         f"{name}, calibrated": cl.Calibrated(method, window=WINDOW)
         for name, method in OFFERED.items()
+        if name != "analogues"  # it is made for years of weeks, and has benchmarks/seasons.py
     }
     members = [method for name, method in calibrated.items() if not name.startswith("renewal")]
     combined = cl.Combined(members)

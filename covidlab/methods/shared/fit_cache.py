@@ -44,6 +44,8 @@ def _settings(value: object) -> object:
         return type(value), _settings(tuple(vars(value).items()))
     if isinstance(value, tuple):
         return tuple(_settings(part) for part in value)
+    if isinstance(value, Cases):  # the seasons that are lent to Analogues
+        return _counts(value)
     if value is None or isinstance(value, int | float | str | np.generic | datetime.date):
         return value
     # A student's code may read a variable that is then changed, so outside a run it is always new.
@@ -51,7 +53,8 @@ def _settings(value: object) -> object:
     return id(value), run
 
 
-def _question(method: Method, cases: Cases) -> _Question:
+def _counts(cases: Cases) -> object:
+    """A key for a place's counts."""
     counts = hashlib.sha256(cases.daily.to_numpy().tobytes()).digest()
     if cases.versions is not None:
         published = b"".join(cases.versions[name].to_numpy().tobytes() for name in VERSION_COLUMNS)
@@ -59,7 +62,11 @@ def _question(method: Method, cases: Cases) -> _Question:
     kind = (cases.step, cases.is_count, cases.incomplete_from)
     place = (cases.name, cases.metric, cases.population, cases.notes, kind)
     past = (cases.first, cases.before, cases.previous, counts)
-    return _Question((_settings(method), place, past), method, cases)
+    return place, past
+
+
+def _question(method: Method, cases: Cases) -> _Question:
+    return _Question((_settings(method), _counts(cases)), method, cases)
 
 
 def fit_of(method: Method, cases: Cases) -> Fit:
