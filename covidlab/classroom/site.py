@@ -17,6 +17,7 @@ from pygments.formatters import HtmlFormatter
 from covidlab.classroom.reference import reference_html
 from covidlab.folders import pages
 from covidlab.html_parts import html_page
+from covidlab.sources.bundled import CONTACTS_CREDIT, JHU_CREDIT, UN_CREDIT
 
 STYLE = """
 body { font: 17px/1.55 system-ui, sans-serif; color: #1a1a1a }
@@ -43,6 +44,10 @@ ONLY_STILL = "These pages are still; run the workbook to move the sliders."
 ALSO_LIVE = (
     "Each lesson opens as a still page. The button at its top runs it in your browser, "
     "with nothing to install. Your work then lives in that browser until you download it."
+)
+CREDIT = (
+    f"COVID-19 counts: {JHU_CREDIT}. Populations: {UN_CREDIT}. Contacts: {CONTACTS_CREDIT}. "
+    "German influenza: Robert Koch Institute, by way of the R package surveillance, GPL-2."
 )
 LIVE = "live"  # the folder of the live lessons
 
@@ -74,6 +79,7 @@ def site(live: Live | None = None) -> dict[str, str]:
     if live:
         index += "<p>The app gives forecasts, maps and what-ifs, with no code.</p>"
         index += _button("Open the app", live.app, live)
+    index += f"<p><small>{CREDIT}</small></p>"
     texts = {"index.html": html_page("covidlab", STYLE, index)}
     for place, page in enumerate(course):
         nav = _navigation(course, place)

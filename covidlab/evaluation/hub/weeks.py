@@ -53,8 +53,10 @@ def round_on(day: pd.Timestamp, rounds: list[Round]) -> Round:
 
 def about_the_deadline(round_: Round, rounds: list[Round], today: pd.Timestamp) -> list[str]:
     """A doubt, if the round is over."""
-    if round_.due is None or today <= round_.due:
+    if today <= (round_.due or round_.reference):
         return []
+    if round_.due is None:
+        return [f"The round of {day_text(round_.reference)} may be over. Check the counts' age."]
     coming = [each for each in rounds if each.due and each.due >= today]
     if coming and coming[0].due:
         after = f"The next is {coming[0].name}, due on {day_text(coming[0].due)}; get newer counts."
