@@ -187,7 +187,7 @@ def write_history(new: pd.DataFrame, to: Path) -> None:
 
 def _history(folder: Path) -> pd.DataFrame:
     """The versions so far. The counts do not need them, so a damaged file is as good as none."""
-    types = {"location": str, "date": "M8[ns]", "value": float, "as_of": "M8[ns]"}
+    types: dict = {"location": str, "date": "M8[ns]", "value": float, "as_of": "M8[ns]"}
     try:
         table = pd.read_csv(folder / VERSIONS, usecols=list(types), dtype={"location": str})
         return table.dropna(subset=[*KEY, "as_of"]).astype(types)

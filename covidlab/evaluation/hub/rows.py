@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -110,11 +111,11 @@ def rows_of(
     """A row for each horizon and level, in the hub's own columns."""
     task = round_.task
     each_row = ends.repeat(len(task.levels))
-    known = {
+    known: dict[str, object] = {
         **task.keys,
         **others,
         task.reference_column: str(round_.reference.date()),
-        task.end_column: each_row.dt.strftime("%Y-%m-%d").to_numpy(),
+        task.end_column or "": each_row.dt.strftime("%Y-%m-%d").to_numpy(),
         "horizon": each_row.index.to_numpy(),
         "location": location,
     }
@@ -127,7 +128,7 @@ def rows_of(
 def as_text(table: pd.DataFrame) -> str:
     """Plain decimals, never 1e-05, and no byte-order mark."""
 
-    def decimal(value: float) -> str:
+    def decimal(value: Any) -> str:
         return np.format_float_positional(value, trim="-")
 
     return table.to_csv(index=False, lineterminator="\n", float_format=decimal)
