@@ -119,7 +119,7 @@ class Analogues(Method["AnaloguesFit"]):
         notes = []
         if self.past and not any(record.source for record in library.records):
             notes.append("Nothing in past= is from before the forecast, so none of it was used.")
-        weeks = library.weeks_known()
+        weeks = library.all_weeks
         if weeks < YEAR:
             notes.append(
                 f"{self.label} has little to go on: {weeks} weeks, which is under a year. The "

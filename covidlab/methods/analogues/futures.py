@@ -31,11 +31,14 @@ class Match:
     level: float
     growth: float
     growth_gap: np.ndarray
+    """This week's growth less each neighbour's."""
     fade: float
     busy: float
     trust: float
     widening: float
+    """These two are for `model.hedged`."""
     examples: int
+    """How many weeks the neighbours were chosen from."""
 
     def tracks(self, first: int, last: int) -> np.ndarray:
         """Each neighbour's z from so many weeks after its own week to so many, as columns."""
@@ -62,10 +65,9 @@ def match(library: Library, row: int, week: int, neighbours: int) -> Match | Non
         return None
     # Until a place has seen a year, nobody knows whether its busiest week was really busy.
     seen = min(np.isfinite(library.z[row]).sum() / YEAR, 1)
-    crowd_weeks = library.weeks_known(source=0)
     weights = dict(model.WEIGHTS)
     weights["level"] *= seen**2
-    weights["crowd's level"] *= min(crowd_weeks / YEAR, 1) ** 2
+    weights["crowd's level"] *= min(library.own_weeks / YEAR, 1) ** 2
     weights["calendar x"] *= library.calendar_trust
     weights["calendar y"] *= library.calendar_trust
 
@@ -73,7 +75,6 @@ def match(library: Library, row: int, week: int, neighbours: int) -> Match | Non
     distance = model.distances(library.examples[:examples], now, np.array([*weights.values()]))
     chosen = model.nearest(distance, neighbours)
     rows, weeks = library.rows[chosen], library.weeks[chosen]
-    all_weeks = library.weeks_known()
     return Match(
         z=library.z,
         rows=rows,
@@ -84,8 +85,8 @@ def match(library: Library, row: int, week: int, neighbours: int) -> Match | Non
         growth_gap=library.growth[row, week] - library.growth[rows, weeks],
         fade=1 - (1 - model.FADE) * seen,
         busy=library.busy[row],
-        trust=all_weeks**2 / (all_weeks**2 + HALF_TRUSTED**2),
-        widening=1 + WIDENING / crowd_weeks,
+        trust=library.all_weeks**2 / (library.all_weeks**2 + HALF_TRUSTED**2),
+        widening=1 + WIDENING / library.own_weeks,
         examples=examples,
     )
 

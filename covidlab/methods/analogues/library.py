@@ -49,11 +49,9 @@ class Library:
     """With `rows`, where the examples are: the weeks whose next week is known. Oldest first."""
     examples: np.ndarray
     """Their features."""
-
-    def weeks_known(self, source: int | None = None) -> int:
-        """For how many different weeks one source has a report, or any source has."""
-        rows = [source in (None, record.source) for record in self.records]
-        return int(np.isfinite(self.z[rows]).any(axis=0).sum())
+    own_weeks: int
+    all_weeks: int
+    """For how many different weeks our own places have a report, and any place has."""
 
 
 def record_of(name: str, cases: Cases, source: int, origin: pd.Timestamp) -> Record | None:
@@ -113,10 +111,21 @@ def library_of(records: Sequence[Record], origin: pd.Timestamp) -> Library:
         levels.append(model.mean_of_known(z[crowd]))
         calendars.append(calendar)
 
-    trust = seasons.calendar_trust(np.array(levels), np.array(calendars))
     weeks, rows = np.nonzero(np.isfinite(np.diff(z)).T)
-    examples = features[rows, weeks]
-    return Library(list(records), ends, z, busy, features, growth, trust, rows, weeks, examples)
+    return Library(
+        records=list(records),
+        ends=ends,
+        z=z,
+        busy=busy,
+        features=features,
+        growth=growth,
+        calendar_trust=seasons.calendar_trust(np.array(levels), np.array(calendars)),
+        rows=rows,
+        weeks=weeks,
+        examples=features[rows, weeks],
+        own_weeks=int(np.isfinite(z[sources == 0]).any(axis=0).sum()),
+        all_weeks=int(np.isfinite(z).any(axis=0).sum()),
+    )
 
 
 def _side_by_side(records: Sequence[Record], origin: pd.Timestamp) -> tuple[np.ndarray, np.ndarray]:
