@@ -9,14 +9,20 @@ from pathlib import Path
 from covidlab import CovidLabError
 
 SPEED = ("methods", "arima", "scaling", "scenarios", "explorers", "lessons", "browser", "app")
-USAGE = f"Choose from {', '.join(SPEED)}, sweep and rt, or give `realtime FOLDER` by itself."
+USAGE = (
+    f"Choose from {', '.join(SPEED)}, sweep and rt, or give `sweep METHOD`, `realtime FOLDER` or "
+    "`seasons FOLDER` by itself."
+)
 
 
 def main(words: list[str]) -> None:
     os.environ["COVIDLAB_QUIET"] = "1"
     print(f"{platform.system()}, Python {platform.python_version()}, {os.cpu_count()} cores")
-    if len(words) == 2 and words[0] == "realtime":
-        import_module("benchmarks.realtime").run(Path(words[1]))
+    if len(words) == 2 and words[0] in ("realtime", "seasons"):
+        import_module(f"benchmarks.{words[0]}").run(Path(words[1]))
+        return
+    if len(words) == 2 and words[0] == "sweep" and words[1] not in (*SPEED, "rt"):
+        import_module("benchmarks.sweep").run(only=words[1])
         return
     for word in words:
         if word not in (*SPEED, "sweep", "rt"):

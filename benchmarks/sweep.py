@@ -1,6 +1,7 @@
 """Every method, bare and calibrated, on regions and dates of the archive picked by chance."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import covidlab as cl
 from benchmarks.faults import faults
 from benchmarks.timing import heading, row, verdict
 from covidlab.app.briefing.method_menu import OFFERED
+from covidlab.errors import check_choice
 from covidlab.evaluation.backtesting import marked
 from covidlab.methods.base import Fit, Method
 from covidlab.methods.shared.fit_cache import fit_of
@@ -42,14 +44,16 @@ def places(count: int, seed: int = 0) -> list[tuple[cl.Cases, pd.DatetimeIndex]]
     return picked
 
 
-def one_region(cases: cl.Cases, origins: pd.DatetimeIndex) -> tuple[pd.DataFrame, list[Fault]]:
+def one_region(
+    cases: cl.Cases, origins: pd.DatetimeIndex, methods: Mapping[str, Method] = OFFERED
+) -> tuple[pd.DataFrame, list[Fault]]:
     """A backtest's rows, and each fault with its method, region and origin."""
     tables = []
     found = []
     for origin in origins:
         seen = cases.between(None, origin)
         made: dict[str, cl.Forecast | str] = {}
-        for name, method in OFFERED.items():
+        for name, method in methods.items():
             try:
                 fits = _bare_and_calibrated(name, method, seen)
                 forecasts = {label: fit.forecast(HORIZON) for label, fit in fits.items()}
@@ -82,7 +86,7 @@ def report(results: pd.DataFrame) -> None:
     for score in ("Relative WIS", "50% coverage", "95% coverage"):
         scores += [score, "calibrated"]
     heading("Method", *scores, "Refused", "Doubted", "sMAPE, not doubted", "doubted", "Targets")
-    for name in skill[list(OFFERED)].sort_values().index:
+    for name in skill[skill.index.isin(list(OFFERED))].sort_values().index:
         bare, calibrated = overall.loc[name], overall.loc[f"{name}+"]
         is_better = skill[f"{name}+"] < skill[name] and calibrated["WIS"] < bare["WIS"]
         met = (
@@ -99,15 +103,18 @@ def report(results: pd.DataFrame) -> None:
         row(name, *cells, *(f"{error:.2f}" for error in errors), verdict(met))
 
 
-def swept(seed: int = 0) -> tuple[pd.DataFrame, list[Fault]]:
-    """Every region's rows, and every fault."""
-    parts = Parallel(n_jobs=-1)(delayed(one_region)(*place) for place in places(REGIONS, seed))
+def swept(seed: int = 0, only: str | None = None) -> tuple[pd.DataFrame, list[Fault]]:
+    """Every region's rows, and every fault, for all methods or `only` one."""
+    check_choice("The method", only, [None, *OFFERED])
+    methods = {only: OFFERED[only]} if only else OFFERED
+    tasks = (delayed(one_region)(*place, methods) for place in places(REGIONS, seed))
+    parts = Parallel(n_jobs=-1)(tasks)
     results = pd.concat([table for table, _ in parts], ignore_index=True)
     return results, [fault for _, found in parts for fault in found]
 
 
-def run() -> None:
-    results, found = swept()
+def run(only: str | None = None) -> None:
+    results, found = swept(only=only)
     years = Counter(results.drop_duplicates(["region", "origin"])["origin"].dt.year)
     print(f"\n{years.total()} region-dates; by year {dict(sorted(years.items()))}")
     report(results)
