@@ -165,7 +165,8 @@ class Cases:
         if self.step != WEEK or (self.daily.any() and not self.is_shared):
             return values.asfreq("D", fill_value=0.0), []
         # A report that a holiday moved goes to the nearest end of a week.
-        weeks_ago = np.round((self.last - values.index).days / WEEK)
+        days_ago = (self.last - pd.DatetimeIndex(values.index)).days.to_numpy()
+        weeks_ago = np.round(days_ago / WEEK)
         weeks = values.groupby(self.last - pd.to_timedelta(WEEK * weeks_ago, "D")).sum()
         weeks = weeks.asfreq(f"{WEEK}D")
         missing = listed(map(day_text, weeks.index[weeks.isna()]), 4)

@@ -50,6 +50,19 @@ def growth_between(before: np.ndarray, after: np.ndarray) -> np.ndarray:
     return (np.maximum(after, 0) + _HAIR) / (np.maximum(before, 0) + _HAIR)
 
 
+def shrunk_growth(before: np.ndarray, after: np.ndarray, towards: np.ndarray) -> np.ndarray:
+    """Each step's own factor if its weeks agree on it, and `towards` if one odd week made it."""
+    weeks = (before > 0).sum(axis=0)
+    total = np.where(weeks > 1, before.sum(axis=0), np.nan)  # one week cannot agree with itself
+    with np.errstate(all="ignore"):
+        own = after.sum(axis=0) / total
+        # The jackknife: how far does the factor move when each week in turn is left out?
+        without_each = (after.sum(axis=0) - after) / (total - before)
+        variance = ((without_each - own) ** 2).sum(axis=0) * (weeks - 1) / weeks
+        trust = 1 - variance / (own - towards) ** 2
+        return np.where((trust > 0) & (own > 0), towards + trust * (own - towards), towards)
+
+
 def shares_from(factors: np.ndarray) -> np.ndarray:
     """One over the growth to come, which is each factor times all the later ones."""
     latest_first = np.insert(factors[..., ::-1], 0, 1, axis=-1)

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from covidlab.epidemiology.ladder import growth_between, shares_from, steps_between
+from covidlab.epidemiology.ladder import growth_between, shares_from, shrunk_growth, steps_between
 
 TRIALS = 26  # earlier nowcasts, a week apart, whose misses give the intervals
 CUSHION = 3  # cases, so that an empty week has a ratio
@@ -24,7 +24,10 @@ def totals_so_far(counts: np.ndarray, came_out: np.ndarray) -> np.ndarray:
 def shares_known(so_far: np.ndarray, window: int) -> np.ndarray:
     """For each delay, the share of a week's final count that is in by then."""
     before, after = steps_between(so_far, window)
-    return shares_from(growth_between(before.sum(axis=0), after.sum(axis=0)))
+    plain = growth_between(before.sum(axis=0), after.sum(axis=0))
+    # With so few rows, one odd revision would pass for the rule. It takes two weeks to tell.
+    can_tell = (before > 0).sum(axis=0) > 1
+    return shares_from(np.where(can_tell, shrunk_growth(before, after, np.ones(len(plain))), plain))
 
 
 def final_counts(reported: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -58,7 +58,7 @@ class Trial(NamedTuple):
 
 def backtest(
     methods: object,
-    cases: Cases | Iterable[Cases],
+    cases: Cases | Iterable[Cases] | Mapping[str, Cases],
     origins: object = None,
     horizon: int = 14,
     *,
@@ -317,7 +317,7 @@ def _labelled(methods: Iterable) -> Methods:
     return named
 
 
-def _regions(cases: Cases | Iterable[Cases]) -> list[Cases]:
+def _regions(cases: Cases | Iterable[Cases] | Mapping[str, Cases]) -> list[Cases]:
     if isinstance(cases, Mapping):
         cases = cases.values()
     regions = list(cases) if isinstance(cases, Iterable) else [cases]

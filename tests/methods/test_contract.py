@@ -44,6 +44,7 @@ VARIANTS = {
     "combined": cl.Combined([cl.Ensemble(), cl.STAR(), cl.SeasonalNaive()]),
 }
 EVERY = {name: make() for name, make in cl.METHODS.items()} | VARIANTS
+VARIANTS_IF_SLOW = [*cl.METHODS, *(pytest.param(name, marks=pytest.mark.slow) for name in VARIANTS)]
 
 
 def assert_sound(fit, horizon):
@@ -83,6 +84,37 @@ def test_real_counts_are_never_refused_and_the_seed_decides(name):
     assert first.paths.equals(again.paths) and first.point.equals(again.point)
     assert not first.paths.equals(other.paths)
     assert first.paths.iloc[0].std() > 0
+
+
+@pytest.mark.parametrize("name", VARIANTS_IF_SLOW)
+def test_weekly_counts_get_weeks_and_incomplete_ones_a_doubt(name):
+    days = np.repeat(WAVE[4:].reshape(-1, 7).mean(axis=1), 7)
+    cases = made_up(days, step=7, incomplete_from="2020-04-19")
+    forecast = EVERY[name].fit(cases).forecast(14)
+    for values in (forecast.point.to_numpy(), forecast.paths.to_numpy()):
+        assert np.allclose(values, values[::7].repeat(7, axis=0))
+    assert sum("incomplete" in doubt for doubt in forecast.doubts) == 1
+
+
+@pytest.mark.parametrize("step", [pytest.param(1, marks=pytest.mark.slow), 7])
+@pytest.mark.parametrize("name", VARIANTS_IF_SLOW)
+def test_a_rate_is_forecast_in_any_unit_or_refused(name, step):
+    rates = np.repeat(WAVE[4:].reshape(-1, step).mean(axis=1), step) / 4096
+
+    def forecast(times):  # a power of two changes no digit, so searches take the same steps
+        cases = made_up(times * rates, population=2, step=step, is_count=False)
+        return EVERY[name].fit(cases).forecast(14)
+
+    if EVERY[name].needs_counts:
+        with pytest.raises(cl.CovidLabError, match="needs counts"):
+            forecast(1)
+        return
+    small, large = forecast(1), forecast(128)
+    assert not small.is_count and small.paths.iloc[0].std() > 0
+    assert np.allclose(128 * small.point, large.point)
+    assert np.allclose(128 * small.paths, large.paths)
+    assert len(small.doubts) == len(large.doubts)
+    assert not [text for text in large.doubts + large.notes if "population" in text]
 
 
 @pytest.mark.parametrize("name", cl.METHODS)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK, Cases, check_cases, check_places
-from covidlab.epidemiology.ladder import shares_from, steps_between
+from covidlab.epidemiology.ladder import shares_from, shrunk_growth, steps_between
 from covidlab.text import day_text
 
 STEPS = 3  # weeks for which a count is taken to go on changing
@@ -44,7 +44,9 @@ def backfilled_all(places: Mapping[str, Cases]) -> dict[str, Cases]:
         everywhere = [_pooled([own[day] for own in steps.values()]) for day in range(WEEK // span)]
         for name in steps:
             if versions[name].today == today and versions[name].matches(places[name]):
-                factors = [_shrunk(own, usual) for own, usual in zip(steps[name], everywhere)]
+                factors = [
+                    shrunk_growth(*own, usual) for own, usual in zip(steps[name], everywhere)
+                ]
                 raised[name] = _raised(places[name], np.array(factors), span)
     return raised
 
@@ -113,19 +115,7 @@ class _Versions:
 def _pooled(places: list[Steps]) -> np.ndarray:
     """Each step's factor for all places together."""
     before, after = (np.vstack(totals) for totals in zip(*places))
-    return _shrunk((before, after), towards=np.ones(STEPS))
-
-
-def _shrunk(steps: Steps, towards: np.ndarray) -> np.ndarray:
-    """Each step's own factor if its weeks agree on it, and `towards` if one odd week made it."""
-    before, after = steps
-    weeks = (before > 0).sum(axis=0)
-    total = np.where(weeks > 1, before.sum(axis=0), np.nan)  # one week cannot agree with itself
-    with np.errstate(all="ignore"):
-        own = after.sum(axis=0) / total
-        variance = ((after - own * before) ** 2).sum(axis=0) / total**2 * weeks / (weeks - 1)
-        trust = 1 - variance / (own - towards) ** 2
-        return np.where((trust > 0) & (own > 0), towards + trust * (own - towards), towards)
+    return shrunk_growth(before, after, towards=np.ones(STEPS))
 
 
 def _raised(cases: Cases, factors: np.ndarray, span: int) -> Cases:
