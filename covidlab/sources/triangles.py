@@ -246,10 +246,10 @@ def _holds_counts(cells: pd.Series) -> bool:
 
 
 def _repeats_itself(reports: Reports) -> bool:
-    """Whether a week's later numbers are mostly near the one before, as revisions of it are."""
+    """Whether a week's later numbers mostly fail to tail off, as revisions of it do."""
     counts = reports.groupby(["date", "delay"])["count"].sum()
     ratios = (counts / counts.groupby("date").shift()).dropna()
-    return are_weeks(reports["date"]) and ratios.between(0.8, 1.25).mean() > 0.5
+    return are_weeks(reports["date"]) and (ratios >= 0.8).mean() > 0.5
 
 
 def _as_additions(reports: Reports, kind: str | None) -> tuple[Reports, list[str]]:

@@ -64,6 +64,6 @@ def _rounds(days: pd.Series) -> pd.Series:
     distinct = days.drop_duplicates().sort_values()
     if distinct.diff().dt.days.median() < WEEK - 3:  # they come all week, so count back from today
         return -((days.max() - days).dt.days // WEEK)
-    weekdays = distinct.dt.weekday
+    weekdays = distinct.dt.day_of_week
     usual_day = distinct[weekdays == weekdays.mode()[0]].iloc[0]
     return np.round((days - usual_day).dt.days / WEEK).astype(int)
