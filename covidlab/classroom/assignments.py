@@ -85,7 +85,11 @@ def _merged(blank: list[str], solution: list[str]) -> list[str]:
     So the student keeps what the lesson gives: a loop, say, with one line to fill in.
     """
     lines = blank[:1]
-    matcher = difflib.SequenceMatcher(a=blank[1:], b=solution[1:], autojunk=False)
+    # A line is the same line, whether or not it has a comment at its end.
+    bodies = [
+        [re.sub(r"(?<=\S)  # .*", "", line) for line in each[1:]] for each in (blank, solution)
+    ]
+    matcher = difflib.SequenceMatcher(a=bodies[0], b=bodies[1], autojunk=False)
     for change, start, end, its_start, its_end in matcher.get_opcodes():
         given, wanted = blank[1:][start:end], solution[1:][its_start:its_end]
         lines += given if change == "equal" else [*_comments(given), *_region(wanted)]

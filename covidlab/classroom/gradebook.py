@@ -26,7 +26,7 @@ main { max-width: 52rem; margin: auto; padding: 1rem; overflow-wrap: anywhere }
 h1 { margin-bottom: 0 } h2 { margin: 2rem 0 0; font-size: 1.2rem } p { margin: 0.3rem 0 }
 table { border-collapse: collapse; width: 100%; margin: 0.7rem 0; table-layout: fixed }
 th, td { text-align: left; vertical-align: top; padding: 0.4rem; border-top: 1px solid #ccc }
-thead th:first-child { width: 27% } thead th:nth-child(2) { width: 6rem }
+thead th:first-child { width: 28% } thead th:nth-child(2) { width: min(7.5rem, 25%) }
 tbody th { font-weight: normal } .total { font-size: 1.3rem }
 .passed { color: #00622f } .wrong { color: #a32a00 } .blank { color: #555 }
 """
@@ -87,7 +87,7 @@ def records_of(pile: Pile, sheets: list[Sheet]) -> list[Record]:
             record.is_late |= owner.is_late
             if file.problem:
                 reason = file.problem.partition(". ")[0].removesuffix(".")
-                record.notes.append(f"{'/'.join(owner.own_parts)} was not opened ({reason})")
+                record.notes.append(f"{'/'.join(owner.own_parts)} was not opened. {reason}")
         if not theirs:
             sent = listed(owner.own_parts[-1] for _, owner in pile.students[student])
             record.notes.insert(0, f"no notebook was handed in, only {sent}")

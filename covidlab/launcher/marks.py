@@ -1,6 +1,7 @@
 """The commands that set and mark a class's work, and the saving of its marks."""
 
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -100,13 +101,13 @@ def write_course(root: Path) -> None:
         else:
             workbook.write_keeping(path, text)
     print(f"The assignments are in {root / 'source'}")
-    print(
-        f"To make the first, go to {root} and run: nbgrader generate_assignment {lessons()[0].stem}"
-    )
     if find_spec("nbgrader") is None:
-        print(
-            f"That needs nbgrader, which is not installed: {sys.executable} -m pip install nbgrader"
-        )
+        print(f"nbgrader is not installed. To add it: {sys.executable} -m pip install nbgrader")
+    if shutil.which("alembic") is None:  # which nbgrader calls by its bare name
+        print(f"nbgrader works only once the environment in {sys.prefix} is activated.")
+    print(
+        f"To make the first, run this in {root}: nbgrader generate_assignment {lessons()[0].stem}"
+    )
 
 
 def _destination(source: Path, csv: Path | None, name: str) -> Path:

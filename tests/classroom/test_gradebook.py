@@ -156,6 +156,8 @@ def test_half_the_starters_error_makes_up_for_twice_it():
 
 @pytest.mark.slow
 def test_league_marks_need_an_entry_that_beats_the_starter(tmp_path, monkeypatch):
+    a_third = dict(list(contest.july_grounds().items())[::3])  # the worked answer runs them all
+    monkeypatch.setattr(contest, "july_grounds", lambda: a_third)
     start = 'import covidlab as cl\nNAME = "student 1"\ndef my_entry(cases, horizon):\n    return '
     bodies = {
         "tweak": "cl.SeasonalNaive().fit(cases.tail(28)).forecast(horizon)",

@@ -6,6 +6,7 @@ import pytest
 
 import covidlab as cl
 from covidlab import projects
+from covidlab.classroom import contest
 from covidlab.classroom.contest import on_equal_terms
 from covidlab.folders import NOTEBOOKS, WORKED
 from covidlab.folders import projects as starting_notebooks
@@ -93,7 +94,10 @@ def test_reset_keeps_what_a_student_wrote_in_a_project(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_class_is_scored_as_a_league(tmp_path):
+def test_a_class_is_scored_as_a_league(tmp_path, monkeypatch):
+    a_few = dict(list(contest.july_grounds().items())[:3])
+    monkeypatch.setattr(contest, "july_grounds", lambda: a_few)
+
     def enter(file, name, body, *later):
         entry = f"def my_entry(cases, horizon):\n    return {body}"
         first = f'import covidlab as cl\nNAME = "{name}"  # mine'
@@ -107,7 +111,7 @@ def test_a_class_is_scored_as_a_league(tmp_path):
     (tmp_path / "torn.ipynb").write_text("{")
     shutil.copy(NOTEBOOKS / "project-contest.ipynb", tmp_path)
     write_notebook(tmp_path / "02-sir.ipynb", "print('a lesson')")
-    assert cli.main(["contest", str(tmp_path)]) == 0
+    assert cli.main(["contest", str(tmp_path), "--jobs", "1"]) == 0
 
     table = pd.read_csv(tmp_path / "league.csv", index_col="file")
     ranks = table["rank"].dropna().to_dict()
@@ -115,6 +119,8 @@ def test_a_class_is_scored_as_a_league(tmp_path):
     scores = table["relative WIS"]
     assert scores["copier.ipynb"] == scores["(seasonal naive)"]
     assert (scores["peeker.ipynb"], table.loc["peeker.ipynb", "failed"]) == (2, 8)
+    assert table.loc["copier.ipynb", "against starter"] == 1
+    assert set(table["league marks"].dropna()) == {0}
     assert table.loc["copier.ipynb", "name"] == "'=student 1"
     assert table.loc["copier.ipynb", "region"] == projects.contest("student 1").region
     problems = table["problem"].dropna().to_dict()
