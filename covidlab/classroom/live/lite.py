@@ -18,7 +18,7 @@ from covidlab.folders import pages
 
 APP = "app.ipynb"
 APP_CODE = "from covidlab.app import App\nApp()"
-BYTES = 12_000_000  # of JupyterLite's pages and scripts that a lesson loads, as a test checks
+BYTES = 8_000_000  # of JupyterLite's pages and scripts that a lesson loads, as a test checks
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
 EXTENSIONS = {
     "jupyterlite-pyodide-kernel": KERNEL,
@@ -125,6 +125,7 @@ def _add_our_bar(site: Path) -> None:
     name = f"covidlab-{sha256(script)[:12]}.js"
     (site / name).write_bytes(script)
     bar = (BROWSER / "bar.html").read_text(encoding="utf-8")
+    bar = bar.replace("PAGES", " ".join(page.name for page in pages()))
     addition = f'<style>{style}</style>{bar}<script src="../{name}"></script></body>'
     page = site / "notebooks" / "index.html"
     text = page.read_text(encoding="utf-8").replace("<html>", '<html lang="en">')

@@ -7,6 +7,7 @@ async function showApp(app, panel) {
   context.model.stateChanged.connect(() => (context.model.dirty &&= false)); // nothing to save
   await app.commands.execute("notebook:run-all-cells");
   const outputs = panel.content.widgets[0].outputArea.node;
-  document.body.append(await until(() => outputs.querySelector(".covidlab-app, [data-mime-type*=stderr]")));
+  const appOrError = ".covidlab-app, [data-mime-type*=stderr]";
+  document.body.append(await until(() => outputs.querySelector(appOrError)));
   element("state").textContent = "This app runs in your browser. Your files never leave it.";
 }

@@ -7,10 +7,10 @@ const FAILED =
 const NO_SERVER =
   "Live lessons need a web server. In the site's folder, run “python -m http.server”, " +
   "and open http://localhost:8000";
-// Looking for modules among the student's files is slow here, so it is done last.
 const START = `import os, sys
-sys.path.sort(key=lambda folder: folder == "")
-import covidlab.{}
+sys.path.sort(key=lambda folder: folder == "")  # the student's files are slow to search
+import pandas, covidlab.{}
+pandas.set_option("display.max_columns", 20)  # as in any notebook; it takes this for a terminal
 print(os.getcwd().startswith("/drive"))`;
 const isApp = new URLSearchParams(location.search).get("path") === "app.ipynb";
 
@@ -83,8 +83,7 @@ function watchPython(contents, panel) {
   start();
 }
 
-function wireButtons(app, contents, context) {
-  element("run").onclick = () => app.commands.execute("notebook:run-all-cells");
+function wireButtons(contents, context) {
   element("download").onclick = () => download(context);
   element("add").onclick = () => element("file").click();
   element("file").onchange = async ({ target }) => {
@@ -96,7 +95,17 @@ function wireButtons(app, contents, context) {
     target.value = ""; // so that the same file can be chosen again, once mended
     tell(news.join(" "));
   };
-  for (const name of ["run", "download", "add"]) element(name).disabled = false;
+  for (const name of ["download", "add"]) element(name).disabled = false;
+}
+
+// A link to another lesson opens its still page. A second live one would start a second Python.
+function openStillPage(event) {
+  const link = event.target.closest?.("a[data-commandlinker-args]");
+  const path = link && JSON.parse(link.dataset.commandlinkerArgs).path;
+  if (!element("bar").dataset.pages.split(" ").includes(path)) return;
+  event.preventDefault();
+  event.stopPropagation();
+  window.open(`../../${path.replace(/ipynb$/, "html")}`);
 }
 
 async function main() {
@@ -108,13 +117,15 @@ async function main() {
   if (location.protocol === "file:") return (element("state").textContent = NO_SERVER);
 
   const app = await until(() => window.jupyterapp);
-  const panel = await until(() => app.shell.currentWidget?.sessionContext && app.shell.currentWidget);
+  await until(() => app.shell.currentWidget?.sessionContext);
+  const panel = app.shell.currentWidget;
   const contents = app.serviceManager.contents;
   await panel.context.ready;
   watchPython(contents, panel);
   if (isApp) return panel.sessionContext.ready.then(() => showApp(app, panel));
   const saveNow = keepWork(contents, panel.context);
-  wireButtons(app, contents, panel.context);
+  wireButtons(contents, panel.context);
+  window.addEventListener("click", openStillPage, true);
   await offerNewEdition(contents, panel.context, saveNow);
 }
 

@@ -3,6 +3,7 @@
 
 const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
 const REST = 700; // milliseconds without a change, after which the lesson is saved
+const WORK = ["sourceChange", "outputsChange", "streamOutputChange"];
 const element = (name) => document.getElementById(`covidlab-${name}`);
 const tell = (news) => (element("news").textContent = news);
 
@@ -38,13 +39,17 @@ function keepWork(contents, context) {
   // Only a change to the cells counts, so a lesson that was just looked at follows new editions.
   const shared = context.model.sharedModel;
   const watch = (cell) => cell.changed.connect((_, change) => isWork(change) && saveSoon());
-  const isWork = (change) => change.sourceChange || change.outputsChange || change.streamOutputChange;
+  const isWork = (change) => WORK.some((kind) => change[kind]);
   shared.cells.forEach(watch);
   shared.changed.connect((_, { cellsChange }) => {
     if (!cellsChange) return;
     cellsChange.flatMap((step) => step.insert ?? []).forEach(watch);
     saveSoon();
   });
+  // Jupyter notes its kernel in the notebook, and would count that as work to be saved.
+  const overlook = () => setTimeout(() => timer ?? (context.model.dirty = false));
+  context.model.metadataChanged.connect(overlook);
+  overlook();
   return saveNow;
 }
 
@@ -106,9 +111,9 @@ async function offerNewEdition(contents, context, saveNow) {
   if (stamp(newest) === stamp(context.model.getMetadata("covidlab"))) return;
   element("edition").hidden = false;
   element("edition").querySelector("button").onclick = async () => {
-    const here = location.href;
+    const here = location.pathname;
     await saveNow();
     await contents.rename(path, await freeName(contents, path));
-    location.replace(`${here.split(/[?#]/)[0]}?path=${encodeURIComponent(path)}`);
+    location.replace(`${here}?path=${encodeURIComponent(path)}`);
   };
 }
