@@ -14,6 +14,7 @@ from covidlab.forecast import Forecast
 from covidlab.text import day_text, listed, spreadsheet_safe
 
 SATURDAY = 5
+FINE = 8  # decimals of a rate, which may be a small proportion
 TARGETS = {"daily": "day inc", "weekly": "wk inc", "cumulative": "cum"}
 
 
@@ -27,16 +28,17 @@ def hubverse_csv(forecast: Forecast) -> str:
     horizons = (dates - forecast.origin).days.to_numpy() // step
     return _csv(
         reference=forecast.origin,
-        target=_target(forecast.kind, forecast.metric),
+        target=_target(forecast.kind, forecast),
         location=forecast.name,
         horizons=pd.Series(horizons, dates),
-        quantiles=forecast.quantiles(HUB_LEVELS).to_numpy().round(2),
+        quantiles=forecast.quantiles(HUB_LEVELS).to_numpy().round(2 if forecast.is_count else FINE),
     )
 
 
-def _target(kind: str, metric: str) -> str:
+def _target(kind: str, forecast: Forecast) -> str:
     """The hubs' name for what is forecast, such as "wk inc case"."""
-    return f"{TARGETS[kind]} {metric.removesuffix('s')}"
+    what = forecast.metric.removesuffix("s") if forecast.is_count else "rate"
+    return f"{TARGETS[kind]} {what}"
 
 
 def _csv(
@@ -71,7 +73,7 @@ def hub_submission(
     target: str | None = None,
     team: str = "covidlab",
 ) -> tuple[str, str]:
-    """The name and the text of one place's file: whole numbers, by weeks to Saturday.
+    """The name and the text of one place's file: whole counts, or rates, by weeks to Saturday.
 
     forecast: of daily counts. seen: the counts up to its origin. location: the hub's own code.
     hub: its tasks.json, which then sets the round, the columns and the levels for this `target`.
@@ -91,16 +93,19 @@ def hub_submission(
     reference = forecast.origin + pd.Timedelta(days=rest_of_week)
     days_begun = (WEEK - rest_of_week) % WEEK
     totals = _weekly_totals(seen.daily.tail(days_begun), forecast)
+    if not forecast.is_count and seen.step != WEEK:  # a daily rate's week is its mean
+        totals = totals / WEEK
+    values = np.quantile(totals, HUB_LEVELS, axis=1).T
 
     first_horizon = 0 if days_begun else 1
     horizons = first_horizon + np.arange(len(totals))
     week_ends = reference + pd.to_timedelta(WEEK * horizons, unit="D")
     text = _csv(
         reference=reference,
-        target=_target("weekly", forecast.metric),
+        target=_target("weekly", forecast),
         location=location or forecast.name,
         horizons=pd.Series(horizons, week_ends),
-        quantiles=np.quantile(totals, HUB_LEVELS, axis=1).T.round().astype("int64"),
+        quantiles=values.round().astype("int64") if forecast.is_count else values.round(FINE),
     )
     return f"{reference.date()}-{team}-{model_id}.csv", text
 

@@ -63,8 +63,14 @@ class Analogues(Method["AnaloguesFit"]):
                 fits |= self._fit_those_ending(origin, places)
         return {name: fits[name] for name in places}
 
+    def _fit_one(self, name: str, places: Mapping[str, Cases]) -> "AnaloguesFit":
+        """`fit_all(places)[name]`, without the work of fitting the others."""
+        self._need_days(places[name], WEEK if self.past or len(places) > 1 else 2 * WEEK)
+        with _arithmetic():
+            return self._fit_those_ending(places[name].last, places, only=name)[name]
+
     def _fit_those_ending(
-        self, origin: pd.Timestamp, places: Mapping[str, Cases]
+        self, origin: pd.Timestamp, places: Mapping[str, Cases], only: str | None = None
     ) -> dict[str, "AnaloguesFit"]:
         # Only these are corrected. Correcting the others would draw on their later days.
         ending = {name: cases for name, cases in places.items() if cases.last == origin}
@@ -81,6 +87,7 @@ class Analogues(Method["AnaloguesFit"]):
         return {
             name: self._fit_row(library, row, cases, places[name], mended[name][1])
             for row, (name, cases) in enumerate(ending.items())
+            if only in (None, name)
         }
 
     def _fit_row(
