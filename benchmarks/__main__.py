@@ -10,8 +10,8 @@ from covidlab import CovidLabError
 
 SPEED = ("methods", "arima", "scaling", "scenarios", "explorers", "lessons", "browser", "app")
 USAGE = (
-    f"Choose from {', '.join(SPEED)}, sweep and rt, or give `sweep METHOD`, `realtime FOLDER` or "
-    "`seasons FOLDER` by itself."
+    f"Choose from {', '.join(SPEED)}, sweep and rt, or give `sweep METHOD`, `live [LESSON ...]`, "
+    "`realtime FOLDER` or `seasons FOLDER` by itself."
 )
 
 
@@ -23,6 +23,9 @@ def main(words: list[str]) -> None:
         return
     if len(words) == 2 and words[0] == "sweep" and words[1] not in (*SPEED, "rt"):
         import_module("benchmarks.sweep").run(only=words[1])
+        return
+    if words[:1] == ["live"]:
+        import_module("benchmarks.live").run(words[1:])
         return
     for word in words:
         if word not in (*SPEED, "sweep", "rt"):

@@ -99,10 +99,13 @@ function wireButtons(contents, context) {
 }
 
 // A link to another lesson opens its still page. A second live one would start a second Python.
-function openStillPage(event) {
-  const link = event.target.closest?.("a[data-commandlinker-args]");
-  const path = link && JSON.parse(link.dataset.commandlinkerArgs).path;
-  if (!element("bar").dataset.pages.split(" ").includes(path)) return;
+// Jupyter has rewritten the link's address, so it is looked up in the cell's text.
+function openStillPage(event, notebook) {
+  const link = event.target.closest?.(".jp-MarkdownCell a");
+  const cell = link && notebook.widgets.find(({ node }) => node.contains(link));
+  const leadsTo = (name) => cell?.model.sharedModel.source.includes(`[${link.textContent}](${name}`);
+  const path = element("bar").dataset.pages.split(" ").find(leadsTo);
+  if (!path) return;
   event.preventDefault();
   event.stopPropagation();
   window.open(`../../${path.replace(/ipynb$/, "html")}`);
@@ -125,7 +128,7 @@ async function main() {
   if (isApp) return panel.sessionContext.ready.then(() => showApp(app, panel));
   const saveNow = keepWork(contents, panel.context);
   wireButtons(contents, panel.context);
-  window.addEventListener("click", openStillPage, true);
+  window.addEventListener("click", (event) => openStillPage(event, panel.content), true);
   await offerNewEdition(contents, panel.context, saveNow);
 }
 
