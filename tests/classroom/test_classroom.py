@@ -210,9 +210,10 @@ def pages():
 
 
 def test_the_site_has_every_picture_formula_and_link(pages):
-    assert len(pages) == 26
+    assert len(pages) == 27
     for name, text in pages.items():
-        assert set(re.findall(r"""href=["']([^"'#]+)""", text)) <= set(pages), name
+        inward = text.replace('<a href="https://', "")  # credits link to sources and licences
+        assert set(re.findall(r"""href=["']([^"'#]+)""", inward)) <= set(pages), name
         assert not re.search(r'<script|src="http|\$|FORMULA|\\(frac|alpha|beta)', text), name
     for lesson in lessons():
         stored = lesson.read_text(encoding="utf-8").count("<img alt=")

@@ -69,6 +69,7 @@ WRONG_ANSWERS = {
     "my_nowcast": lambda triangle: cl.nowcast(triangle).point.tail(7).sum(),
     "even_odds": lambda R: (0.1, 5),
     "my_plan": lambda: lockdown(start=20, days=60),
+    "three_weeks_on": lambda counts: (counts[-1] / 2, 2 * counts[-1] + 5),
 }
 
 

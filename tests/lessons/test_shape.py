@@ -73,7 +73,7 @@ def test_its_exercises_wait_in_order_and_the_released_ones_are_among_them(lesson
     shown = "\n".join(stored(cell, "text/plain") for cell in code_of(lesson))
     assert re.findall(r"(\w+) is not done yet", shown) == list(BY_LESSON[number])
     assert shown.count("is waiting for your answer") == 1
-    assert set(FIRST_EXERCISES[number]) <= set(BY_LESSON[number])
+    assert set(FIRST_EXERCISES.get(number, ())) <= set(BY_LESSON[number])
     assert nbformat.read(lesson, 4).metadata.covidlab.exercises == list(BY_LESSON[number])
 
 
