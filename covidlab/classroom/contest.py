@@ -28,7 +28,7 @@ SCORES = ("relative WIS", "within chance", "50% coverage", "95% coverage", "fail
 MARKS = ("against starter", "league marks")
 COLUMNS = ("rank", "file", "name", "region", *SCORES, "in own region", "problem", *MARKS)
 STARTER = SeasonalNaive()
-TO_BEAT = 0.95  # of the starter's WIS. Rescaling it or widening its range gains 2% at most
+TO_BEAT = 0.95  # of the starter's WIS. Rescaling it or widening its range gains about 2%
 FULL_MARKS = 15  # as the project's rubric has it
 LONGEST_FORECAST = 60  # seconds. The rules allow two
 
@@ -88,7 +88,7 @@ def scored(entry: Entry, grounds: Grounds, timeout: float) -> Entry:
     if not entry.cells:
         return entry
     try:
-        with kernel_for(entry.cells, entry.script.beside) as kernel:
+        with kernel_for(entry.script, entry.cells) as kernel:
             _score(entry, kernel, grounds, timeout)
     except Stopped as stop:
         entry.problems.append(f"it {stop}" + ("" if entry.results is None else " in July's weeks"))

@@ -111,7 +111,7 @@ def sheet_of(script: Script, timeout: float) -> Sheet:
     if others:
         sheet.problems.append(f"work from lesson {', '.join(others)} is in it too, and not marked")
     try:
-        with kernel_for(cells, script.beside) as kernel:
+        with kernel_for(script, cells) as kernel:
             MarkedRun(kernel, sheet.marks, sheet.problems, timeout).work_through(cells)
     except (Exception, Stopped):  # one notebook must not cost the class its marks
         sheet.problems.append("it could not be marked")

@@ -23,7 +23,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from nbformat import NotebookNode
 
 from covidlab.classroom.handed_in.names import for_disk
-from covidlab.classroom.handed_in.pile import Beside
+from covidlab.classroom.handed_in.pile import Script
 from covidlab.classroom.stand_in import packed
 
 STAND_IN = "__import__('importlib').import_module('covidlab.classroom.stand_in')"
@@ -101,6 +101,7 @@ class Kernel:
 
     def _start(self) -> None:
         self.manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        self.manager.connection_file = f"{self.folder}.json"
         self.manager.start_kernel(
             cwd=str(self.folder),
             env={**os.environ, **ENVIRONMENT},
@@ -202,10 +203,10 @@ class _DataOnly(pickle.Unpickler):
 
 
 @contextmanager
-def kernel_for(cells: list[str], files: Beside) -> Iterator[Kernel]:
-    """Among copies of the files, so that the originals are safe."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        for parts, original in files.items():
+def kernel_for(script: Script, cells: list[str]) -> Iterator[Kernel]:
+    """Among copies of the files beside the notebook, so that the originals are safe."""
+    with tempfile.TemporaryDirectory(dir=script.scratch, ignore_cleanup_errors=True) as folder:
+        for parts, original in script.beside.items():
             copy = Path(folder, *map(for_disk, parts))
             with suppress(OSError):  # the notebook will say if it needed this one
                 copy.parent.mkdir(parents=True, exist_ok=True)

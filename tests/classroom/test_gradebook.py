@@ -65,7 +65,11 @@ def test_a_download_becomes_a_row_and_a_page_for_each_student(tmp_path):
         )
 
 
-STUBBORN = "    while True:\n        try:\n            while True: pass\n        except BaseException: pass"
+STUBBORN = """\
+    while True:
+        try:
+            while True: pass
+        except BaseException: pass"""
 
 
 @pytest.mark.slow

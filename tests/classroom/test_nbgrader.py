@@ -1,11 +1,13 @@
 """With the real nbgrader."""
 
 import ast
+import json
 import os
 import shutil
 import subprocess
 import sys
 import sysconfig
+from importlib.metadata import files
 from importlib.util import find_spec
 
 import nbformat
@@ -20,7 +22,7 @@ from covidlab.exercises.marking import plain_source
 from covidlab.folders import lessons
 from covidlab.launcher import cli
 from tests.lessons import cell_names
-from tests.support import unavailable
+from tests.support import ROOT, unavailable
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
@@ -85,6 +87,15 @@ def test_what_working_lends_earns_nothing(capsys):
     assert graded("herd_immunity", lambda R0: lent(R0)).status == "wrong"
     assert graded("herd_immunity", lambda R0: max(0, 1 - 1 / R0)).passed
     assert BY_NAME["herd_immunity"].source.splitlines()[-1].strip() not in capsys.readouterr().out
+
+
+def test_the_workbook_starts_without_any_of_nbgraders_extensions(needs_nbgrader):
+    def extensions(path):
+        return json.loads(path.read_text("utf-8"))["ServerApp"]["jpserver_extensions"]
+
+    theirs = next(file for file in files("nbgrader") if file.match("*_server_config.d/*.json"))
+    ours = ROOT / "covidlab" / "launcher" / "jupyter" / "jupyter_server_config.json"
+    assert extensions(ours) == dict.fromkeys(extensions(theirs), False)
 
 
 def with_a_question_of_our_own(path):

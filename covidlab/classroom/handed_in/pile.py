@@ -29,6 +29,8 @@ class Script:
     path: Path
     owner: Owner
     beside: Beside
+    scratch: Path
+    """A folder to work in. It goes with the pile, even if the process that used it was killed."""
 
 
 @dataclass
@@ -44,7 +46,7 @@ class Pile:
 def pile_in(source: Path) -> Iterator[Pile]:
     """From a folder or a zip. What is unpacked lasts until the block ends."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as store:
-        pile = _sorted_out(files_in(source, Path(store)), ENDINGS.sub("", source.name))
+        pile = _sorted_out(files_in(source, Path(store)), ENDINGS.sub("", source.name), Path(store))
         if not pile.scripts:
             reasons = [f"{file.label} was not opened. {file.problem}" for file in pile.passed_over]
             remedy = " ".join(reasons[:3]) or "Give the students' files, in a folder or a zip."
@@ -52,7 +54,7 @@ def pile_in(source: Path) -> Iterator[Pile]:
         yield pile
 
 
-def _sorted_out(files: list[File], top_name: str) -> Pile:
+def _sorted_out(files: list[File], top_name: str, scratch: Path) -> Pile:
     pile = Pile()
     owned: dict[Student, list[tuple[File, Owner]]] = defaultdict(list)
     teachers = []
@@ -74,7 +76,7 @@ def _sorted_out(files: list[File], top_name: str) -> Pile:
             file.problem = MISNAMED
         else:
             beside = _beside(file, owner, owned[owner.student], teachers)
-            pile.scripts.append(Script(file.label, file.path, owner, beside))
+            pile.scripts.append(Script(file.label, file.path, owner, beside, scratch))
     pile.students = dict(owned)
     pile.passed_over = [file for file in files if file.problem]
     return pile
