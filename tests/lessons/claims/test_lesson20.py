@@ -192,6 +192,13 @@ def test_an_early_wave_misleads_the_package_less(lesson, winter):
     assert 1 < forecast_of_the_fall(10) / forecast_of_the_fall(0) < 1.4
 
 
+def test_some_of_the_packages_neighbours_were_at_their_peak_and_some_far_from_it(lesson):
+    seen = {name: cases.between(None, "2008-01-27") for name, cases in lesson.regions.items()}
+    curves = cl.Analogues().fit_all(seen)["Stuttgart"].neighbour_curves(0, 4)
+    to_go = curves.max() / curves.iloc[0]
+    assert (to_go < 1.1).mean() > 0.1 and (to_go > 2).mean() > 0.1
+
+
 def as_taught(lesson, weight, k):
     def three_weeks_on(counts):
         z, busy = lesson.to_scale(counts)
