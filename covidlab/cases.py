@@ -1,5 +1,6 @@
 """Reported counts for one region: what every source returns and every method takes."""
 
+import html
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, Day, as_day, check_choice, check_number, check_optional
+from covidlab.receipt import Receipt, fingerprint
 from covidlab.text import WEEK as WEEK
 from covidlab.text import count_text, day_text, listed, value_text, with_notes
 from covidlab.triangle import checked_versions, latest_values, within
@@ -38,6 +40,8 @@ class Cases:
     """
     code: str | None = None
     """The file's own code for the place, such as "06"."""
+    receipt: Receipt | None = None
+    """How `read` made these counts. It is dropped if they are cut, mended or otherwise changed."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "daily", _checked(self.daily).rename(self.name))
@@ -53,6 +57,10 @@ class Cases:
             object.__setattr__(self, "versions", checked_versions(self.versions))
         if is_reported_weekly(self.daily.to_numpy()):
             object.__setattr__(self, "step", WEEK)
+        if self.receipt is not None:
+            about = self.name, self.population, self.notes, self.metric, self.is_count
+            if self.receipt.fingerprint != fingerprint(self.daily, self.before, *about):
+                object.__setattr__(self, "receipt", None)
 
     @property
     def cumulative(self) -> pd.Series:
@@ -238,6 +246,19 @@ class Cases:
         return day
 
     def __repr__(self) -> str:
+        if self.receipt is None:
+            return with_notes(self._summary(), self.notes)
+        return f"{self._summary()}\n{self.receipt}"
+
+    def _repr_html_(self) -> str | None:
+        """Without a receipt, a notebook shows the plain text."""
+        if self.receipt is None:
+            return None
+        title, facts = map(html.escape, self._summary().rsplit("\n", 1))
+        summary = f'<p class="tex2jax_ignore mathjax_ignore"><b>{title}</b><br>{facts}</p>'
+        return summary + self.receipt.html()
+
+    def _summary(self) -> str:
         is_weekly = self.step == WEEK and len(self) >= WEEK
         unit = "week" if is_weekly else "day"
         counts = self.weekly if is_weekly else self.daily
@@ -245,17 +266,15 @@ class Cases:
         people = f"{self.population:,.0f}" if self.population else "unknown"
         title = f"{self.name}: {self.metric} from {self._span} ({len(self):,} days)"
         if not self.is_count:
-            summary = (
+            return (
                 f"{title}\nA rate, not a count: {value_text(counts.iloc[-1])} in the last {unit}; "
                 f"highest {value_text(counts.max())} ({day_text(worst_day)})"
             )
-            return with_notes(summary, self.notes)
-        summary = (
+        return (
             f"{title}\n"
             f"{self.cumulative.iloc[-1]:,.0f} in all; most in a {unit} {counts.max():,.0f} "
             f"({day_text(worst_day)}); population {people}"
         )
-        return with_notes(summary, self.notes)
 
 
 def _take_back(owed: float, counts: np.ndarray) -> float:

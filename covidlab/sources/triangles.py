@@ -1,7 +1,7 @@
 """`read_triangle`: a reporting triangle, or a list of patients with two dates each."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,9 @@ import pandas as pd
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Question, as_day, check_choice, check_optional
 from covidlab.sources.files.counts.measures import ROWS
+from covidlab.sources.files.decisions import Ledger
 from covidlab.sources.files.layout.headings import is_version, kind_of, meanings, words
+from covidlab.sources.files.options import Options
 from covidlab.sources.files.parsing.dates import find_dates, is_date
 from covidlab.sources.files.parsing.numbers import is_blank, is_number, read_numbers
 from covidlab.sources.files.text_table import text_table
@@ -36,7 +38,8 @@ class Asked(NamedTuple):
     report: str | None
     column: str | None
     kind: str | None
-    dayfirst: bool | None
+    ledger: Ledger
+    """For the stages that `read` has too, and their notes."""
 
 
 def read_triangle(
@@ -51,6 +54,11 @@ def read_triangle(
     today: object = None,
     dayfirst: bool | None = None,
     sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    year: int | None = None,
+    replace: Mapping[str, object] | None = None,
+    skip: Sequence[int] | None = None,
 ) -> Triangle:
     """A triangle from any file or table that `read` can open, in either of two shapes.
 
@@ -62,18 +70,28 @@ def read_triangle(
     event, report: the headings of those dates. column: that of the counts, or "rows".
     kind: "daily" if each cell holds only what was added, "cumulative" if the total so far.
     where: rows to pick, as {heading: value}. longest: leave out reports later than so many days.
-    today: the last day of reporting, if it is not the last in the file.
+    today: the last day of reporting, if it is not the last in the file. The rest are `read`'s.
     """
     check_choice("kind", kind, [None, "daily", "cumulative"])
-    check_choice("dayfirst", dayfirst, [None, True, False])
     check_optional("longest", longest, 1, 365, whole=True)
-    name, table, notes = text_table(source, sheet, where or {})
-    asked = Asked(event, report, column, kind, dayfirst)
+    told = Options(
+        where=where,
+        dayfirst=dayfirst,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        year=year,
+        replace=replace,
+        skip=skip,
+    )
+    asked = Asked(event, report, column, kind, Ledger(told))
+    name, table = text_table(source, asked.ledger)
     if _delays(table):
         reports, said = _from_wide(table, asked)
         longest = longest or int(reports["delay"].max())
     else:
         reports, said = _from_list(table, asked)
+    notes = list(asked.ledger.notes)
     if are_weeks(reports["date"]):
         reports, left_out = _in_range(reports, int(reports["delay"].max()))
         if today is None:
@@ -113,20 +131,17 @@ def _one_of(argument: str, given: str | None, choices: list[str], sentence: str)
     return str(given)
 
 
-def _days(cells: pd.Series, dayfirst: bool | None) -> tuple[pd.Series, list[str]]:
-    """Dates, with NaT for a cell that holds none, and notes."""
+def _days(cells: pd.Series, ledger: Ledger) -> pd.Series:
+    """Dates, with NaT for a cell that holds none."""
     texts = [text for text in cells.unique() if is_date(text)]
-    days, notes = find_dates(texts, dayfirst)
-    by_text = dict(zip(texts, days))
-    return pd.to_datetime(cells.map(by_text)), notes
+    return pd.to_datetime(cells.map(dict(zip(texts, find_dates(texts, ledger)))))
 
 
-def _numbers(cells: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
+def _numbers(cells: pd.DataFrame, ledger: Ledger) -> np.ndarray:
     """The cells are read together, so that all of them decide on the decimal mark."""
     texts = cells.to_numpy().ravel().tolist()
     lines = cells.index.repeat(cells.shape[1]).tolist()
-    numbers, notes = read_numbers(texts, lines, None)
-    return numbers.reshape(cells.shape), notes
+    return read_numbers(texts, lines, ledger).reshape(cells.shape)
 
 
 def _from_wide(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
@@ -135,7 +150,8 @@ def _from_wide(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
     if not dates:
         raise CovidLabError("No column holds dates. Write them as 2020-03-18.")
     event = _one_of("event", asked.event, dates, WHICH_EVENT)
-    days, notes = _days(table[event], asked.dayfirst)
+    days = _days(table[event], asked.ledger)
+    notes = []
     if days.dropna().duplicated().any():
         raise CovidLabError("A date has several rows. Pick one series of them with where=.")
     rows, step = ("Weeks", WEEK) if are_weeks(days) else ("Days", 1)
@@ -148,7 +164,7 @@ def _from_wide(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
     if others:
         notes.append(f"Columns not headed by a delay were left out: {listed(others)}.")
 
-    counts, said = _numbers(table[list(delays)])
+    counts = _numbers(table[list(delays)], asked.ledger)
     cells = pd.DataFrame(counts, days, list(delays.values()))
     if step == WEEK and _delays_are_weeks(cells):
         cells.columns = WEEK * cells.columns
@@ -157,7 +173,7 @@ def _from_wide(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
     cells = cells.rename_axis(index="date", columns="delay")
     reports = cells.melt(value_name="count", ignore_index=False).reset_index()
     reports, warned = _as_additions(reports.dropna(subset="count"), asked.kind)
-    return reports, notes + said + warned
+    return reports, notes + warned
 
 
 def _delays_are_weeks(cells: pd.DataFrame) -> bool:
@@ -176,8 +192,7 @@ def _from_list(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
         return reports.assign(count=1.0), notes
 
     notes.append(f"The counts come from {column!r}.")
-    counts, said = _numbers(table[[column]])
-    reports["count"] = counts[:, 0]
+    reports["count"] = _numbers(table[[column]], asked.ledger)[:, 0]
     kind = asked.kind
     if kind is None and kind_of(column) == "cumulative":
         kind = "cumulative"
@@ -186,7 +201,7 @@ def _from_list(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
         kind = "cumulative"
         notes.append("Each version's number was taken to replace the one before.")
     reports, warned = _as_additions(reports.dropna(subset="count"), kind)
-    return reports, notes + said + warned
+    return reports, notes + warned
 
 
 def _dates_and_delays(dates: pd.DataFrame, asked: Asked) -> tuple[pd.DataFrame, list[str]]:
@@ -196,13 +211,9 @@ def _dates_and_delays(dates: pd.DataFrame, asked: Asked) -> tuple[pd.DataFrame, 
             "A list needs two columns of dates, for the event and for its report. "
             "A triangle needs a column for each delay, headed 0, 1, 2 and so on."
         )
-    days = {}
-    notes = []
-    for heading in dates.columns:
-        days[heading], said = _days(dates[heading], asked.dayfirst)
-        notes += said
+    days = {heading: _days(dates[heading], asked.ledger) for heading in dates.columns}
     event, report = _event_and_report(days, asked)
-    notes.append(f"Events are dated by {event!r}, and their reports by {report!r}.")
+    notes = [f"Events are dated by {event!r}, and their reports by {report!r}."]
     delays = (days[report] - days[event]).dt.days
     return pd.DataFrame({"date": days[event], "delay": delays}), notes
 

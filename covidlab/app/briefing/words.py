@@ -18,6 +18,7 @@ from covidlab.text import significant
 DECIMALS = 7  # at most. One case in China is 0.00007 for each 100,000 people
 ARGUMENTS = (
     "region|column|kind|dayfirst|population|metric|duplicates|decimal|date_column|sheet|encoding|"
+    "week_dates|start|end|is_count|step|year|undated|replace|skip|"
     "where|as_of|weeks|infected|since|steps|fast|log|seasonal|window|source|country|iterations|members"
 )
 CODE = re.compile(rf"\b({ARGUMENTS})=|\bcl\.|\w\(\)|`|COVIDLAB_")

@@ -11,7 +11,7 @@ from covidlab.app.controls import parts
 from covidlab.errors import Question
 from covidlab.pausing import Pausable
 
-TYPED = ("region", "column", "date_column", "sheet", "as_of")
+TYPED = ("region", "column", "date_column", "sheet", "as_of", "start", "end")
 LABELS = {
     "region": "Region",
     "where": "Rows",
@@ -26,6 +26,15 @@ LABELS = {
     "weeks": "Numbered weeks run",
     "encoding": "Alphabet",
     "as_of": "As published on",
+    "week_dates": "A week is dated by",
+    "start": "First day",
+    "end": "Last day",
+    "is_count": "Count or rate",
+    "step": "Each count covers",
+    "year": "Year of the first date",
+    "undated": "Rows with no date",
+    "replace": "Read such cells as",
+    "skip": "Lines to leave out",
 }
 CHOICES: dict[str, dict[object, str]] = {
     "metric": {"cases": "Cases", "deaths": "Deaths"},
@@ -39,6 +48,10 @@ CHOICES: dict[str, dict[object, str]] = {
     "decimal": {".": "A point: 1,234.5", ",": "A comma: 1.234,5"},
     "duplicates": {"sum": "Add them up", "first": "Take the first", "last": "Take the last"},
     "weeks": {"iso": "Monday to Sunday (ISO)", "cdc": "Sunday to Saturday (CDC)"},
+    "week_dates": {"end": "Its last day", "start": "Its first day"},
+    "is_count": {True: "A count of people", False: "A rate or a percentage"},
+    "step": {1: "A day", 7: "A week", "month": "A month"},
+    "undated": {"above": "Take the date above", "omit": "Leave them out"},
     "encoding": {
         "cp1252": "Western",
         "cp1250": "Central European",
@@ -59,6 +72,8 @@ SPECIAL: dict[tuple[str, object], str] = {
 def choice_text(argument: str, choice: object) -> str:
     if isinstance(choice, Mapping):
         return "; ".join(f"{name}: {_values_text(value)}" for name, value in choice.items())
+    if isinstance(choice, list):
+        return ", ".join(map(str, choice))
     return CHOICES.get(argument, {}).get(choice) or SPECIAL.get((argument, choice), str(choice))
 
 
@@ -67,6 +82,8 @@ def _unset(correction: str) -> int | str:
 
 
 def _values_text(value: object) -> str:
+    if value is None:
+        return "nothing"
     return " + ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
@@ -128,7 +145,7 @@ class FileForm(Pausable):
         for question, menu in self.questions:
             answer = question.choices[menu.index - 1] if menu.index else None
             if isinstance(answer, Mapping):
-                answer = {**file.arguments.get("where", {}), **answer}
+                answer = {**file.arguments.get(question.argument, {}), **answer}
             file = file.told(**{question.argument: answer})
         given = {name: control.value for name, control in self.corrections.items()}
         return file.told(**{name: value for name, value in given.items() if value != _unset(name)})

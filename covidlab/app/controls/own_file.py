@@ -1,6 +1,5 @@
 """The form for a user's file, laid out for a notebook, which lacks the app's script and style."""
 
-import html
 from collections.abc import Callable
 from functools import partial
 
@@ -54,6 +53,5 @@ class OwnFile(widgets.VBox):
         except CovidLabError as refusal:
             self.status.value = alert_html(str(refusal))
         else:
-            lines = [html.escape(line) for line in repr(cases).splitlines()]
-            self.status.value = f'<p role="status">{"<br>".join(lines)}</p>'
+            self.status.value = f'<div role="status">{cases._repr_html_()}</div>'
             self._accept(cases, partial(reading.counts_of, first_read=cases))

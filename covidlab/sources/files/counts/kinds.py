@@ -1,217 +1,180 @@
-"""Whether numbers are new counts, a running total, or a figure for the last seven days."""
+"""New or cumulative, and count or rate: the evidence of headings, neighbours and numbers."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import WEEK
-from covidlab.errors import CovidLabError, Question
-from covidlab.sources.files.counts import series
-from covidlab.sources.files.layout.headings import kind_of, spaced_out
+from covidlab.errors import Question
+from covidlab.sources.files.counts import shapes
+from covidlab.sources.files.counts.series import DatedNumbers
+from covidlab.sources.files.counts.spans import are_weekly, gaps
+from covidlab.sources.files.decisions import DOUBTFUL, LIKELY, PROOF, Decision, Evidence, Ledger
+from covidlab.sources.files.layout.headings import kind_of, meanings, metric_of, spaced_out, words
+from covidlab.text import day_text
 
-SEASON = 26  # weeks; new counts never rise for so long on end
-
-# What a heading may say about the days that each number covers.
+# What a heading may say about the days that each number covers, and about its unit.
 ONE_WEEK = r"\b(weekly|(per|a|last|past) week|(7|seven) (d|days?|tage?|jours))\b"
 SEVERAL_WEEKS = r"\b(biweekly|(14|28) (d|days?))\b"
 MEAN = r"\b(mean|average|avg|ma|smoothed)\b"
 ROLLING = r"\b(rolling|moving|trailing)\b"
+RATE = (
+    r"%|\b(rates?|per (?!day|week|date)|percent\w*|pct|perc|prop|proportion|share|ratio|positivity|"
+    r"100 ?(k|000)|taux|tx|tasa|taxa|tasso|anteil|prozent|pourcentage|porcentaje|percentual\w*)\b"
+)
+NEW_OR_TOTAL = "Is each number a new count, or a running total?"
+ADVICE = "Pass kind='daily' for new counts, even by the week, or kind='cumulative'."
 
 
-def kind_of_measure(
-    heading: str, parts: pd.DataFrame, others: Sequence[str], hints: Sequence[str]
-) -> tuple[str, list[str]]:
-    """One of `options.KINDS`, and any note.
+def which_kind(heading: str, totals: pd.Series, sums: pd.Series, hints: list[str]) -> Decision:
+    """`totals` and `sums` add up the region's parts, as if they were totals and as if they were new.
 
-    others: the headings of the measures beside it. hints: labels that all its rows share.
+    hints: labels that all the rows share, such as "wk inc flu hosp".
     """
-    kind = _kind_by_words(heading, parts, others, hints)
-    notes: list[str] = []
-    if kind is None:
-        kind, notes = _kind_by_numbers(heading, parts)
-    if kind == "daily" and not others and _covers_a_week(parts.sum(axis=1), heading, hints):
-        return "7-day sum", []
-    return kind, notes
+    said = [kind_of(heading)] if kind_of(heading) in ("daily", "cumulative") else []
+    said = said or list({kind_of(hint) for hint in hints} & {"daily", "cumulative"})
+    values = totals.to_numpy()
+    is_long_rise = len(values) >= shapes.SEASON and shapes.retreat(values) == 0 < np.ptp(values)
+    evidence = [Evidence(said[0], "", PROOF)] if len(said) == 1 else []
+    sentence = NEW_OR_TOTAL
+    if not evidence and re.search(ONE_WEEK, spaced_out(heading)) and not is_long_rise:
+        evidence = [Evidence("daily")]
+    elif not evidence:
+        sentence, evidence = _by_shape(heading, totals)
+    elif said == ["daily"] and is_long_rise:
+        note = f"{heading!r} never falls. If it is a running total after all, pass kind=."
+        evidence.append(Evidence("daily", note, DOUBTFUL))
+    elif said == ["cumulative"] and _wanders(values):
+        sentence = f"{heading!r} is headed as a total, but falls as often as it rises. {sentence}"
+        evidence.append(Evidence("daily"))
+
+    favoured = {each.choice for each in evidence}
+    if favoured == {"daily"} and (weekly := _covers_a_week(heading, sums, hints)):
+        return weekly
+    if "7-day sum" in favoured:
+        return Decision("kind", sentence, ["cumulative", "7-day sum", "7-day mean", "daily"], evidence)
+    return Decision("kind", sentence, ["daily", "cumulative"], evidence, ADVICE)
 
 
-def _kind_by_words(
-    heading: str, parts: pd.DataFrame, others: Sequence[str], hints: Sequence[str]
-) -> str | None:
-    """What the heading says, or else what the headings beside it or the labels imply."""
-    said = kind_of(heading)
-    if said in ("daily", "cumulative"):
-        return said
-    beside = {kind_of(other) for other in others}
-    if said is None and beside & {"cumulative", "total"}:
-        return "daily"
-    if said == "total" and (beside or (parts.nunique() == 1).all()):
-        return "cumulative"
-    hinted = {kind_of(hint) for hint in hints} & {"daily", "cumulative"}
-    return hinted.pop() if len(hinted) == 1 else None
+def _wanders(values: np.ndarray) -> bool:
+    return len(values) > 7 and np.mean(np.diff(values) < 0) > 0.3 and shapes.retreat(values) > 0.6
 
 
-def _kind_by_numbers(heading: str, parts: pd.DataFrame) -> tuple[str, list[str]]:
-    values, _ = series.added(parts, "cumulative")
-    is_long_rise = len(values) >= SEASON and values.is_monotonic_increasing
-    if re.search(ONE_WEEK, spaced_out(heading)) and not is_long_rise:
-        return "daily", []
-    kind = kind_by_shape(values, heading)
-    if kind == "daily":
-        taken_as = "new counts, not a running total"
-    else:
-        taken_as = "a running total, since they hardly ever fall"
-    return kind, [f"The numbers were taken as {taken_as}. If that is wrong, pass kind=."]
-
-
-def kind_by_shape(values: pd.Series, heading: str) -> str:
-    """A running total falls seldom, and by little. So do new counts, for a while."""
+def _by_shape(heading: str, totals: pd.Series) -> tuple[str, list[Evidence]]:
+    """The question, should it be needed, and the evidence."""
+    values = totals.to_numpy()
     steps = np.diff(values)
-    if not steps.any() and values.any() and len(values) > 1:
-        raise _new_or_total(f"{heading!r} never changes.")
-    if not _mostly_rises(values):
-        return "daily"
-    if _is_too_short_to_tell(values):
-        raise _new_or_total(f"{heading!r} mostly rises, but for too short a time to be sure why.")
-    if _may_be_a_rising_week(values):
+    note = "The numbers were taken as {}. If that is wrong, pass kind=."
+    as_new = Evidence("daily", note.format("new counts, not a running total"))
+    as_total = Evidence("cumulative", note.format("a running total, since they hardly ever fall"))
+    if not steps.any() and kind_of(heading) == "total":
+        return NEW_OR_TOTAL, [as_total]
+    if not steps.any() and values.any() and len(steps):
+        return f"{heading!r} never changes. {NEW_OR_TOTAL}", []
+    if not shapes.mostly_rises(values):
+        signs = shapes.signs_of_corrections(values)
+        corrected = Evidence("cumulative", note.format("a running total with corrections"), DOUBTFUL)
+        is_sure = signs == 3 and len(values) >= shapes.SEASON
+        if kind_of(heading) == "total" and _is_standing(totals):
+            note = f"{heading!r} moves as slowly as a number of people ill at present. Check it."
+            as_new = Evidence("daily", note, DOUBTFUL)
+        evidence = [corrected] * (signs > 1) + [as_new] * (not is_sure)
+        return f"{heading!r} mostly rises, but falls at times. {NEW_OR_TOTAL}", evidence
+
+    # A short rise may be one wave of new counts, unless it only creeps, as a large total does.
+    creeps = len(values) > 3 and np.median(steps) < 0.02 * np.median(values)
+    may_be_a_wave = (steps < 0).any() or (not creeps and are_weekly(totals.index))
+    if len(values) < shapes.SEASON and may_be_a_wave:
+        sentence = f"{heading!r} mostly rises, but for too short a time to be sure why."
+        return f"{sentence} {NEW_OR_TOTAL}", [as_new, as_total]
+    if _has_every_day(totals) and shapes.wavers_upwards(values):
         sentence = f"{heading!r} mostly rises, but wavers as a sum of seven days does. Which is it?"
-        raise Question(sentence, "kind", ["cumulative", "7-day sum", "7-day mean", "daily"])
-    return "cumulative"
-
-
-def _mostly_rises(values: pd.Series) -> bool:
-    """Whether its falls are rare, or else are slight."""
-    steps = np.diff(values)
-    if not steps.any():
-        return False
-    is_fall = steps < 0
-    falls = -steps[is_fall]
-    risen = steps[~is_fall].sum()
-    share_falling = len(falls) / np.count_nonzero(steps)
-    levels_before = values.to_numpy()[:-1][is_fall]
-    each_is_small = (falls < 0.1 * np.maximum(levels_before, 11)).all()
-    are_rare = share_falling <= 0.05 and falls.sum() <= 0.5 * risen
-    are_slight = share_falling <= 0.2 and falls.sum() <= 0.1 * risen and each_is_small
-    return bool(are_rare or are_slight)
-
-
-def _is_too_short_to_tell(values: pd.Series) -> bool:
-    """A short rise may be one wave of new counts, unless it only creeps, as a large total does."""
-    if len(values) >= SEASON:
-        return False
-    steps = np.diff(values)
-    if (steps < 0).any():
-        return True
-    creeps = len(values) > 3 and np.median(steps) < 0.02 * values.median()
-    return not creeps and series.are_weekly(values.index)
+        return sentence, [as_total, Evidence("7-day sum")]
+    return NEW_OR_TOTAL, [as_total]
 
 
 def _has_every_day(values: pd.Series) -> bool:
-    return bool(len(values) > 1 and np.median(series.gaps(values.index)) == 1)
+    return bool(len(values) > 1 and np.median(gaps(values.index)) == 1)
 
 
-def _may_be_a_rising_week(values: pd.Series) -> bool:
-    """On the way up a wave, a trailing sum looks much like a running total."""
-    if len(values) >= WEEK * SEASON or not _has_every_day(values):
-        return False
-    steps = np.diff(values)
-    often_stands_still = (steps == 0).mean() >= 0.05
-    if often_stands_still or not _is_busy(values):
-        return False
-    bends = _bends(values)
-    wavers = np.mean(bends**2) > 0.15 and _echo(bends) < -0.15
-    return bool((steps < 0).sum() >= 3 or wavers)
+def _is_standing(values: pd.Series) -> bool:
+    return _has_every_day(values) and values.diff().abs().sum() < 0.06 * values.sum()
 
 
-def _bends(values: pd.Series) -> np.ndarray:
-    """Second differences, over the square root of the level.
-
-    By luck alone their variance is 6 in daily counts, 4/7 in a trailing sum, and next to nothing
-    in a running total or a smooth curve.
-    """
-    counts = values.abs().to_numpy()
-    return _tamed(np.diff(counts, 2) / np.sqrt(counts[1:-1] + 5))
-
-
-def _new_or_total(sentence: str) -> Question:
-    advice = "Pass kind='daily' for new counts, even by the week, or kind='cumulative'."
-    sentence += " Is each number a new count, or a running total?"
-    return Question(sentence, "kind", ["daily", "cumulative"], advice)
-
-
-def _covers_a_week(values: pd.Series, heading: str, hints: Sequence[str]) -> bool:
-    """Whether a number for every day is really that day's week. It asks if it cannot tell."""
-    comes_in_lumps = (values != 0).mean() < 0.3
-    if comes_in_lumps or not _has_every_day(values):
-        return False
+def _covers_a_week(heading: str, sums: pd.Series, hints: list[str]) -> Decision | None:
+    """If there is any sign that a number for every day is really that day's week."""
+    values = sums.to_numpy()
+    if np.mean(values != 0) < 0.3 or not _has_every_day(sums):  # weekly lumps, or weekly rows
+        return None
     text = spaced_out(" ".join([heading, *hints]))
-    if re.search(MEAN, text):
-        raise _week_or_day(heading, ["7-day mean", "daily"])
-    if re.search(SEVERAL_WEEKS, text):
-        raise CovidLabError(
-            f"{heading!r} seems to add up more than a week on each day, which cannot be undone. "
-            "Use a column of daily, weekly or cumulative counts."
-        )
-    if re.search(ONE_WEEK, text):
-        return True
-    if _is_in_sevenths(values):
-        raise _week_or_day(heading, ["7-day mean", "daily"])
-    is_too_smooth = kind_of(heading) != "daily" and _is_as_smooth_as_a_week(values)
-    if re.search(ROLLING, text) or is_too_smooth or _echoes_after_a_week(values):
-        raise _week_or_day(heading, ["7-day sum", "7-day mean", "daily"])
-    return False
-
-
-def _week_or_day(heading: str, choices: list[str]) -> Question:
     sentence = f"{heading!r} looks like a figure for the last seven days, and not for one. Is it?"
-    return Question(sentence, "kind", choices)
+    choices = ["7-day sum", "7-day mean", "daily"]
+    if re.search(MEAN, text):
+        return Decision("kind", sentence, choices[1:])
+    if re.search(SEVERAL_WEEKS, text):
+        sentence = f"{heading!r} seems to add up more than a week, which cannot be undone. Go on?"
+        return Decision("kind", sentence, ["daily"], advice="Use another column, or kind='daily'.")
+    if re.search(ONE_WEEK, text):
+        return Decision("kind", sentence, choices, [Evidence("7-day sum")])
+    if shapes.is_in_sevenths(values):
+        return Decision("kind", sentence, choices[1:])
+    is_too_smooth = kind_of(heading) != "daily" and shapes.is_as_smooth_as_a_week(values)
+    if re.search(ROLLING, text) or is_too_smooth or shapes.echoes_after_a_week(values):
+        return Decision("kind", sentence, choices)
+    return None
 
 
-def _is_as_smooth_as_a_week(values: pd.Series) -> bool:
-    return bool(_is_busy(values) and 0.15 < np.mean(_bends(values) ** 2) < 1.2)
+def reconcile(headings: list[str], new: pd.Series, totals: pd.Series, ledger: Ledger) -> DatedNumbers:
+    """With both a column of new counts and one of totals, the numbers to use."""
+    filled = new.reindex(new.index.union(totals.index), fill_value=0)
+    # If the columns agree, each total is above the new counts' sum by the same earlier cases.
+    earlier = totals.to_numpy() - filled.to_numpy().cumsum()[filled.index.get_indexer(totals.index)]
+    first = totals.index[0]
+    if np.ptp(earlier) < 0.5 and earlier[0] >= 0:
+        if earlier[0] > 0 and filled.index[0] not in new and len(filled) > 1:
+            ledger.note(f"{day_text(first)} has a total but no new count, so the counts start later.")
+            filled = filled.iloc[1:]
+        return DatedNumbers(filled, "daily", float(earlier[0]))
+
+    sentence = f"{headings[0]!r} does not add up to {headings[1]!r}."
+    if not ledger.told.column and not _are_of_one_thing(headings, totals, np.ptp(earlier)):
+        raise Question(f"{sentence} Which column should be read?", "column", headings)
+    kind, used = ("daily", "fuller one") if len(totals) < 0.9 * len(new) else ("cumulative", "total")
+    evidence = [Evidence(kind, f"{sentence} The {used} was used; kind= picks the other.", DOUBTFUL)]
+    decision = Decision("kind", f"{sentence} Which is right?", ["cumulative", "daily"], evidence)
+    if ledger.decide(decision) != "cumulative":
+        return DatedNumbers(new, "daily")
+    before = max(float(totals[first] - new[first]), 0) if first in new else None
+    return DatedNumbers(totals, "cumulative", before)
 
 
-def _is_in_sevenths(values: pd.Series) -> bool:
-    """As a mean of seven whole numbers is. A week that was shared out evenly stays level."""
-    has_fractions = (_from_whole(values) > 0.05).sum() >= 5
-    are_sevenths = (_from_whole(WEEK * values) < 0.36).all()
-    mostly_changes = (values.diff() != 0).mean() > 0.5
-    return bool(has_fractions and are_sevenths and mostly_changes)
+def _are_of_one_thing(headings: list[str], totals: pd.Series, miss: float) -> bool:
+    """Whether the second column is the first's total, give or take: by its size, or its words."""
+    values = totals.to_numpy()
+    one, other = ({word for word in words(each) if not meanings(word)} for each in headings)
+    is_named_alike = one <= other or other <= one or all(map(metric_of, headings))
+    is_said = kind_of(headings[1]) == "cumulative"
+    rises = shapes.retreat(values) < 0.5 and (np.ptp(values) > 0 or miss < 10)
+    is_near = miss <= 0.1 * np.ptp(values)
+    is_a_total = is_said or rises or shapes.signs_of_corrections(values) > 1
+    return bool(is_near or (is_named_alike and is_a_total))
 
 
-def _from_whole(values: pd.Series) -> pd.Series:
-    """How far each is from the nearest whole number."""
-    return (values - values.round()).abs()
-
-
-def _echoes_after_a_week(values: pd.Series) -> bool:
-    """A day's luck enters a trailing sum, stays, and leaves it seven days later as its opposite."""
-    if not _is_busy(values):
-        return False
-    counts = values.clip(lower=0).to_numpy()
-    steps = np.diff(np.log(counts + 5))
-    bends = _tamed(np.diff(steps))
-    if not bends.any():
-        return False
-    rebound = (steps[1:] @ steps[:-1]) / (steps @ steps)  # a single day's luck is gone the next
-    return bool(_echo(bends) < -0.25 and rebound > 0)
-
-
-def _echo(bends: np.ndarray) -> float:
-    """The correlation between days a week apart. In a trailing sum of pure luck it is -0.5."""
-    return float(bends[WEEK:] @ bends[:-WEEK] / (bends @ bends))
-
-
-def _tamed(bends: np.ndarray) -> np.ndarray:
-    """With the largest tenth cut down, so that one backlog does not decide."""
-    most = np.quantile(np.abs(bends), 0.9)
-    return bends.clip(-most, most)
-
-
-def _is_busy(values: pd.Series) -> bool:
-    """Whether there are enough counts, and enough noise in them, to judge by."""
-    has_fractions = (values % 1).any()
-    if len(values) < 4 * WEEK or (values != 0).mean() < 0.9 or has_fractions:
-        return False
-    return bool(np.mean(np.diff(values, 2) ** 2) > 4)
+def is_count(heading: str, values: np.ndarray, hints: list[str], ledger: Ledger) -> bool:
+    """A rate or a percentage shows in its heading, in its label, or by its fractions."""
+    texts = [heading] if metric_of(heading) else [heading, *hints]
+    text = " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
+    values = values[np.abs(values) > 0]
+    are_fractions = len(values) and np.mean(values % 1 != 0) > 0.5
+    is_said = re.search(RATE, text) or (are_fractions and re.search(r"in[cz]iden", text))
+    is_mean = re.search(MEAN, text) or ledger.told.kind == "7-day mean"
+    counts_people = metric_of(text) or re.search(r"\b(counts?|number|new|admissions)\b", text)
+    if not is_said and (not are_fractions or is_mean or counts_people):
+        return ledger.told.is_count is not False
+    note = f"{heading!r} was taken as a rate or a percentage. If it counts people, pass is_count=True."
+    evidence = Evidence(False, note, PROOF if is_said else LIKELY)
+    question = f"{heading!r} has fractions. Does it count people?"
+    answer = ledger.decide(Decision("is_count", question, [False, True], [evidence]))
+    if ledger.told.is_count is None:
+        ledger.warn(note)
+    return answer

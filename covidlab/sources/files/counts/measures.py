@@ -1,256 +1,205 @@
-"""What a table counts, and which of those things was asked for."""
+"""Which column: what a table counts, and which of those things was asked for."""
 
 import re
 from itertools import chain
 
+import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, Question, suggestion
+from covidlab.sources.files.counts.shapes import retreat
+from covidlab.sources.files.decisions import LIKELY, PROOF, Decision, Evidence, Ledger
+from covidlab.sources.files.layout import headings as heads
 from covidlab.sources.files.layout.columns import Layout
-from covidlab.sources.files.layout.headings import (
-    count_columns,
-    kind_of,
-    meanings,
-    metric_of,
-    strangeness,
-    words,
-)
-from covidlab.sources.files.options import Options
+from covidlab.sources.files.layout.headings import kind_of, meanings, metric_of, strangeness, words
+from covidlab.sources.files.options import several
 from covidlab.sources.files.parsing.numbers import is_blank, is_number, rough_sizes
+from covidlab.sources.files.parsing.weeks import is_week_heading
 from covidlab.sources.files.rows.row_dates import Dated
 from covidlab.sources.names import plain
+from covidlab.text import listed
 
 ROWS = "rows"
 """The name of the measure that counts the rows themselves, for a list of patients."""
 PERSONAL = {"id", "patient", "age", "sex", "gender", "onset", "outcome"}
 STANDING = {"active", "currently", "occupied", "occupancy"}  # the same people, day after day
 NEVER_COUNTS = {"derived", "population", "code", "coordinate"}
+NEWEST_FIRST = ["daily", None, "total", "cumulative"]
+WHICH = "Which column should be read?"
 
-Measures = dict[str, pd.DataFrame]
-"""For each thing counted: the dated table, with each row's cell under `text`."""
-
-
-def needed_columns(layout: Layout, column: str | None) -> list[int]:
-    """The columns worth keeping. A big file has dozens that are not."""
-    is_small = len(layout.numeric) < 12
-    needed = [*layout.dates, *layout.other_dates, *layout.labels]
-    for heading, place in layout.numeric.items():
-        is_asked_for = plain(heading) == plain(column or "")
-        if is_small or is_asked_for or "derived" not in meanings(heading):
-            needed.append(place)
-    return needed
+Measures = dict[str, np.ndarray]
+"""For each thing counted, its cell in each of the region's rows."""
 
 
-def find_measures(found: Dated) -> Measures:
+def find_measures(found: Dated, labels: pd.DataFrame, ledger: Ledger) -> Measures:
     """A measure for each column of numbers, or for each value of a column such as "variable"."""
-    measures = {}
-    for heading, cells in found.texts.items():
-        measures[heading] = found.table.assign(text=pd.Series(cells, dtype=object))
-    headings = list(chain(*count_columns(list(measures), "cases")))
+    headings = list(chain(*heads.count_columns(list(found.texts), "cases")))
     if not headings or any(map(metric_of, headings)):
-        return measures
-
-    # No heading says what is counted, so one of the labels may.
-    for cells_of_label in zip(*found.table["labels"]):
-        labels = pd.Series(cells_of_label)
-        names = [name for name in labels.unique() if name]
-        if _are_measures(names):
-            return _by_label({heading: measures[heading] for heading in headings}, labels, names)
-    return measures
-
-
-def _by_label(measures: Measures, labels: pd.Series, names: list[str]) -> Measures:
-    """Each measure, split by the name that each row has."""
-    split = {}
-    for name in names:
-        for heading, rows in measures.items():
-            title = f"{name} {heading}" if len(measures) > 1 else name
-            split[title] = rows[labels == name]
-    return split
+        return found.texts
+    for column in labels.to_numpy()[found.rows["group"]].T:
+        names = [name for name in dict.fromkeys(column) if name]
+        if not _are_measures(names):
+            continue
+        is_asked_for = set(map(plain, several(ledger.told.column))) & set(map(plain, names))
+        if _follow_each_other(column, found.rows["date"]) and not is_asked_for:
+            ledger.warn(f"What is counted changes along the way: {listed(names)}. All were read.")
+            continue
+        split = {}
+        for name, heading in [(name, heading) for name in names for heading in headings]:
+            title = f"{name} {heading}" if len(headings) > 1 else name
+            split[title] = np.where(column == name, found.texts[heading], "")
+        return split
+    return found.texts
 
 
 def _are_measures(names: list[str]) -> bool:
     """Whether labels say what is counted: "cases", "deaths" and so on."""
-    measures = sum(bool(meanings(name) & {"cases", "deaths", "other"}) for name in names)
-    are_short = all(len(words(name)) < 7 for name in names)
-    return are_short and 2 * measures > len(names) and any(map(metric_of, names))
+    measures = sum(bool(meanings(name) & {"cases", "deaths", "other"}) for name in names[:99])
+    is_likely = 2 * measures > len(names) and any(map(metric_of, names))
+    return is_likely and all(len(words(name)) < 7 for name in names)
 
 
-def only_metric(headings: list[str]) -> str:
-    """Cases, unless the table has only deaths."""
-    metrics = {metric_of(heading) for heading in headings}
-    return "deaths" if "deaths" in metrics and not count_columns(headings, "cases") else "cases"
+def _follow_each_other(names: np.ndarray, dates: pd.Series) -> bool:
+    """Whether they are one series whose definition changed, and not several side by side."""
+    pairs = pd.DataFrame({"date": dates, "name": names}).drop_duplicates().sort_values("date")
+    changes = (pairs["name"] != pairs["name"].shift()).sum() - 1
+    seldom_meet = pairs["date"].duplicated().mean() < 0.1 and 0 < changes < len(pairs) / 3
+    return seldom_meet and len({metric_of(name) == "deaths" for name in set(names)}) == 1
 
 
-def choose_measures(
-    measures: Measures, layout: Layout, table: pd.DataFrame, metric: str, options: Options
+def choose_metric(filled: list[str], file_name: str, layout: Layout, ledger: Ledger) -> str:
+    """Cases or deaths: as the user says, or by the column, the file's name or its title."""
+    metric, column = ledger.told.metric, " ".join(several(ledger.told.column))
+    about = metric_of(column) or metric_of(file_name) or metric_of(layout.title)
+    if metric and about not in (None, metric) and filled == ["counts"] and not column:
+        raise CovidLabError(
+            f"By its name or title, {file_name} counts {about}. "
+            f"Pass metric={about!r}, or column='counts' if they are {metric} after all."
+        )
+    has_only_deaths = "deaths" in map(metric_of, filled) and not heads.count_columns(filled, "cases")
+    usual = "deaths" if has_only_deaths else "cases"
+    return metric or (about if about and (column or len(filled) == 1) else usual)
+
+
+def filled_measures(measures: Measures, dates: pd.Series) -> list[str]:
+    """Not those that are empty, nor a "Case number": 1, 2, 3 and so on, with several on a day."""
+    filled = []
+    for heading, texts in measures.items():
+        may_be_serial = re.fullmatch(r"case( (number|num|nr|n))?", plain(heading))
+        is_serial = may_be_serial and len(set(texts)) == len(texts) and not dates.is_unique
+        if not is_serial and not all(map(is_blank, texts)):
+            filled.append(heading)
+    return filled
+
+
+def choose_columns(
+    measures: Measures, rows: pd.DataFrame, layout: Layout, metric: str, ledger: Ledger
 ) -> list[str]:
-    """The heading of the counts, or those of daily counts and their total, or none for a list."""
-    filled = [name for name, rows in measures.items() if _is_filled(name, rows)]
+    """The heading of the counts, those of new counts and their total, or none for a list."""
+    filled = filled_measures(measures, rows["date"])
     countable = [name for name in filled if not meanings(name) & NEVER_COUNTS]
-    may_be_list = _may_be_a_list(layout, table) and not any(map(metric_of, countable))
-    offered = _offered(filled, countable, may_be_list)
-    if options.column is not None:
-        return _as_asked(options.column, filled, offered)
-    if offered == [ROWS]:
+    rates = [name for name in filled if "derived" in meanings(name)]
+    may_be_list = not any(map(metric_of, countable)) and _may_be_a_list(layout, rows["date"])
+
+    def menu(first: list[str]) -> list[str]:
+        ranked = sorted(countable, key=lambda x: _rank(x, measures, rows, metric, x not in first))
+        offered = [ROWS, *(ranked or rates)] if may_be_list else ranked + rates or filled
+        return [name for name in offered if not STANDING & set(words(name))]
+
+    if asked := several(ledger.told.column):
+        by_name = {plain(name): name for name in [ROWS, *filled[::-1]]}
+        for name in asked:
+            if plain(name) not in by_name:
+                raise _ask(f"There are no counts under {name!r}.{suggestion(name, filled)}", menu([]))
+        return [x if x in filled else by_name[plain(x)] for x in asked if x != ROWS or x in filled]
+
+    sentence = "This may be a list of patients. Should its rows be counted, or a column read?"
+    if may_be_list and menu([]) == [ROWS]:
+        ledger.decide(Decision("column", sentence, [ROWS], [Evidence(ROWS)]))
         return []
-    has_twins = table.duplicated(["date", "labels"]).any()
-    if may_be_list and (has_twins or _has_serial(layout) or not countable):
-        sentence = "This may be a list of patients. Should its rows be counted, or a column read?"
-        raise Question(sentence, "column", offered)
-
-    groups = _likeliest(measures, filled, metric, options.kind)
+    if may_be_list and (_are_persons(layout, rows) or not countable):
+        raise Question(sentence, "column", menu([]))
+    groups = _likeliest(measures, filled, metric, ledger.told.kind)
     if not groups:
-        raise _ask(f"No column holds {metric} for this region.", offered)
-    if len(groups) > 2 or any(_differ(group, measures) for group in groups):
-        raise _ask(f"The {metric} could be in several columns.", list(chain(*groups)))
-    headings = [group[0] for group in groups]
-    if _may_count_something_else(headings[0], measures, countable):
-        sentence = f"{headings[0]!r} may count only some of the {metric}, or something else."
-        raise _ask(sentence, [name for name in countable if "other" not in meanings(name)])
-    return headings
+        raise _ask(f"No column holds {metric} for this region.", menu([]))
+    chosen = sorted((group[0] for group in groups), key=lambda x: NEWEST_FIRST.index(kind_of(x)))
+    differ = any((measures[each] != measures[group[0]]).any() for group in groups for each in group[1:])
+    if len(groups) > 2 or differ:
+        raise _ask(f"The {metric} could be in several columns.", menu(list(chain(*groups))))
+    if larger := _larger_and_unknown(groups[0][0], measures, countable):
+        sentence = f"{groups[0][0]!r} may count only some of the {metric}, or something else."
+        others = [name for name in countable if "other" not in meanings(name)]
+        raise _ask(sentence, list(dict.fromkeys([*larger, *others])))
+    is_plain = len(filled) == 1 or all(metric_of(x) and not strangeness(x) for x in chosen)
+    evidence = Evidence(chosen if chosen[1:] else chosen[0], "", PROOF if is_plain else LIKELY)
+    ledger.decide(Decision("column", WHICH, [] if is_plain else menu(chosen), [evidence]))
+    return chosen
 
 
-def _is_filled(heading: str, rows: pd.DataFrame) -> bool:
-    is_empty = all(map(is_blank, rows["text"]))
-    return not is_empty and not _numbers_the_patients(heading, rows)
-
-
-def _offered(filled: list[str], countable: list[str], may_be_list: bool) -> list[str]:
-    """The choices, should a question be needed."""
-    if may_be_list:
-        rates = [name for name in filled if "derived" in meanings(name)]
-        offered = [ROWS, *(countable or rates)]
-    else:
-        offered = countable or filled
-    return [name for name in offered if not STANDING & set(words(name))]
+def _rank(name: str, measures: Measures, rows: pd.DataFrame, metric: str, is_late: bool) -> tuple:
+    """For a menu. A total that wanders up and down is of those who are ill at present."""
+    kind = kind_of(name)
+    sizes = _sizes(measures[name][np.argsort(rows["date"].to_numpy(), kind="stable")])
+    is_standing = kind == "total" and metric_of(name) and retreat(sizes) > 0.25
+    is_other = metric_of(name) != metric, bool(metric_of(name) or "other" in meanings(name))
+    return is_other, bool(is_standing), is_late, heads.oddness(name), NEWEST_FIRST.index(kind)
 
 
 def _likeliest(
     measures: Measures, filled: list[str], metric: str, kind: str | None
 ) -> list[list[str]]:
-    """The headings that may hold the counts, grouped by kind."""
-    candidates = filled
-    if any(metric_of(heading) == metric for heading in measures):
+    """The headings that may hold the counts, grouped by kind. The user's kind picks a group."""
+    if metric in map(metric_of, measures):
         # Even if it is empty for this region, a column of unknown meaning cannot stand in for it.
-        candidates = [name for name in filled if metric_of(name)]
-    groups = count_columns(candidates, metric)
-    if kind in ("daily", "cumulative") and len(groups) > 1:
-        return _of_kind(groups, kind)
-    return groups
-
-
-def _differ(headings: list[str], measures: Measures) -> bool:
-    """Whether it matters which of these columns is read."""
-    contents = {tuple(measures[heading]["text"]) for heading in headings}
-    return len(contents) > 1
+        filled = [name for name in filled if metric_of(name)]
+    groups = heads.count_columns(filled, metric)
+    suited: dict = {"daily": ["daily", None], "cumulative": ["cumulative", "total", None]}
+    best = [group for word in suited.get(kind, []) for group in groups if kind_of(group[0]) == word]
+    return best[:1] or groups
 
 
 def _ask(sentence: str, columns: list[str]) -> CovidLabError:
     if not columns:
-        return CovidLabError(f"{sentence} No column counts new events. Check the region and file.")
-    return Question(f"{sentence} Which column should be read?", "column", columns)
+        remedy = "Check the region, or name a column with column=."
+        return CovidLabError(f"{sentence} No column counts new events. {remedy}")
+    return Question(f"{sentence} {WHICH}", "column", columns)
 
 
-def _as_asked(column: str, filled: list[str], offered: list[str]) -> list[str]:
-    if column in filled:
-        return [column]
-    for name in filled:
-        if plain(name) == plain(column):
-            return [name]
-    if column == ROWS:
-        return []
-    raise _ask(f"There are no counts under {column!r}.{suggestion(column, filled)}", offered)
-
-
-def _of_kind(groups: list[list[str]], kind: str) -> list[list[str]]:
-    """The group whose headings best suit the kind that the user gave."""
-    best_first = ["daily", None] if kind == "daily" else ["cumulative", "total", None]
-    for word in best_first:
-        for group in groups:
-            if kind_of(group[0]) == word:
-                return [group]
-    return groups
-
-
-def _may_be_a_list(layout: Layout, table: pd.DataFrame) -> bool:
+def _may_be_a_list(layout: Layout, dates: pd.Series) -> bool:
     """Whether each row could be one patient."""
-    if layout.wide:
+    is_personal = any(PERSONAL & set(words(heading)) for heading in layout.headings[:200])
+    if layout.wide or (layout.numeric and not is_personal):
         return False
-    rows_a_day = table["date"].value_counts()
+    rows_a_day = dates.value_counts()
     if layout.numeric and len(rows_a_day) > 7 and rows_a_day.nunique() == 1:
         return False  # patients do not come in equal numbers each day
-    if any(PERSONAL & set(words(heading)) for heading in layout.headings):
-        return True
-    return not layout.numeric and not table["date"].is_unique
+    return is_personal or not dates.is_unique
 
 
-def _has_serial(layout: Layout) -> bool:
-    """Whether the rows are of persons with a number each, and not of ages or sexes."""
-    headings = {word for heading in layout.headings for word in words(heading)}
-    return bool(headings & {"patient", "onset", "outcome"} or {"id", "age"} <= headings)
+def _are_persons(layout: Layout, rows: pd.DataFrame) -> bool:
+    """Whether the rows are of persons, and not of ages or sexes."""
+    own = set(words(" ".join(layout.headings)))
+    has_twins = rows.duplicated(["date", "group"]).any()
+    return bool(has_twins or own & {"patient", "onset", "outcome"} or {"id", "age"} <= own)
 
 
-def _numbers_the_patients(heading: str, rows: pd.DataFrame) -> bool:
-    """As a "Case number" does: 1, 2, 3 and so on, with several on a day."""
-    is_named_so = re.fullmatch(r"case( (number|num|nr|n))?", plain(heading))
-    return bool(is_named_so and rows["text"].is_unique and rows["date"].duplicated().any())
-
-
-def _may_count_something_else(heading: str, measures: Measures, countable: list[str]) -> bool:
-    """Whether a heading has a word that we do not know, and such a column beside it counts more."""
+def _larger_and_unknown(heading: str, measures: Measures, countable: list[str]) -> list[str]:
+    """If a heading has a word that we do not know, the unknown columns that count far more."""
     if metric_of(heading) is None or not strangeness(heading):
-        return False
-    size = _amount(measures[heading]["text"])
-    for rival in countable:
-        is_unknown = not meanings(rival) & {"cases", "deaths", "other", "date", "group"}
-        if is_unknown and _amount(measures[rival]["text"]) > 2 * size:
-            return True
-    return False
+        return []
+    known = {"cases", "deaths", "other", "date", "group", "year"}
+    unknown = [x for x in countable if not meanings(x) & known and not is_week_heading(x)]
+    return [name for name in unknown if _amount(measures[name]) > 2 * _amount(measures[heading])]
 
 
-def _amount(texts: pd.Series) -> float:
+def _sizes(texts: np.ndarray) -> np.ndarray:
+    return rough_sizes([text for text in texts if is_number(text)])
+
+
+def _amount(texts: np.ndarray) -> float:
     """How much a column counts: its rise if it never falls, or else its sum. Fractions count 0."""
-    sizes = pd.Series(rough_sizes([text for text in texts if is_number(text)]))
+    sizes = pd.Series(_sizes(texts))
     if sizes.empty or (sizes % 1).any():
         return 0.0
     is_total = sizes.is_monotonic_increasing or sizes.is_monotonic_decreasing
     return float(sizes.max() - sizes.min() if is_total else sizes.sum())
-
-
-def undated_note(found: Dated, layout: Layout, headings: list[str], metric: str) -> list[str]:
-    """How much was left out for want of a date."""
-    if not found.undated:
-        return []
-    if headings:
-        _check_not_merged(found, layout)
-    amount = _undated_amount(found, layout, headings)
-    holding = f", holding {amount:,.0f} {metric}" if amount else ""
-    rows = len(found.undated)
-    first_line, _ = found.undated[0]
-    return [f"Rows with no date were left out: {rows:,}{holding}, from line {first_line}."]
-
-
-def _check_not_merged(found: Dated, layout: Layout) -> None:
-    """Refuse counts whose date was probably written once, on a row above them."""
-    last_line = found.table["line"].max()
-    within = []
-    for line, cells in found.undated:
-        is_empty = not layout.date_text(cells).strip("-")
-        if is_empty and line < last_line and layout.has_count(cells):
-            within.append(line)
-    allowed = len(found.table) / 10 if layout.labels else 0
-    if len(within) > allowed:
-        raise CovidLabError(
-            f"Line {within[0]} has a count, but '' for its date. Give every row its own date."
-        )
-
-
-def _undated_amount(found: Dated, layout: Layout, headings: list[str]) -> float:
-    if not headings:  # each row is a patient
-        return len(found.undated)
-    columns = [layout.numeric[name] for name in headings if name in layout.numeric]
-    if not columns:
-        return 0
-    texts = [cells[columns[0]] for _, cells in found.undated]
-    return sum(rough_sizes([text for text in texts if is_number(text)]))

@@ -1,56 +1,49 @@
 """How many people the counts are of: from the file if it says, or else from the bundled table."""
 
+import numpy as np
+import pandas as pd
+
 from covidlab.sources import bundled
-from covidlab.sources.files.layout.columns import Layout
+from covidlab.sources.files.counts.parts import Labelling
+from covidlab.sources.files.decisions import Ledger
 from covidlab.sources.files.layout.headings import meanings, words
-from covidlab.sources.files.opening.cells import Row
 from covidlab.sources.files.parsing.numbers import is_number, rough_sizes
-from covidlab.sources.names import find, plain
+from covidlab.sources.files.rows.regions import known_places
+from covidlab.sources.names import place_key
 
 LOCAL_WORDS = {"county", "admin", "city", "district"}
 
 
 def find_population(
-    layout: Layout, rows: list[Row], name: str, heading: str
-) -> tuple[float | None, list[str]]:
-    """The population, and any note. `heading` is that of the column that `name` stands in."""
-    for title, column in layout.numeric.items():
-        if _holds_people(title):
-            people = _people(layout, rows, column)
-            if people:
-                return people, []
-    known = _bundled_name(name, heading)
-    if known is None:
-        return None, ["The population is unknown. SIR and SEASAR need it: pass population=."]
-    note = f"The population is covidlab's own figure for {known}."
-    return int(bundled.populations()[known]), [note]
+    rows: pd.DataFrame, labelling: Labelling, name: str, heading: str, ledger: Ledger
+) -> float | None:
+    """`rows` are those that were counted. `heading` is that of the column that `name` stands in."""
+    for title, texts in labelling.numbers.items():
+        own = meanings(title)
+        if "population" in own and not own & {"derived", "cases", "deaths"}:
+            if people := _people(rows, labelling.labels, texts):
+                return people
+    # A county or a state may share its name with a country, and must not be given its people.
+    known = known_places().get(place_key(name))
+    level = set(words(heading))
+    if known is None or level & LOCAL_WORDS or (known == "Georgia" and "country" not in level):
+        ledger.note("The population is unknown. SIR and SEASAR need it: pass population=.")
+        return None
+    ledger.note(f"The population is covidlab's own figure for {known}.")
+    return int(bundled.populations()[known])
 
 
-def _holds_people(heading: str) -> bool:
-    own = meanings(heading)
-    return "population" in own and not own & {"derived", "cases", "deaths"}
-
-
-def _people(layout: Layout, rows: list[Row], column: int) -> int:
+def _people(rows: pd.DataFrame, labels: pd.DataFrame, texts: np.ndarray) -> int:
     """The sum over the parts. A place's figure that is repeated for each age counts once."""
-    parts = [i for i in layout.labels if meanings(layout.headings[i]) & {"place", "group"}]
-    places = [i for i in parts if "place" in meanings(layout.headings[i])]
-    latest = {}
-    for _, cells in rows:
-        if is_number(cells[column]):
-            part = tuple(plain(cells[i]) for i in parts)
-            place = tuple(plain(cells[i]) for i in places)
-            latest[part] = (place, cells[column])
-    figures = [figure for _, figure in set(latest.values())]
-    return max(round(rough_sizes(figures).sum()), 0)
-
-
-def _bundled_name(name: str, heading: str) -> str | None:
-    """A county or a state may share its name with a country, and must not be given its people."""
-    own = set(words(heading))
-    if own & LOCAL_WORDS:
-        return None
-    known = find(name, bundled.populations().index)
-    if known == "Georgia" and "country" not in own:
-        return None
-    return known
+    if "part" in rows:  # parts that have given way to others must not add their people again
+        is_recent = rows["date"] >= rows["date"].drop_duplicates().nlargest(7).min()
+        rows = rows[rows["part"].isin(rows["part"][is_recent])]
+    places = [x for x in labels.columns if "place" in meanings(x)]
+    parts = places + [x for x in labels.columns if "group" in meanings(x)]
+    pairs = dict.fromkeys(zip(rows["group"].tolist()[::-1], texts[rows.index][::-1]))
+    latest: dict[tuple, tuple] = {}
+    for group, text in pairs:
+        if is_number(text):
+            names = tuple(labels.at[group, heading] for heading in parts)
+            latest.setdefault(names if "part" in rows else (), (names[: len(places)], text))
+    return max(round(rough_sizes([text for _, text in set(latest.values())]).sum()), 0)

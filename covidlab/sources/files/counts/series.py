@@ -1,4 +1,4 @@
-"""From dated numbers, daily or cumulative, weekly or gappy, to one count for every day."""
+"""From dated numbers, new or cumulative, weekly or gappy, to one count for every day."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,9 @@ import pandas as pd
 
 from covidlab.cases import WEEK, is_reported_weekly
 from covidlab.errors import CovidLabError
+from covidlab.sources.files.counts import spans
+from covidlab.sources.files.counts.spans import DAY, are_weekly, gaps
+from covidlab.sources.files.decisions import DOUBTFUL, PROOF, Decision, Evidence, Ledger
 from covidlab.text import day_text
 
 TRAILING = ("7-day sum", "7-day mean")
@@ -19,280 +22,198 @@ class DatedNumbers(NamedTuple):
     """The total before the first value, if the file says."""
 
 
+class Setting(NamedTuple):
+    """What else bears on a region's numbers."""
+
+    is_count: bool
+    listed: pd.Index
+    """The dates of its rows, blank or not."""
+    week_evidence: list[Evidence] | None
+    habits: spans.Survey
+    may_run_on: bool
+    """Whether the file goes on after it."""
+
+
 class Days(NamedTuple):
     daily: pd.Series
     before: float
     step: int
-    notes: list[str]
+    reports: pd.Series
+    """How many days each of the file's numbers covers, by the last of them."""
+    shift: pd.Timedelta
+    """From a date in the file to that last day."""
 
 
-def gaps(dates: pd.Index) -> np.ndarray:
-    """In days."""
-    return np.diff(dates.to_numpy()).astype("timedelta64[D]").astype(int)
-
-
-def are_weekly(dates: pd.Index) -> bool:
-    """Whether dates are whole weeks apart, but for a few that a holiday moved."""
-    days = gaps(dates)
-    if len(days) and not (days % WEEK).any():
-        return True
-    return len(days) > 3 and np.median(days) == WEEK and days.min() > 3
-
-
-def added(parts: pd.DataFrame, kind: str) -> tuple[pd.Series, list[str]]:
-    """The sum of a region's parts. A part with no report on some day keeps its last total."""
-    if kind != "cumulative":
-        return parts.sum(axis=1), []
-    total = parts.ffill().sum(axis=1)
-    notes = []
-    starts = pd.Series({part: parts[part].first_valid_index() for part in parts.columns})
-    ends = pd.Series({part: parts[part].last_valid_index() for part in parts.columns})
-    early_ends = ends[ends < parts.index[-1]]
-    for end in sorted(set(early_ends)):
-        carried = parts.loc[end, ends == end].sum()
-        heirs = _heirs(parts, starts, end, carried)
-        taken = _taken_over(parts, heirs, end, carried)
-        if taken.any():
-            total -= taken
-            starts = starts.drop(heirs.index)
-            notes.append(
-                f"Parts that end on {day_text(end)} go on under other names, so their "
-                f"{carried:,.0f} were not counted again."
-            )
-    return total, notes
-
-
-def _next_date(parts: pd.DataFrame, day: pd.Timestamp) -> pd.Timestamp:
-    return parts.index[parts.index > day][0]
-
-
-def _heirs(parts: pd.DataFrame, starts: pd.Series, end: pd.Timestamp, carried: float) -> pd.Series:
-    """The first dates of parts that begin soon after `end`, until they hold what was `carried`."""
-    latest = max(_next_date(parts, end), end + pd.Timedelta(days=WEEK))
-    soon = starts[(starts > end) & (starts <= latest)]
-    held = 0.0
-    for start in sorted(set(soon)):
-        beginning = soon.index[soon == start]
-        held += parts[beginning].loc[start].sum()
-        if held >= carried:
-            return soon[soon <= start]
-    return soon
-
-
-def _taken_over(
-    parts: pd.DataFrame, heirs: pd.Series, end: pd.Timestamp, carried: float
-) -> pd.Series:
-    """On each date, how much of the total of the parts that ended is now inside other parts."""
-    taken = pd.Series(0.0, parts.index)
-    for heir, start in heirs.items():
-        taken[start:] += parts[heir].loc[start]
-    if carried >= 5 and taken.iloc[-1] >= carried / 2:
-        return taken.clip(upper=carried)
-    if _was_merged(parts, end, carried):
-        return pd.Series(np.where(parts.index > end, carried, 0.0), parts.index)
-    return pd.Series(0.0, parts.index)
-
-
-def _was_merged(parts: pd.DataFrame, end: pd.Timestamp, carried: float) -> bool:
-    """Whether parts that were there already jump by about as much as the ended ones held."""
-    steps = parts.ffill().diff().sum(axis=1)
-    usual = steps[:end].iloc[1:].tail(2 * WEEK)
-    would_show = carried > 4 * usual.std() + 10
-    if not would_show:
-        return False
-    jump = steps[_next_date(parts, end)] - usual.median()
-    return 0.75 * carried <= jump <= 1.5 * carried
-
-
-def reconcile(new: pd.Series, totals: pd.Series) -> tuple[DatedNumbers, list[str]]:
-    """With both a daily and a cumulative column, the numbers to use."""
-    filled = new.reindex(new.index.union(totals.index), fill_value=0)
-    # If the columns agree, each total is above the daily counts' sum by the same earlier cases.
-    earlier = totals - filled.cumsum()[totals.index]
-    if np.ptp(earlier.to_numpy()) < 0.5 and earlier.iloc[0] >= 0:
-        return _agreed(new, filled, float(earlier.iloc[0]))
-    if len(totals) < 0.9 * len(new):
-        note = (
-            "The daily and the cumulative column disagree. The daily one is fuller, and was used."
-        )
-        return DatedNumbers(new, "daily"), [note]
-    first = totals.index[0]
-    before = max(float(totals[first] - new[first]), 0) if first in new else None
-    note = "The daily counts do not add up to the cumulative column. The cumulative one was used."
-    return DatedNumbers(totals, "cumulative", before), [note]
-
-
-def _agreed(new: pd.Series, filled: pd.Series, before: float) -> tuple[DatedNumbers, list[str]]:
-    """`filled` is `new`, with 0 on the days that have only a total."""
-    first = filled.index[0]
-    if before > 0 and first not in new and len(filled) > 1:
-        note = f"{day_text(first)} has a total but no daily count, so the counts start after it."
-        return DatedNumbers(filled.iloc[1:], "daily", before), [note]
-    return DatedNumbers(filled, "daily", before), []
-
-
-class Reports(NamedTuple):
-    """New counts, each dated by the last of the days that it covers."""
-
-    new: pd.Series
-    spans: np.ndarray
-    """How many days each covers."""
-    before: float
-    notes: list[str]
-
-
-def every_day(numbers: DatedNumbers, starts_week: bool) -> Days:
+def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
     """Daily counts with no day missing. A week's count is shared evenly between its days."""
     values, kind, before = numbers
-    _check_dates(values.index)
-    notes = []
+    start, end = ledger.told.start, ledger.told.end
+    values = _or_refuse(values[values.index <= end], ledger) if end else values
     if kind in TRAILING:
-        values = _every_seventh(values, kind)
-        notes.append(f"Each number is a {kind}, so every seventh was used, back from the last.")
-    is_weekly = kind in TRAILING or are_weekly(values.index)
-    step = WEEK if is_weekly else 1
-    if is_weekly:
-        values, said = _on_one_weekday(values, kind)
-        notes += said
+        ledger.note(f"Each number is a {kind}, so every seventh was used, back from the last.")
+        values = values[(values.index[-1] - values.index).days % WEEK == 0]
+        values = values * WEEK if kind == "7-day mean" else values
+    resumed = None if start else spans.resumption(values, kind, setting.listed, setting.habits, ledger)
+    since = start - (WEEK - 1) * DAY if start else resumed
+    recent = _or_refuse(values[values.index >= since], ledger) if since else values
+    period = WEEK if kind in TRAILING else _period(recent, setting, ledger)
+    step = WEEK if period == WEEK else 1
+    shift = _shift(setting, ledger) if step == WEEK else 0 * DAY
+    if step == WEEK:
+        ledger.note("The counts are weekly. Each was shared evenly between its days.")
+        values = _on_one_weekday(values, recent, kind, ledger).shift(shift.days, "D")
+        values = _or_refuse(values[values.index <= end], ledger) if end else values
+    if resumed:
+        after = values.index[values.index >= resumed + shift - 3 * DAY][0]
+        start = _after_gap(values.index, after, step, kind, ledger)
 
     if kind == "cumulative":
-        reports = _rises(values, before, step)
+        totals = _across_seasons(values, ledger) if step == WEEK else values
+        if before is None:
+            before = 0.0 if resumed else spans.first_total(totals, step, ledger)
+            skipped = int(before != 0 and len(totals) > 1)  # such a total is no day's own count
+        else:
+            skipped = 0
+        new = totals.diff().fillna(totals.iloc[0] - before)[skipped:]
+        lengths = np.append(step, gaps(totals.index))[skipped:]
+    elif period == "month":
+        new = values.groupby(values.index + pd.offsets.MonthEnd(0)).sum()
+        lengths = pd.DatetimeIndex(new.index).days_in_month.to_numpy()
     else:
-        reports = Reports(values, np.full(len(values), step), before or 0.0, [])
-    notes += reports.notes
-    new = reports.new
-    if is_weekly:
-        notes.append(_weekly_note(starts_week))
-        if starts_week:
-            new = new.shift(WEEK - 1, freq="D")
-    notes += _missing_note(values.index, step, kind)
-    days = Days(_shared(new, reports.spans), reports.before, step, notes)
-    return days if is_weekly else _without_weekly_lumps(days)
+        new = values if setting.is_count else values.asfreq(f"{step}D").interpolate()
+        lengths = np.full(len(new), step)
+    if period != "month":
+        _about_missing(values[start:] if start else values, step, kind, setting, ledger)
+
+    daily = _shared(new, lengths)
+    days = Days(daily, before or 0.0, step, pd.Series(lengths, new.index), shift)
+    if start:
+        earlier = daily[daily.index < start].sum()
+        days = days._replace(daily=_or_refuse(daily[start:], ledger), before=days.before + earlier)
+    if step == 1 and ledger.told.step in (None, WEEK):
+        days = _without_weekly_lumps(days, ledger)
+    was_cut = end and kind == "cumulative" and numbers.values.index[-1] > end
+    if setting.is_count and (setting.may_run_on or end) and not was_cut:
+        last = spans.last_day(new, shift, setting.habits, ledger)
+        silent = (last - days.daily.index[-1]).days // days.step * days.step * (last > new.index[-1])
+        dates = pd.date_range(days.daily.index[0], periods=len(days.daily) + silent)
+        days = days._replace(daily=days.daily.reindex(dates, fill_value=0.0))
+    return days
 
 
-def _every_seventh(values: pd.Series, kind: str) -> pd.Series:
-    """The totals of weeks that do not overlap."""
-    days_before_last = (values.index[-1] - values.index).days
-    weeks = values[days_before_last % WEEK == 0]
-    return weeks * WEEK if kind == "7-day mean" else weeks
+def _or_refuse(values: pd.Series, ledger: Ledger) -> pd.Series:
+    if values.empty:
+        given = [f"{x}={day_text(day)}" for x in ("start", "end") if (day := getattr(ledger.told, x))]
+        raise CovidLabError(f"No counts are left by {' and '.join(given)}. Choose a wider span.")
+    return values
 
 
-def _rises(totals: pd.Series, before: float | None, step: int) -> Reports:
-    """How much a running total rose from each report to the next."""
-    notes = []
-    if step == WEEK:
-        totals, said = _across_seasons(totals)
-        notes += said
-    spans = np.concatenate([[step], gaps(totals.index)])
-    if before is None:
-        before, said = _total_before(totals)
-        notes += said
-        if before:  # the first total is no day's own count
-            totals = totals.iloc[1:]
-            spans = spans[1:]
-    new = totals.diff().fillna(totals.iloc[0] - before)
-    return Reports(new, spans, before or 0.0, notes)
-
-
-def _weekly_note(starts_week: bool) -> str:
-    which = "first" if starts_week else "last"
-    return (
-        f"The counts are weekly, each dated by its week's {which} day. "
-        "They were shared evenly between the days."
-    )
-
-
-def _missing_note(dates: pd.Index, step: int, kind: str) -> list[str]:
-    missing = int((gaps(dates) - step).sum())
-    if not missing:
-        return []
-    given = "a share of the next rise in the total" if kind == "cumulative" else "a count of 0"
-    return [f"Each missing day ({missing:,} in all) was given {given}."]
-
-
-def _check_dates(dates: pd.Index) -> None:
+def _period(values: pd.Series, setting: Setting, ledger: Ledger) -> int | str:
+    """The days that each row covers. A few dates with cases say less than the whole file does."""
+    dates = values.index
+    if len(dates) < spans.FEW and setting.habits().has_holes and not setting.habits().has_zeros:
+        dates = setting.habits().dates
     days = gaps(dates)
-    if len(days) and days.max() > 366:
-        longest = int(days.argmax())
-        start, end = dates[longest], dates[longest + 1]
-        raise CovidLabError(
-            f"The dates jump from {day_text(start)} to {day_text(end)}. "
-            "Check them for a mistyped year, or split the file."
-        )
+    if ledger.told.step is not None:
+        has_lumps = ledger.told.step == WEEK and len(days) and np.median(days) < 4
+        return 1 if has_lumps else ledger.told.step
     if len(days) > 1 and days.min() >= 28:
-        raise CovidLabError("These look like monthly counts. covidlab needs daily or weekly ones.")
+        sentence = "These look like monthly counts, which forecast poorly. Share them between days?"
+        return ledger.decide(Decision("step", sentence, ["month", 1]))
+    return WEEK if are_weekly(dates) or (setting.week_evidence is None and not len(days)) else 1
 
 
-def _weekdays(values: pd.Series) -> np.ndarray:
-    return pd.DatetimeIndex(values.index).day_of_week.to_numpy()
+def _shift(setting: Setting, ledger: Ledger) -> pd.Timedelta:
+    evidence = setting.week_evidence
+    question = "The counts are weekly. Does each date start its week, or end it?"
+    if evidence and ledger.decide(Decision("week_dates", question, ["end", "start"], evidence)) != "end":
+        return (WEEK - 1) * DAY
+    return 0 * DAY
 
 
-def _on_one_weekday(values: pd.Series, kind: str) -> tuple[pd.Series, list[str]]:
+def _after_gap(
+    dates: pd.Index, after: pd.Timestamp, step: int, kind: str, ledger: Ledger
+) -> pd.Timestamp:
+    earlier = dates[dates < after]
+    sentence = f"There are no counts between {day_text(earlier[-1])} and {day_text(after)}."
+    note = f"{sentence} They start after that gap; start= would keep the {len(earlier):,} earlier."
+    first = after + DAY if kind == "cumulative" else after - (step - 1) * DAY
+    days = [first, dates[0] - (step - 1) * DAY]
+    return spans.decide_day("start", sentence, days, Evidence(None, note, DOUBTFUL), ledger)
+
+
+def _about_missing(values: pd.Series, step: int, kind: str, setting: Setting, ledger: Ledger) -> None:
+    lengths = gaps(values.index) - step
+    if not lengths.any():
+        return
+    unit = "week" if step == WEEK else "day"
+    sentence = f"Each missing {unit} ({lengths.sum() // step:,} in all) was given"
+    if kind == "cumulative":
+        ledger.note(f"{sentence} a share of the next rise in the total.")
+        return
+    given = "a count of 0" if setting.is_count else "a value between its neighbours"
+    resumed = values.index[np.flatnonzero(lengths)[-1] + 1] - (step - 1) * DAY
+    note = f"{sentence} {given}. None is missing from {day_text(resumed)} on; see start=."
+    ledger.note(note, is_unusual=not spans.is_quiet(values, setting.habits))
+    if "start" not in ledger.settled:
+        days = [values.index[0] - (step - 1) * DAY, resumed]
+        spans.decide_day("start", f"Some {unit}s are missing.", days, Evidence(None), ledger)
+
+
+def _on_one_weekday(values: pd.Series, recent: pd.Series, kind: str, ledger: Ledger) -> pd.Series:
     """Weekly reports, with any that came a day or two early or late moved to the usual day."""
-    weekdays = _weekdays(values)
-    usual = np.bincount(weekdays).argmax()
+    usual = np.bincount(pd.DatetimeIndex(recent.index).day_of_week).argmax()
+    weekdays = pd.DatetimeIndex(values.index).day_of_week.to_numpy()
     shifts = (usual - weekdays + 3) % WEEK - 3  # the shorter way round: from -3 to 3 days
     if not shifts.any():
-        return values, []
+        return values
     moved = values.groupby(values.index + pd.to_timedelta(shifts, "D"))
-    note = f"{np.count_nonzero(shifts)} weekly reports were moved to the usual weekday."
-    on_the_day = moved.last() if kind == "cumulative" else moved.sum()
-    return on_the_day, [note]
+    ledger.note(f"{np.count_nonzero(shifts)} weekly reports were moved to the usual weekday.")
+    return moved.last() if kind == "cumulative" else moved.sum()
 
 
-def _across_seasons(totals: pd.Series) -> tuple[pd.Series, list[str]]:
+def _across_seasons(totals: pd.Series, ledger: Ledger) -> pd.Series:
     """Weekly totals often start again from nothing with each season or year."""
     earlier = totals.shift()
     stays_low = ~(totals.shift(-1) >= earlier)  # a single bad report is put right by the next
     restarts = (earlier >= 50) & (totals < earlier / 4) & stays_low
-    days = totals.index[restarts]
-    notes = [f"The total was taken to start again on {day_text(day)}." for day in days]
-    earlier_seasons = earlier.where(restarts, 0).cumsum()
-    return totals + earlier_seasons, notes
+    for day in totals.index[restarts]:
+        ledger.warn(f"The total was taken to start again on {day_text(day)}.")
+    return totals + earlier.where(restarts, 0).cumsum()
 
 
-def _total_before(totals: pd.Series) -> tuple[float, list[str]]:
-    """The first total is the outbreak's first day, or all that came before. Its size says which."""
-    first = float(totals.iloc[0])
-    day = day_text(totals.index[0])
-    if first == 0:
-        return 0.0, []
-    if len(totals) == 1 or first <= totals.iloc[:8].diff().max():
-        return 0.0, [f"The first total, {first:,.0f} on {day}, was taken as that day's count."]
-    note = (
-        f"The total was already {first:,.0f} on {day}, so the daily counts start on the next day."
-    )
-    return first, [note]
+def _shared(new: pd.Series, lengths: np.ndarray) -> pd.Series:
+    """Each value, spread over the days that end on its date."""
+    lasts = np.cumsum(np.append(lengths[0] - 1, gaps(new.index)))
+    values = new.to_numpy()
+    shares = np.round(values / lengths * 2**20) / 2**20  # binary fractions keep the totals exact
+    days_back = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    daily = np.zeros(lasts[-1] + 1)
+    daily[np.repeat(lasts, lengths) - days_back] = np.repeat(shares, lengths)
+    daily[lasts] = values - shares * (lengths - 1)
+    return pd.Series(daily, pd.date_range(end=new.index[-1], periods=len(daily)))
 
 
-def _shared(new: pd.Series, spans: np.ndarray) -> pd.Series:
-    """Each value, spread over the `spans` days that end on its date."""
-    first = new.index[0] - pd.Timedelta(days=int(spans[0]) - 1)
-    days = pd.date_range(first, new.index[-1])
-    daily = np.zeros(len(days))
-    for last, span, value in zip(days.get_indexer(new.index), spans, new):
-        share = round(value / span * 2**20) / 2**20  # a binary fraction, so that totals stay exact
-        daily[last - span + 1 : last] = share
-        daily[last] = value - share * (span - 1)
-    return pd.Series(daily, days)
-
-
-def _without_weekly_lumps(days: Days) -> Days:
+def _without_weekly_lumps(days: Days, ledger: Ledger) -> Days:
     """Some files have a row for every day, yet put each week's cases on one of them."""
-    daily = days.daily
-    lumps = daily[daily != 0]
-    has_one_weekday = len(lumps) >= 6 and len(set(_weekdays(lumps))) == 1
-    if has_one_weekday or is_reported_weekly(daily.to_numpy()):
-        lumps, notes = _on_one_weekday(lumps, "daily")
-        shared = _shared(lumps, np.full(len(lumps), WEEK))
-        earlier_days = daily.index[daily.index < shared.index[0]]
-        shared = shared.reindex(shared.index.union(earlier_days))
-        notes.append(
-            f"The counts are weekly, reported on {lumps.index[0]:%A}s. Each was shared between "
-            "7 days, and they end on the last report."
-        )
-        return Days(shared.fillna(0), days.before, WEEK, days.notes + notes)
-    if is_reported_weekly(daily.to_numpy()[-6 * WEEK :]):
-        note = f"Reports have lately been weekly. The last came on {day_text(lumps.index[-1])}."
-        return days._replace(notes=[*days.notes, note])
-    return days
+    counts = days.daily.to_numpy()
+    reports = np.flatnonzero(counts)
+    has_one_weekday = len(reports) >= 6 and not (np.diff(reports) % WEEK).any()
+    if not (has_one_weekday or is_reported_weekly(counts) or (ledger.told.step and len(reports))):
+        if is_reported_weekly(counts[-6 * WEEK :]):
+            last = day_text(days.daily.index[reports[-1]])
+            ledger.warn(f"Reports have lately been weekly. The last came on {last}.")
+        return days
+    evidence = [Evidence(WEEK, "", PROOF if has_one_weekday else DOUBTFUL)]
+    ledger.decide(Decision("step", "Does each count cover seven days, or one?", [7, 1], evidence))
+    lumps = days.daily.iloc[reports]
+    lumps = _on_one_weekday(lumps, lumps, "daily", ledger)
+    ledger.warn(
+        f"The counts are weekly, reported on {lumps.index[0]:%A}s. Each was shared between "
+        "7 days, and they end on the last report."
+    )
+    shift = (WEEK - 1) * DAY * (ledger.told.week_dates == "start")
+    covered = pd.Series(WEEK, lumps.index + shift)
+    shared = _shared(lumps.set_axis(covered.index), covered.to_numpy())
+    dates = pd.date_range(min(days.daily.index[0], shared.index[0]), shared.index[-1])
+    return Days(shared.reindex(dates, fill_value=0.0), days.before, WEEK, covered, shift)

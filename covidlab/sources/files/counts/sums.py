@@ -52,6 +52,13 @@ def overall_gap(table: pd.DataFrame, whole: Column) -> float:
     return abs(misses.sum() / (own.sum() or 1))
 
 
+def never_short(table: pd.DataFrame, whole: Column) -> bool:
+    """Whether `whole` has at least as many new cases as the others on nearly every day."""
+    own, misses = _misses(table, whole)
+    is_running_total = np.mean(np.diff(own, prepend=0) >= 0) > 0.9
+    return bool(np.mean((_changes(misses) if is_running_total else misses) >= 0) > 0.95)
+
+
 def _misses(table: pd.DataFrame, whole: Column) -> tuple[np.ndarray, np.ndarray]:
     """The whole, and how far it is above the others' sum, while both are reported."""
     others = table.drop(columns=whole)

@@ -1,34 +1,25 @@
 """Finding the table in a file, and which of its columns hold dates, labels and numbers."""
 
+import datetime
 import re
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 from covidlab.errors import CovidLabError, Question, suggestion
-from covidlab.sources.files.layout.header import (
-    Grid,
-    Header,
-    find_header,
-    lacks_first_heading,
-    padded,
-)
-from covidlab.sources.files.layout.headings import (
-    holds_codes,
-    is_place,
-    is_version,
-    meanings,
-    metric_of,
-)
-from covidlab.sources.files.opening.cells import SEPARATORS, Rows, RowStream, tidy
+from covidlab.sources.files.decisions import DOUBTFUL, LIKELY, PROOF, Decision, Evidence, Ledger
+from covidlab.sources.files.layout import header as headers
+from covidlab.sources.files.layout.headings import holds_codes, is_version, meanings, metric_of
+from covidlab.sources.files.layout.yearless import with_years
+from covidlab.sources.files.opening.cells import SEPARATORS, Rows, tidy
+from covidlab.sources.files.options import several
 from covidlab.sources.files.parsing import weeks
-from covidlab.sources.files.parsing.dates import is_date
+from covidlab.sources.files.parsing.dates import is_date, possible_days
 from covidlab.sources.files.parsing.numbers import is_blank, is_number
 from covidlab.sources.names import plain
 
 SAMPLE = 200  # rows
-ANY_DATES = "(any)"
-"""As `date_column`, for a caller that chooses among the columns of dates itself."""
 
 
 @dataclass
@@ -41,70 +32,44 @@ class Layout:
     wide: bool
     dates: list[int]
     """The columns headed by a date (wide), or that hold the date or its pieces (long)."""
-    labels: list[int]
-    """The columns of text, such as the region's name."""
-    numeric: dict[str, int]
-    """The columns that are neither dates nor text, by heading."""
-    title: str
-    """Whatever stands above the header."""
-    regular: bool
-    """Whether the rows are as long as the header. Split at the wrong mark, they seldom are."""
-    merged: bool
-    """Whether a region is named only on its first row, as merged cells are saved."""
     other_dates: list[int]
     """Further columns of dates in a long table, such as the day on which each row was published."""
-    _date_texts: dict[str | tuple[str, ...], str] = field(default_factory=dict)
+    labels: list[int]
+    """The columns of text, such as the region's name."""
+    numeric: list[int]
+    title: str
+    """Whatever stands above the header."""
+    sample: headers.Grid
+    """The first rows under the header."""
+    regular: bool
+    """Whether the rows are as long as the header. Split at the wrong mark, they seldom are."""
 
-    @property
-    def label_headings(self) -> list[str]:
-        return [self.headings[column] for column in self.labels]
-
-    def body(self) -> RowStream:
-        """The rows under the header, each at least as long as it."""
-        width = len(self.headings)
-        above: list[str] = []
-        for line, cells in self.rows():
-            if line <= self.header_line:
-                continue
-            cells += [""] * (width - len(cells))
-            if self.merged and above and not any(cells[column] for column in self.labels):
-                for column in self.labels:
-                    cells[column] = above[column]
-            above = cells
-            yield line, cells
-
-    def date_text(self, cells: list[str]) -> str:
-        """The date in a row of a long table. Dates recur, so each is worked out once."""
-        raw = cells[self.dates[0]] if len(self.dates) == 1 else tuple(cells[i] for i in self.dates)
-        if raw not in self._date_texts:
-            text = "-".join(tidy(cells[column]) for column in self.dates)
-            is_week = weeks.is_week_heading(self.headings[self.dates[-1]])
-            self._date_texts[raw] = weeks.as_week(text) if is_week else text
-        return self._date_texts[raw]
-
-    def has_count(self, cells: list[str]) -> bool:
-        """Whether a row of a long table has any number where numbers belong."""
-        return any(is_number(cells[column]) for column in self.numeric.values())
+    def named(self, columns: list[int]) -> list[str]:
+        return [self.headings[column] for column in columns]
 
 
-def find_layout(
-    name: str, readings: dict[str, Rows], sheet: str | None, date_column: str | None
-) -> Layout:
+def find_layout(name: str, readings: dict[str, Rows], sheet: str | None, ledger: Ledger) -> Layout:
     """The one reading of the file in which there is a table of dates and numbers."""
     is_text = list(readings) == list(SEPARATORS)
     if sheet is not None:
         if is_text:
             raise CovidLabError(f"{name} has no sheet {sheet!r}. It is not a workbook.")
         if sheet not in readings:
-            sheets = ", ".join(map(repr, readings))
-            raise CovidLabError(f"{name} has no sheet {sheet!r}. Choose from {sheets}.")
+            raise Question(f"{name} has no sheet {sheet!r}. Which is wanted?", "sheet", readings)
         readings = {sheet: readings[sheet]}
 
-    found = _layouts(readings, is_text, date_column)
+    def layouts(year: int | None) -> dict[str, Layout]:
+        ways = {key: partial(with_years, rows, year) for key, rows in readings.items() if year}
+        return _layouts(ways or readings, is_text, several(ledger.told.date_column))
+
+    found = layouts(None)
+    if not found and (yearless := layouts(2020)):
+        found = layouts(ledger.decide(_year(name, max(yearless.values(), key=_merit).title)))
     if not found:
         raise CovidLabError(
             f"{name} has no table of dates and counts. It needs a column (or a header row) of "
-            "dates with their years, such as 2020-03-18, and numbers beside them."
+            "dates, such as 2020-03-18, and numbers beside them. If it has them, name the dates "
+            "with date_column=, as in date_column=['year', 'month', 'day']."
         )
     if len(found) > 1 and not is_text:
         sentence = f"{name} has tables on several sheets. Which has the counts?"
@@ -117,9 +82,16 @@ def _merit(layout: Layout) -> tuple[bool, bool, int]:
     return layout.header_line > 0, layout.regular, len(layout.headings)
 
 
-def _layouts(
-    readings: dict[str, Rows], is_text: bool, date_column: str | None
-) -> dict[str, Layout]:
+def _year(name: str, title: str) -> Decision:
+    pattern = r"(?<!\d)(?:19|20)\d\d(?!\d)"
+    named = [int(year) for year in re.findall(pattern, title) or re.findall(pattern, name)]
+    note = "The dates have no year. By the file's title or name, they begin in {}."
+    evidence = [Evidence(year, note.format(year), DOUBTFUL) for year in named]
+    choices = dict.fromkeys([*named, *range(datetime.date.today().year, 1989, -1)])
+    return Decision("year", "The dates have no year. Which is the first's?", [*choices], evidence)
+
+
+def _layouts(readings: dict[str, Rows], is_text: bool, named: list[str]) -> dict[str, Layout]:
     """By sheet or separator. A refusal is raised only if no other reading finds a table."""
     found: dict[str, Layout] = {}
     refusals: list[CovidLabError] = []
@@ -127,39 +99,38 @@ def _layouts(
         if is_text and key == " " and (found or refusals):
             break  # names and dates have spaces in them, so spaces are the last resort
         try:
-            layout = _layout(rows, date_column)
+            if layout := _layout(rows, named):
+                found[key] = layout
         except CovidLabError as refusal:
             refusals.append(refusal)
-            continue
-        if layout is not None:
-            found[key] = layout
     if refusals and not found:
         raise refusals[0]
     return found
 
 
-def _layout(rows: Rows, date_column: str | None) -> Layout | None:
-    lines, sample = _sample(rows)
-    header = find_header(sample)
+def _layout(rows: Rows, named: list[str]) -> Layout | None:
+    with closing(rows()) as stream:
+        top = {line: [tidy(cell) for cell in cells] for line, cells in islice(stream, SAMPLE)}
+    lines = [line for line, cells in top.items() if any(cells)]
+    sample = [top[line] for line in lines]
+    header = headers.find_header(sample, named)
     if header is None:
         return None
-    if lacks_first_heading(sample, header):
+    if headers.lacks_first_heading(sample, header):
         sample[header.row].insert(0, "")
-        header = find_header(sample) or header
+        header = headers.find_header(sample, named) or header
     headings = _headings(sample, header)
     is_header_alone = not header.exists and len(header.dates) > 3
     if is_header_alone or max(header.dates) >= len(headings):
         return None
 
-    body = _body(sample, header)
-    columns = [_filled_cells(body, column) for column in range(len(headings))]
-    dates = header.dates
-    other_dates = []
-    if _has_whole_dates(header, columns):
-        every = _date_columns(header, headings, columns)
-        dates = [_one_date_column(headings, every, body, date_column)]
-        other_dates = [i for i in every if i not in dates]
-    rest = [i for i in range(len(headings)) if i not in dates and i not in other_dates]
+    below = headers.padded(sample)[header.row + 1 :]
+    body = [cells for cells in below if header.wide or any(cells[i] for i in header.dates)]
+    columns = [[row[i] for row in body if not is_blank(row[i])] for i in range(len(headings))]
+    dates = header.dates if header.wide or header.in_pieces else header.dates[:1]
+    others = [i for i in range(len(headings)) if i not in dates]
+    other_dates = [i for i in others if i in header.dates or _are_dates(columns[i], headings[i])]
+    rest = [i for i in others if header.wide or i not in other_dates]
     labels = [i for i in rest if _are_labels(columns[i], headings[i])]
     full_rows = sum(len(cells) == len(headings) for cells in sample[header.row + 1 :])
     return Layout(
@@ -168,29 +139,16 @@ def _layout(rows: Rows, date_column: str | None) -> Layout | None:
         headings=headings,
         wide=header.wide,
         dates=dates,
+        other_dates=[] if header.wide else other_dates,
         labels=labels,
-        numeric={headings[i]: i for i in rest if i not in labels},
-        title=_title(sample, header),
+        numeric=[i for i in rest if i not in labels],
+        title=" ".join(" ".join(cells) for cells in sample[: max(header.row, 0)]),
+        sample=body,
         regular=full_rows > 0.8 * len(body),
-        merged=not header.wide and _are_merged(body, labels, headings),
-        other_dates=other_dates,
     )
 
 
-def _sample(rows: Rows) -> tuple[list[int], list[list[str]]]:
-    """The first rows that have anything in them: their line numbers, and their tidied cells."""
-    lines = []
-    sample = []
-    with closing(rows()) as stream:
-        for line, raw in islice(stream, SAMPLE):
-            cells = [tidy(cell) for cell in raw]
-            if any(cells):
-                lines.append(line)
-                sample.append(cells)
-    return lines, sample
-
-
-def _headings(sample: list[list[str]], header: Header) -> list[str]:
+def _headings(sample: list[list[str]], header: headers.Header) -> list[str]:
     """A name for each column. Each is different, except that a wide table may repeat a day."""
     if not header.exists:
         return [f"column {number}" for number in range(1, len(sample[0]) + 1)]
@@ -199,93 +157,64 @@ def _headings(sample: list[list[str]], header: Header) -> list[str]:
         if not text:
             text = "unnamed" if number == 1 else f"column {number}"
         is_a_day = header.wide and number - 1 in header.dates
-        if text in headings and not is_a_day:
+        if not is_a_day and text in headings:
             text = f"{text} ({number})"
         headings.append(text)
     return headings
 
 
-def _title(sample: list[list[str]], header: Header) -> str:
-    above = sample[: header.row] if header.exists else []
-    return " ".join(cell for cells in above for cell in cells if cell)
-
-
-def _body(sample: list[list[str]], header: Header) -> Grid:
-    """The rows under the header. In a long table, only those with something for a date."""
-    below = padded(sample)[header.row + 1 :]
-    if header.wide:
-        return below
-    return [cells for cells in below if any(cells[column] for column in header.dates)]
-
-
-def _filled_cells(body: Grid, column: int) -> list[str]:
-    return [cells[column] for cells in body if not is_blank(cells[column])]
-
-
-def _has_whole_dates(header: Header, columns: list[list[str]]) -> bool:
-    """Whether a long table has each date in one cell, and not as a year, a month and a day."""
-    if header.wide:
-        return False
-    first_cells = [columns[i][0] for i in header.dates if columns[i]]
-    return all(is_date(text, True) for text in first_cells)
-
-
-def _date_columns(header: Header, headings: list[str], columns: list[list[str]]) -> list[int]:
-    """Those that the header showed, and any whose first rows are blank or are plain numbers."""
-    found = []
-    for i, texts in enumerate(columns):
-        bare = is_version(headings[i])
-        if i in header.dates or (texts and all(is_date(text, bare) for text in texts)):
-            found.append(i)
-    return found
-
-
-def _one_date_column(
-    headings: list[str], columns: list[int], body: Grid, wanted: str | None
-) -> int:
-    """Of several columns of dates, the one that dates the counts."""
-    by_name = {plain(headings[column]): column for column in columns}
-    asked = wanted or ""
-    if plain(asked) in by_name:
-        return by_name[plain(asked)]
-    if len(columns) == 1 or wanted == ANY_DATES:
-        return columns[0]
-
-    offered = [column for column in columns if not is_version(headings[column])] or columns
-    texts = {column: tuple(cells[column] for cells in body) for column in offered}
-    likely = _likeliest(texts, headings)
-    all_agree = len({texts[column] for column in likely}) == 1
-    if wanted is None and all_agree:
-        return likely[0]
-    sentence = f"Several columns have dates.{suggestion(asked, by_name)} Which dates the counts?"
-    raise Question(sentence, "date_column", [headings[column] for column in offered])
-
-
-def _likeliest(texts: dict[int, tuple[str, ...]], headings: list[str]) -> list[int]:
-    """Columns with many different dates. Each later test counts only if some column passes it."""
-    variety = {column: len(set(dates)) for column, dates in texts.items()}
-    likely = [i for i in texts if variety[i] > max(variety.values()) / 2]
-    likely = [i for i in likely if "start" not in meanings(headings[i])] or likely
-    likely = [i for i in likely if plain(headings[i]) == "date"] or likely
-    return [i for i in likely if not weeks.year_and_week(texts[i][0])] or likely
+def _are_dates(texts: list[str], heading: str) -> bool:
+    return bool(texts) and all(is_date(text, is_version(heading)) for text in texts)
 
 
 def _are_labels(texts: list[str], heading: str) -> bool:
-    """Names, and codes that only look like numbers."""
+    """Names, flags, and codes that only look like numbers."""
+    own = meanings(heading)
+    if own & {"incomplete", "complete"} and set(texts) <= {"0", "1"} and not metric_of(heading):
+        return True
     if not texts:
-        return bool(meanings(heading) & {"place", "continent"})
+        return bool(own & {"place", "continent"})
     if metric_of(heading) and any(re.search(r"\d", text) for text in texts):
         return False
     has_leading_zero = any(re.fullmatch(r"0\d+", text) for text in texts)
-    if holds_codes(heading) or (has_leading_zero and not meanings(heading)):
+    if holds_codes(heading) or (has_leading_zero and not own):
         return True
     worded = [text for text in texts if not is_number(text) and not is_date(text)]
     return len(worded) > len(texts) / 2
 
 
-def _are_merged(body: Grid, labels: list[int], headings: list[str]) -> bool:
-    """Whether the first row names a place, and most of the rows name nothing."""
-    if not any(is_place(headings[column]) for column in labels):
-        return False
-    is_labelled = [any(cells[column] for column in labels) for cells in body]
-    return is_labelled[0] and sum(is_labelled) < len(body) / 2
+def choose_dates(layout: Layout, ledger: Ledger) -> None:
+    """Of several columns of dates, make the one that dates the counts the layout's own."""
+    if len(layout.dates) > 1 or not layout.other_dates:
+        return
+    every = sorted(layout.dates + layout.other_dates)
+    offered = [i for i in every if not is_version(layout.headings[i])] or every
+    texts = {layout.headings[i]: tuple(cells[i] for cells in layout.sample) for i in offered}
+    likely = _likeliest(texts)
+    choices = list(dict.fromkeys([*likely, *texts]))
+    different = {texts[heading]: heading for heading in reversed(likely)}.values()
+    strength = PROOF if len(set(texts.values())) == 1 else LIKELY
+    evidence = [Evidence(heading, "", strength) for heading in different]
+    question = "Several columns have dates. Which dates the counts?"
+    asked = " ".join(several(ledger.decide(Decision("date_column", question, choices, evidence))))
+    by_name = {plain(layout.headings[i]): i for i in every}
+    if plain(asked) not in by_name:
+        sentence = f"There are no dates under {asked!r}.{suggestion(asked, choices)} {question}"
+        raise Question(sentence, "date_column", choices)
+    layout.dates = [by_name[plain(asked)]]
+    layout.other_dates = [i for i in every if i not in layout.dates]
+
+
+def _likeliest(texts: dict[str, tuple[str, ...]]) -> list[str]:
+    """Columns with many different dates. Each later test counts only if some column passes it."""
+
+    def begins_a_week(heading: str) -> bool:
+        ends = {day + datetime.timedelta(days=6) for day in possible_days(texts[heading][-1])}
+        return any(ends & set(possible_days(texts[other][-1])) for other in texts)
+
+    variety = {heading: len(set(dates)) for heading, dates in texts.items()}
+    likely = [each for each in texts if variety[each] > max(variety.values()) / 2]
+    likely = [each for each in likely if "start" not in meanings(each)] or likely
+    likely = [each for each in likely if plain(each) == "date"] or likely
+    likely = [each for each in likely if not weeks.year_and_week(texts[each][0])] or likely
+    return [each for each in likely if not begins_a_week(each)] or likely

@@ -1,8 +1,11 @@
 """Finding where a table begins, from the first rows of a file."""
 
+import re
+from collections.abc import Iterator
+from itertools import chain, product
 from typing import NamedTuple
 
-from covidlab.sources.files.layout.headings import meanings
+from covidlab.sources.files.layout.headings import meanings, words
 from covidlab.sources.files.parsing import weeks
 from covidlab.sources.files.parsing.dates import is_date
 from covidlab.sources.files.parsing.numbers import is_number
@@ -23,6 +26,8 @@ class Header(NamedTuple):
     """Whether the dates run across the header, and not down a column."""
     dates: list[int]
     """The columns."""
+    in_pieces: bool = False
+    """Whether they hold one date between them."""
 
     @property
     def exists(self) -> bool:
@@ -34,16 +39,44 @@ def padded(rows: list[list[str]]) -> Grid:
     return [cells + [""] * (width - len(cells)) for cells in rows]
 
 
-def find_header(rows: list[list[str]]) -> Header | None:
-    """None if the rows hold no table of dates."""
+def find_header(rows: list[list[str]], named: list[str]) -> Header | None:
+    """None if the rows hold no table of dates. `named`: the dates' headings, if the user said."""
     grid = padded(rows)
     if not grid or len(grid[0]) < 2:
         return None
-    for row in range(min(len(grid), DEEPEST)):
-        header = _shown_by(grid, row)
-        if header is not None:
-            return header
+    top = range(min(len(grid), DEEPEST))
+    headers = [_named_in(grid, row, named) for row in top if named]
+    return next(filter(None, chain(headers, (_shown_by(grid, row) for row in top))), None)
+
+
+def date_text(headings: list[str], cells: list[str]) -> str:
+    """The date in one cell, or in a year's and a week's, or a year's, a month's and a day's."""
+    if len(cells) > 1:
+        cells = [cell.removesuffix(".0") for cell in cells]
+    is_week = len(cells) == 2 or weeks.is_week_heading(headings[-1])
+    return weeks.as_week("-".join(cells)) if is_week else "-".join(cells)
+
+
+def _dating(grid: Grid, row: int, columns: list[int]) -> Header | None:
+    """This row as the header, if the columns make dates under it. The first row may give units."""
+    for cells in grid[row + 1 : row + 3]:
+        if is_date(date_text([grid[row][i] for i in columns], [cells[i] for i in columns]), True):
+            return Header(row, False, columns, in_pieces=len(columns) > 1)
     return None
+
+
+def _named_in(grid: Grid, row: int, named: list[str]) -> Header | None:
+    headings = [plain(cell) for cell in grid[row]]
+    if not all(plain(name) in headings for name in named):
+        return None
+    columns = [headings.index(plain(name)) for name in named]
+
+    def place(column: int) -> tuple[bool, bool]:
+        """Year, month, day. Where nothing says which is which, they stay in the user's order."""
+        is_year = any(re.fullmatch(r"\d{4}(\.0)?", cells[column]) for cells in grid[row + 1 :])
+        return not is_year, "month" not in meanings(headings[column])
+
+    return _dating(grid, row, sorted(columns, key=place))
 
 
 def _shown_by(grid: Grid, row: int) -> Header | None:
@@ -51,7 +84,7 @@ def _shown_by(grid: Grid, row: int) -> Header | None:
     cells = grid[row]
     below = grid[row + 1 : row + 1 + GLANCE]
     dated = [column for column, cell in enumerate(cells) if is_date(cell)]
-    if len(dated) > 1 and below and not any(map(is_date, _cells_in(below, dated))):
+    if len(dated) > 1 and below and not any(is_date(each[i]) for each in below for i in dated):
         return _wide_header(grid, row, dated)
 
     running = [column for column in dated if _mostly_dates(below, column)]
@@ -61,15 +94,10 @@ def _shown_by(grid: Grid, row: int) -> Header | None:
         dates_follow = all(is_date(later[running[0]], True) for later in below[:2])
         if has_number or dates_follow:
             return Header(_header_above(grid, row), False, running)
-    elif below and not dated and not has_number:
-        columns = _dates_by_heading(cells, below)
-        if columns:
-            return Header(row, False, columns)
+    elif not dated and not has_number and not any(map(is_date, chain(*below))):
+        headers = (_dating(grid, row, columns) for columns in _dates_by_heading(cells))
+        return next(filter(None, headers), None)
     return None
-
-
-def _cells_in(rows: Grid, columns: list[int]) -> list[str]:
-    return [cells[column] for cells in rows for column in columns]
 
 
 def _wide_header(grid: Grid, row: int, dated: list[int]) -> Header | None:
@@ -90,44 +118,18 @@ def _mostly_dates(rows: Grid, column: int) -> bool:
     return dates >= filled / 2
 
 
-def _dates_by_heading(headings: list[str], below: Grid) -> list[int]:
-    """The columns of dates that only their headings reveal, since they look like numbers."""
-    if any(is_date(cell) for cells in below for cell in cells):
-        return []
-    names = [plain(heading) for heading in headings]
-    if {"year", "month", "day"} <= set(names):
-        return [names.index("year"), names.index("month"), names.index("day")]
-    for cells in below[:2]:  # the first may give the units
-        columns = _headed_dates(headings, cells)
-        if columns:
-            return columns
-    return []
-
-
-def _headed_dates(headings: list[str], cells: list[str]) -> list[int]:
-    """A column of weeks or of dates written as plain numbers, or a year's column and a week's."""
-    cells = [cell.removesuffix(".0") for cell in cells]
-    year = _year_column(headings, cells)
-    for column, (heading, cell) in enumerate(zip(headings, cells)):
-        if weeks.is_week_heading(heading):
-            if len(cell) > 5 and _is_week(cell):
-                return [column]
-            if year is not None and _is_week(f"{cells[year]}-{cell}"):
-                return [year, column]
-        if "date" in meanings(heading) and is_date(cell, True):
-            return [column]
-    return []
-
-
-def _year_column(headings: list[str], cells: list[str]) -> int | None:
-    for column, heading in enumerate(headings):
-        if weeks.is_year_heading(heading) and len(cells[column]) == 4:
-            return column
-    return None
-
-
-def _is_week(text: str) -> bool:
-    return weeks.year_and_week(weeks.as_week(text)) is not None
+def _dates_by_heading(headings: list[str]) -> Iterator[list[int]]:
+    """Columns that may hold dates which look like numbers, going by their headings."""
+    years, months, days = (
+        [i for i, heading in enumerate(headings) if meaning in meanings(heading)]
+        for meaning in ("year", "month", "date")
+    )
+    numbered = [i for i, heading in enumerate(headings) if weeks.is_week_heading(heading)]
+    days = sorted(days, key=lambda i: len(words(headings[i])))  # "day" before "day of year"
+    yield from map(list, product(years, months, [i for i in days if i not in numbered]))
+    for column in sorted({*numbered, *days}):
+        yield [column]
+        yield from ([year, column] for year in years if column in numbered and year != column)
 
 
 def _header_above(grid: Grid, first_dated: int) -> int:
@@ -177,4 +179,4 @@ def lacks_first_heading(rows: list[list[str]], header: Header) -> bool:
     first_date = header.dates[0]
     if header.wide:  # the first date's heading then stands over a name, or the rows are numbered
         return not is_number(body[0][first_date]) or body[0][0] == "1"
-    return first_date >= len(headings) or "date" not in meanings(headings[first_date])
+    return first_date >= len(headings) or not meanings(headings[first_date]) & {"date", "year"}

@@ -9,11 +9,11 @@ _VOCABULARY = {
     "cases": """
         cases case confirmed positive positives infections infected cas casos casi positivi
         confirmados confirmes falle faelle fall fallzahl fallzahlen neuinfektionen gevallen
-        przypadki випадки випадків случаи случаев
+        przypadki tapaukset tilfelle tilfaelde випадки випадків случаи случаев
     """,
     "deaths": """
         deaths death dead deceased died fatalities deces deceduti morts muertes fallecidos obitos
-        todesfalle todesfall tote zgony смерті смертей смерти
+        todesfalle todesfall tote zgony avlidna overleden decessi смерті смертей смерти
     """,
     "daily": """
         new daily inc incident increase change increment added today
@@ -24,13 +24,24 @@ _VOCABULARY = {
     """,
     "total": """
         total totals tot sum overall all totale totali totaal
-        gesamt insgesamt tous summe всього разом всего итого
+        gesamt insgesamt tous summe summa totalt всього разом всего итого
     """,
     "date": """
         date dates day days time timestamp datetime week
-        datum fecha data jour tag dia meldedatum дата
+        datum fecha data jour tag dia dag giorno dd meldedatum дата
     """,
-    "start": "start starting beginning begin commencing from",
+    "month": "month mon mm monat mois mes mese maand manad",
+    "year": "year yr yyyy epiyear jahr meldejahr annee ano anio anno jaar ar rok",
+    "start": """
+        start starting beginning begin commencing from sdate ini inicio inizio debut beginn anfang
+        wochenbeginn
+    """,
+    "end": "end ending ended edate fin fim ende",
+    "incomplete": """
+        incomplete provisional preliminary partial unvollstandig vorlaufig provisoire incomplet
+        incompleto provisorio provvisorio preliminar parcial voorlopig
+    """,
+    "complete": "complete final finalized finalised vollstandig",
     "place": """
         country countries location region province state county admin area territory territories
         city entity nation place district name
@@ -46,12 +57,12 @@ _VOCABULARY = {
     """,
     "other": """
         active currently recovered recoveries hospital hospitalized hospitalised hosp icu tests
-        test tested excess suspected vaccinations vaccinated negative year month
+        test tested excess suspected vaccinations vaccinated negative
     """,
     "coordinate": "lat latitude long lon longitude",
     "filler": """
         covid census of number num count counts n reported report rep the and group sars cov corona
-        coronavirus flu influenza rsv ebola measles dengue cholera mpox lab laboratory weekly
+        coronavirus flu influenza rsv ebola measles dengue cholera mpox ili lab laboratory weekly
     """,
 }
 _MEANING = {plain(word): meaning for meaning, text in _VOCABULARY.items() for word in text.split()}
@@ -60,14 +71,18 @@ _MEANING = {plain(word): meaning for meaning, text in _VOCABULARY.items() for wo
 SEAM = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])")
 PHRASES = {  # and the one word that each stands for, replaced in this order
     r"to date|so far": "cumulative",
+    r"\b(no|nr) (of|de)\b|^no (?=case|death|conf)": "number ",
+    r"\b(week|day)ofyear": r"\1",
+    r"\bnot (yet )?(complete|final)\b": "incomplete",
     r"\b(7|14) ?(d|days?)\b|100 ?(k|000)": "rate",
     r"(per|a|by) (day|week)": "new",
 }
 VERSION_WORDS = (
-    r"\b(as ?of|issue|version|vintage|updated?|published|publication|release|datenstand|origin|reference)\b"
+    r"\b(as ?of|issue|version|vintage|updated?|published|publication|release|datenstand)\b"
 )
 SIZE_WORDS = {"area", "number", "num", "count", "counts", "n"}
-NOT_OUR_COUNTS = {"derived", "other", "coordinate", "population", "code"}
+NOT_OUR_COUNTS = {"derived", "other", "coordinate", "population", "code", "year", "month"}
+COUNTRY = {"country", "countries", "nation", "pays", "pais", "країна", "страна"}
 
 
 def spaced_out(text: str) -> str:
@@ -102,8 +117,9 @@ def _split(word: str) -> list[str] | None:
     return None
 
 
-def meanings(heading: str) -> set[str]:
-    return {_MEANING[word] for word in words(heading) if word in _MEANING}
+@lru_cache(maxsize=4096)
+def meanings(heading: str) -> frozenset[str]:
+    return frozenset(_MEANING[word] for word in words(heading) if word in _MEANING)
 
 
 def strangeness(heading: str) -> int:
@@ -130,6 +146,27 @@ def holds_codes(heading: str) -> bool:
     return bool(own & {"place", "group"}) and says_no_more
 
 
+def codes_places(heading: str) -> bool:
+    own = set(words(heading))
+    is_coded_place = "place" in meanings(heading) and own & {"code", "id", "key"}
+    return bool(is_coded_place or own & {"fips", "zip", "postcode", "iso"})
+
+
+def regions_in(headings: list[str]) -> dict[str, str]:
+    """What each heading would call its region: "North Isle" for "Cases_NorthIsle"."""
+    names = {}
+    for heading in headings:
+        pieces = re.split(r"[\s_]+", SEAM.sub(" ", heading))
+        is_joined = metric_of(heading) is not None
+        # "New" goes only if "cases" follows it, so that New York keeps its name.
+        measure = [i for i, piece in enumerate(pieces) if metric_of(piece)]
+        measure += [i - 1 for i in measure if i and kind_of(pieces[i - 1])]
+        name = " ".join(piece for i, piece in enumerate(pieces) if i not in measure).strip(" -:.()")
+        if name and (strangeness(name) or not words(name)):
+            names[heading] = name if is_joined else heading
+    return names
+
+
 def is_version(heading: str) -> bool:
     """Whether a column of dates says when its row was published."""
     return bool(re.search(VERSION_WORDS, " ".join(words(heading))))
@@ -148,6 +185,11 @@ def label_key(label: str) -> str:
 def is_total(label: str) -> bool:
     """Whether it names a row that adds up the others: "Total", "Grand total", "All ages"."""
     return len(label) < 30 and any(_MEANING.get(word) == "total" for word in words(label)[:2])
+
+
+def is_whole(label: str) -> bool:
+    """Whether a label says outright that it holds all the others: "Total", "World" or "00+"."""
+    return is_total(label) or label_key(label) in ("world", "global", "worldwide", "00+")
 
 
 def kind_of(heading: str) -> str | None:
@@ -171,30 +213,25 @@ def count_columns(headings: list[str], metric: str) -> list[list[str]]:
     """The headings likeliest to count `metric`, grouped by kind. A group of several is a tie."""
     usable = [heading for heading in headings if not meanings(heading) & NOT_OUR_COUNTS]
     named = [heading for heading in usable if metric_of(heading) == metric]
-    if not named:
-        return _by_kind([heading for heading in usable if _could_count_anything(heading)])
-    least_odd = min(map(_oddness, named))
-    groups = []
-    for group in _by_kind(named):
-        plainest = [heading for heading in group if _oddness(heading) == least_odd]
-        if plainest:
-            groups.append(plainest)
-    return groups
-
-
-def _could_count_anything(heading: str) -> bool:
-    return not meanings(heading) & {"cases", "deaths", "date", "group"}
-
-
-def _by_kind(headings: list[str]) -> list[list[str]]:
+    if named:
+        plainest = min(named, key=oddness)
+        likely = [heading for heading in named if _rivals(heading, plainest)]
+    else:
+        likely = [x for x in usable if not meanings(x) & {"cases", "deaths", "date", "group"}]
     groups: dict[str | None, list[str]] = {}
-    for heading in headings:
+    for heading in likely:
         groups.setdefault(kind_of(heading), []).append(heading)
     return list(groups.values())
 
 
-def _oddness(heading: str) -> int:
-    """The count of one age is less likely to be wanted than the count of all."""
-    if "group" in meanings(heading):
-        return strangeness(heading) + 1
-    return strangeness(heading)
+def oddness(heading: str) -> int:
+    """Words that we do not know, or that narrow a count down, make it less likely to be wanted."""
+    narrowing = meanings(heading) & {"group", "start", "end", "incomplete", "complete"}
+    return strangeness(heading) + len(narrowing)
+
+
+def _rivals(heading: str, plainest: str) -> bool:
+    """As plain, or the same but for a name, as "Cases_NorthIsle" is beside "Cases_Vland"."""
+    only_adds_words = set(words(plainest)) <= set(words(heading))
+    is_sibling = meanings(heading) == meanings(plainest) and strangeness(plainest) > 0
+    return oddness(heading) == oddness(plainest) or (is_sibling and not only_adds_words)

@@ -13,7 +13,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from covidlab.errors import CovidLabError
-from covidlab.sources.files.opening.containers import GZIP_START, ZIP_START, File, check_size
+from covidlab.sources.files.decisions import Decision, Evidence, Ledger
+from covidlab.sources.files.opening.containers import ZIP_START, File, check_size
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
@@ -22,8 +23,24 @@ SEPARATORS = ",;\t| "
 CHUNK = 2**20  # bytes read at a time
 BYTE_ORDER_MARK = "\ufeff"
 INVISIBLE = "\ufeff\u200b\u200e\u200f\x00\x1a"
-# How files that cannot be read begin: an old Office file, a gzip in a gzip, PDF, PNG and JPEG.
-OTHER_STARTS = (b"\xd0\xcf\x11\xe0", GZIP_START, b"%PDF", b"\x89PNG", b"\xff\xd8\xff")
+# Formats that are known and not read, by how they begin. Failing that, by their names' endings.
+FORMATS = {
+    rb"\xd0\xcf\x11\xe0": "an old Excel or Office file (.xls)",
+    rb"\x1f\x8b|BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd": "packed (gzip twice, bzip2, xz, 7z, "
+    "RAR or zstd)",
+    rb"%PDF": "a PDF",
+    rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
+    rb"(\xef\xbb\xbf)?\s*(\[\s*)?(\{\s*\"|\[\s*[\[\"\d])": "JSON",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": "a web page (HTML) or XML",
+    rb"ARROW1|FEA1": "an Arrow or Feather file",
+    rb"RD[AX]\d|X\n\0\0": "R's own (RDS or RData)",
+    rb"<stata_dta>": "a Stata file",
+    rb"\$FL[23]": "an SPSS file",
+    rb"SQLite format": "an SQLite database",
+    rb"\x89HDF|CDF[\x01\x02]": "HDF5 or NetCDF",
+    rb"(?s)PK.{28}mimetypeapplication/vnd.oasis": "an OpenDocument file (.ods)",
+}
+ENDINGS = (".ods", ".xlsb", ".numbers", ".docx", ".sas7bdat", ".dta", ".dbf", ".dbc", ".pkl")
 
 Row = tuple[int, list[str]]
 """A line number, and the cells on that line."""
@@ -32,32 +49,21 @@ Rows = Callable[[], RowStream]
 """Starts again from the top at each call."""
 
 
-def readings(file: File, encoding: str | None) -> tuple[dict[str, Rows], list[str]]:
-    """The ways to split the file into cells, by sheet or by separator, and any note."""
+def readings(file: File, ledger: Ledger) -> dict[str, Rows]:
+    """The ways to split the file into cells, by sheet or by separator."""
     with file.open() as stream:
         start = stream.read(4096)
-    if start.startswith(ZIP_START):
-        return _by_sheet(file), []
-    if start.startswith(OTHER_STARTS):
+    formats = [name for pattern, name in FORMATS.items() if re.match(pattern, start)]
+    formats += [f"a {ending} file" for ending in ENDINGS if file.name.lower().endswith(ending)]
+    if formats:
         raise CovidLabError(
-            f"{file.name} is not a CSV, TSV or xlsx file. Unpack it, or save it as one of those."
+            f"{file.name} is {formats[0]}, so it has no table that covidlab reads. "
+            "Unpack it, or save it as CSV or xlsx."
         )
-    notes: list[str] = []
-    if not encoding:
-        encoding, notes = _encoding(file, start)
-    return {mark: partial(_text_rows, file, encoding, mark) for mark in SEPARATORS}, notes
-
-
-def _encoding(file: File, start: bytes) -> tuple[str, list[str]]:
-    """The file's character set, and a note if that is a guess."""
-    wide = _wide_encoding(start)
-    if wide is not None:
-        return wide, []
-    if _is_utf8(file):
-        return "utf-8", []
-    guess = _code_page(file)
-    note = f"The file is not UTF-8, so it was read as {guess}. If names look wrong, pass encoding=."
-    return guess, [note]
+    if start.startswith(ZIP_START):
+        return _by_sheet(file)
+    encoding = ledger.told.encoding or _wide_encoding(start) or _narrow_encoding(file, ledger)
+    return {mark: partial(_text_rows, file, encoding, mark) for mark in SEPARATORS}
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -72,25 +78,20 @@ def _wide_encoding(start: bytes) -> str | None:
     return "utf-16-be" if zeros_come_first else "utf-16-le"
 
 
-def _is_utf8(file: File) -> bool:
+def _narrow_encoding(file: File, ledger: Ledger) -> str:
+    """UTF-8, or else a code page. Western text has an accent here and there, and Cyrillic words."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     with file.open() as stream:
         try:
             while chunk := stream.read(CHUNK):
                 decoder.decode(chunk)
+            return "utf-8"
         except UnicodeDecodeError:
-            return False
-    return True
-
-
-def _code_page(file: File) -> str:
-    """Western languages have an accent here and there. Cyrillic has whole words of such bytes."""
-    with file.open() as stream:
-        chunk = stream.read(CHUNK)
-        while chunk and chunk.isascii():
-            chunk = stream.read(CHUNK)
-    has_whole_word = re.search(rb"[\xc0-\xff]{4}", chunk)
-    return "cp1251" if has_whole_word else "cp1252"
+            page = "cp1251" if re.search(rb"[\xc0-\xff]{4}", chunk) else "cp1252"
+    note = f"The file is not UTF-8, so it was read as {page}. If names look wrong, pass encoding=."
+    pages = list(dict.fromkeys([page, "cp1252", "cp1250", "cp1251", "cp932", "gb18030"]))
+    question = "The file is not UTF-8. Which alphabet is it in?"
+    return ledger.decide(Decision("encoding", question, pages, [Evidence(page, note)]))
 
 
 def _text_rows(file: File, encoding: str, separator: str) -> RowStream:
@@ -109,6 +110,11 @@ def _text_rows(file: File, encoding: str, separator: str) -> RowStream:
                     yield line, cells
                 line = reader.line_num + 1
     except csv.Error as error:
+        if reader.line_num == line:
+            raise CovidLabError(
+                f"Line {line} of {file.name} has a cell of over {csv.field_size_limit():,} "
+                "characters, which is too long for a table. Check that the file is one."
+            ) from error
         raise CovidLabError(
             f"Line {line} of {file.name} opens a quotation that is not closed. Mend it."
         ) from error

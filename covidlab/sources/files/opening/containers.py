@@ -16,8 +16,8 @@ import pandas as pd
 from covidlab.errors import CovidLabError, Question
 
 LARGEST = 500_000_000  # bytes, before and after unpacking
-TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
-UPLOAD_ENDINGS = ".csv,.tsv,.txt,.xlsx,.gz,.zip"
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".parquet")
+UPLOAD_ENDINGS = ".csv,.tsv,.txt,.xlsx,.parquet,.gz,.zip"
 DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
 GZIP_START = b"\x1f\x8b"
 ZIP_START = b"PK\x03\x04"
@@ -28,10 +28,8 @@ Stream = IO[bytes] | gzip.GzipFile
 class File(NamedTuple):
     name: str
     open: Callable[[], AbstractContextManager[Stream]]
-
-
-def is_table(source: object) -> bool:
-    return isinstance(source, pd.DataFrame | pd.Series)
+    is_typed: bool = False
+    """Whether it was written from a table of numbers, so that a point is a decimal mark."""
 
 
 def as_file(source: object) -> File:
@@ -48,7 +46,7 @@ def as_file(source: object) -> File:
             "Give it a path, an upload or a DataFrame."
         )
     check_size(name, len(content))
-    return _from_bytes(name, bytes(content))
+    return File(name, partial(io.BytesIO, bytes(content)))
 
 
 def _one_upload(source: object) -> object:
@@ -76,10 +74,6 @@ def _name_and_content(source: object) -> tuple[str, object]:
     return name, content
 
 
-def _from_bytes(name: str, content: bytes) -> File:
-    return File(name, partial(io.BytesIO, content))
-
-
 def _from_path(source: str | os.PathLike) -> File:
     path = Path(os.path.expanduser(source))
     if not os.path.isfile(path):
@@ -96,7 +90,7 @@ def _from_table(table: pd.DataFrame | pd.Series) -> File:
         name = table.name if isinstance(table.name, str) else name
         table = table.to_frame("count" if table.name is None else table.name)
     text = _flat(table).to_csv(index=False)
-    return _from_bytes(f"{name}.csv", text.encode())
+    return File(f"{name}.csv", partial(io.BytesIO, text.encode()), is_typed=True)
 
 
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -122,12 +116,9 @@ def check_size(name: str, size: int) -> None:
 
 
 def unpacked(file: File, sheet: str | None) -> tuple[File, str | None]:
-    """The file inside a .gz or .zip, and `sheet` unless it served to pick that file."""
+    """The table inside a .gz, a .zip or Parquet, and `sheet` unless it served to pick that file."""
     with file.open() as stream:
         start = stream.read(4)
-        if start == b"PAR1":
-            content = _from_table(pd.read_parquet(io.BytesIO(start + stream.read())))
-            return File(file.name, content.open), sheet
     try:
         members = _tables_in_zip(file) if start == ZIP_START else []
         if members:
@@ -138,13 +129,34 @@ def unpacked(file: File, sheet: str | None) -> tuple[File, str | None]:
         elif start.startswith(GZIP_START):
             inner = File(file.name.removesuffix(".gz"), partial(_gunzipped, file))
         else:
-            return file, sheet
+            return _from_parquet(file), sheet
         _check_unpacked_size(inner)
     except DAMAGE as error:
         raise CovidLabError(
             f"{file.name} is damaged or locked. Unpack it yourself, or download it again."
         ) from error
-    return inner, sheet
+    return _from_parquet(inner), sheet
+
+
+def _from_parquet(file: File) -> File:
+    """Any other file is left as it is."""
+    with file.open() as stream:
+        if stream.read(4) != b"PAR1":
+            return file
+        content = io.BytesIO(b"PAR1" + stream.read())
+    try:
+        from pyarrow import ArrowException, parquet
+    except ImportError as error:
+        raise CovidLabError(
+            f"{file.name} is a Parquet file, which needs pyarrow. "
+            "Install that with `pip install pyarrow`, or save the table as CSV."
+        ) from error
+    try:
+        size = parquet.read_metadata(content)
+        check_size(f"{file.name}, once unpacked,", 4 * size.num_rows * size.num_columns)
+        return _from_table(parquet.ParquetFile(content).read().to_pandas())._replace(name=file.name)
+    except (ArrowException, OSError) as error:
+        raise CovidLabError(f"{file.name} is damaged Parquet. Download it again.") from error
 
 
 @contextmanager
@@ -160,10 +172,10 @@ def _unzipped(file: File, member: str) -> Iterator[Stream]:
 
 
 def _tables_in_zip(file: File) -> list[str]:
-    """The files that may hold counts. A workbook is a zip too, and has none."""
+    """The files that may hold counts. An office document is a zip too, and has none."""
     with file.open() as stream, zipfile.ZipFile(stream) as folder:
         names = folder.namelist()
-    if any(name.startswith("xl/") for name in names):
+    if any(name.startswith(("xl/", "word/", "content.xml", "Index/")) for name in names):
         return []
     files = [name for name in names if not name.endswith("/")]
     visible = [name for name in files if not Path(name).name.startswith(".")]

@@ -11,6 +11,8 @@ import pandas as pd
 
 from covidlab.cases import WEEK
 from covidlab.errors import CovidLabError, Question
+from covidlab.sources.files.decisions import Ledger
+from covidlab.sources.files.options import Options
 from covidlab.sources.files.parsing.weeks import year_and_week
 from covidlab.sources.names import plain
 
@@ -29,6 +31,7 @@ MONTHS = [
     "nov",
     "dec|dez|dic",
 ]
+FIRST_YEAR = 1679  # pandas counts nanoseconds, and they reach no further
 SMALL_WORDS = ("st", "nd", "rd", "th", "of", "de", "er")  # as in "1st of May" and "1er mai"
 TIME = (
     r"[T ,]+(at )?\d\d?[:.]\d\d([:.]\d\d([.,]\d+)?)?"  # hours, minutes and seconds
@@ -100,7 +103,7 @@ def _date(year: int, month: int, day: int) -> datetime.date | None:
         date = datetime.date(year, month, day)
     except (ValueError, OverflowError):
         return None
-    return date if 1800 < year < 2200 else None
+    return date if 1300 < year < 2200 else None
 
 
 def _without_weekday_or_time(text: str) -> str:
@@ -184,17 +187,14 @@ Guess = Sequence[Way]
 
 def read_dates(texts: Sequence[str], dayfirst: bool | None = None) -> pd.DatetimeIndex:
     """The dates that `texts` mean."""
-    dates, _ = find_dates(texts, dayfirst)
-    return dates
+    return find_dates(texts, Ledger(Options(dayfirst=dayfirst)))
 
 
-def find_dates(
-    texts: Sequence[str], dayfirst: bool | None, others: Sequence[str] = ()
-) -> tuple[pd.DatetimeIndex, list[str]]:
-    """The dates, and notes. `others`, from the same column, help to tell the day from the month."""
-    styles = _by_style([*texts, *others])
-    is_mixed = len(styles) > 1
-    ways = [_ways(style, group, dayfirst, is_mixed) for style, group in styles.items()]
+def find_dates(texts: Sequence[str], ledger: Ledger) -> pd.DatetimeIndex:
+    """The same, with a note of the order that the whole column shows."""
+    styles = _by_style(texts)
+    dayfirst = ledger.told.dayfirst
+    ways = [_ways(style, group, dayfirst, len(styles) > 1) for style, group in styles.items()]
 
     # A spreadsheet may have rewritten only some dates. The right guess knits them together.
     best, *rivals = sorted(itertools.product(*ways), key=_scatter)
@@ -203,16 +203,21 @@ def find_dates(
         if not _is_clearly_worse(rival, best, is_anchored):
             _ask_if_they_differ(best, rival)
 
-    notes = []
     for way in best:
-        if way.order in ORDER_NOTES:
-            example = next(iter(way.days))
-            notes.append(ORDER_NOTES[way.order].format(example))
+        note = ORDER_NOTES.get(way.order, "").format(next(iter(way.days)))
+        ledger.note(note, is_unusual=way.order == "ydm")
+    if len(best) == 1 and best[0].order != "ymd":
+        ledger.settled["dayfirst"] = best[0].order == "dmy"
     days = _days(best)
-    return pd.DatetimeIndex([days[text] for text in texts]).as_unit("ns"), notes
+    if days and min(days.values()).year < FIRST_YEAR:
+        raise CovidLabError(
+            f"The dates go back to {min(days.values()).year}, and covidlab's calendar begins in "
+            f"{FIRST_YEAR}. Add 400 to each year, which keeps the weekdays, or mend a mistyped one."
+        )
+    return pd.DatetimeIndex([days[text] for text in texts]).as_unit("ns")
 
 
-def _by_style(texts: list[str]) -> dict[str, dict[str, Readings]]:
+def _by_style(texts: Sequence[str]) -> dict[str, dict[str, Readings]]:
     styles: dict[str, dict[str, Readings]] = {}
     for text in dict.fromkeys(texts):
         style, readings = _readings(text, True)
@@ -253,36 +258,21 @@ def _ways(
 
 def _days(guess: Guess) -> dict[str, datetime.date]:
     """What each text means, by this guess."""
-    days: dict[str, datetime.date] = {}
-    for way in guess:
-        days |= way.days
-    return days
-
-
-def _span(guess: Guess) -> int:
-    """Days from the earliest date to the latest."""
-    days = _days(guess).values()
-    return (max(days) - min(days)).days
-
-
-def _distinct_days(guess: Guess) -> int:
-    return len(set(_days(guess).values()))
+    return {text: day for way in guess for text, day in way.days.items()}
 
 
 def _scatter(guess: Guess) -> tuple[int, int]:
-    """The likeliest guess has the shortest span, and then the fewest dates that coincide."""
-    return _span(guess), -_distinct_days(guess)
+    """The likeliest guess spans the fewest days, and then has the fewest dates that coincide."""
+    days = set(_days(guess).values())
+    return (max(days) - min(days)).days if days else 0, -len(days)
 
 
 def _is_clearly_worse(rival: Guess, best: Guess, is_anchored: bool) -> bool:
     """`is_anchored`: whether some of the dates are certain, so that the rest should lie near."""
-    if _distinct_days(rival) < _distinct_days(best):
-        return True
-    if is_anchored:
-        return _span(rival) > _span(best)
+    longer, coinciding = (own - least for own, least in zip(_scatter(rival), _scatter(best)))
     # Days taken for years are spread over years. Days taken for months may be monthly reports.
     is_about_the_year = any(way.order == "ymd" for way in (*best, *rival))
-    return is_about_the_year and _span(rival) > _span(best) + 360
+    return coinciding > 0 or (is_anchored and longer > 0) or (is_about_the_year and longer > 360)
 
 
 def _ask_if_they_differ(best: Guess, rival: Guess) -> None:

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from covidlab.errors import CovidLabError, Question
+from covidlab.sources.files.decisions import DOUBTFUL, PROOF, Decision, Evidence, Ledger
+from covidlab.sources.files.options import Options
 
 BLANK_MARKS = {"", "-", "–", "—", ".", "..", "...", "…", ":", "?"}
 BLANK_WORDS = {"na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "\\n"}
@@ -33,33 +36,43 @@ def _bare(text: str) -> str:
     return ACCOUNTANTS_MINUS.sub(lambda match: f"-{match[1] or match[2]}", text)
 
 
-def read_numbers(
-    texts: Sequence[str], lines: Sequence[int], decimal: str | None
-) -> tuple[np.ndarray, list[str]]:
-    """The numbers, NaN where a cell is blank, and any note. `lines` says where each text is."""
+def read_numbers(texts: Sequence[str], lines: Sequence[int], ledger: Ledger) -> np.ndarray:
+    """The numbers, NaN where a cell is blank. `lines` says where each text is."""
+    if replace := ledger.told.replace:
+        texts = [str(replace.get(text, text)) for text in texts]
+    joined = " ".join(texts) + " "
+    if re.fullmatch(r"[-\d. ]*", joined, re.A) and not re.search(r"\.\d{3} ", joined):
+        with suppress(ValueError):  # nearly every file is this plain, and it is ten times quicker
+            return np.array([text or "nan" for text in texts], float)
     bare = {text: _bare(text) for text in dict.fromkeys(texts) if not is_blank(text)}
-    notes: list[str] = []
-    if decimal is None:
-        decimal, notes = _decimal_mark([text for text in bare.values() if NUMBER.fullmatch(text)])
-    values = {}
-    for text, digits in bare.items():
-        value = _value(digits, decimal)
-        if value is None:
-            raise CovidLabError(
-                f"Line {lines[texts.index(text)]} has {text[:40]!r} where a count should be. "
-                "Write a plain number there, or leave the cell empty."
-            )
-        values[text] = value
-    return np.array([values.get(text, np.nan) for text in texts]), notes
+    numbers = [text for text in bare.values() if NUMBER.fullmatch(text)]
+    decimal = ledger.told.decimal or _decimal_mark(numbers, ledger)
+    values = {text: _value(digits, decimal) for text, digits in bare.items()}
+    if wrong := [text for text, value in values.items() if value is None]:
+        sentence = (
+            f"Line {lines[list(texts).index(wrong[0])]} has {wrong[0][:40]!r} where a count "
+            "should be. What should stand for such cells?"
+        )
+        raise Question(sentence, "replace", _replacements(wrong, dict(replace or {})))
+    return np.array([values.get(text, np.nan) for text in texts], float)
+
+
+def _replacements(wrong: list[str], given: dict[str, object]) -> list[dict[str, object]]:
+    """The number in each text, or half of it for "<5", and nothing at all."""
+    nearest: dict[str, object] = {}
+    for text in wrong:
+        match = re.fullmatch(r"(<?)[^\d-]*(\d+)\D*", text)
+        nearest[text] = int(match[2]) // (2 if match[1] else 1) if match else None
+    blanks = dict.fromkeys(wrong)
+    return [given | each for each in ([blanks] if nearest == blanks else [nearest, blanks])]
 
 
 def rough_sizes(texts: Sequence[str]) -> np.ndarray:
-    """Numbers that only need comparing. Any that cannot be read count as 0."""
+    """Numbers that only need comparing. If any cannot be read, all count as 0."""
     try:
-        numbers, _ = read_numbers(texts, range(len(texts)), None)
+        return np.nan_to_num(read_numbers(texts, range(len(texts)), Ledger(Options())))
     except CovidLabError:
         return np.zeros(len(texts))
-    return np.nan_to_num(numbers)
 
 
 def _value(digits: str, decimal: str) -> float | None:
@@ -83,45 +96,31 @@ def _in_thousands(text: str, mark: str) -> bool:
     return bool(re.fullmatch(pattern, text))
 
 
-def _decimal_mark(texts: list[str]) -> tuple[str, list[str]]:
-    """The mark, and a note if it is only the likelier of the two."""
-    with_point = _marked(texts, ".")
-    with_comma = _marked(texts, ",")
-    if not all(_in_thousands(text, ".") for text in with_point):
-        return ".", []
-    if not all(_in_thousands(text, ",") for text in with_comma):
-        return ",", []
-    if with_point and with_comma:
-        raise _which_mark(f"The counts include both {with_point[0]} and {with_comma[0]}.")
-    if with_point:
-        return _decimal_or_thousands(texts, ".")
-    if with_comma:
-        return _decimal_or_thousands(texts, ",")
-    return ".", []
+def _decimal_mark(texts: list[str], ledger: Ledger) -> str:
+    """A mark that cannot be grouping thousands is the decimal one. In 1.234 it could be either."""
+    # A number with an exponent says nothing about thousands.
+    marked = {mark: [x for x in texts if mark in x and "e" not in x] for mark in OTHER_MARK}
+    for mark, own in marked.items():
+        if not all(_in_thousands(text, mark) for text in own):
+            return mark
+    evidence = [each for mark, own in marked.items() if own for each in _either(texts, own, mark)]
+    if not evidence:
+        return "."
+    example = [*marked["."], *marked[","]][0]
+    question = f"{example} could be a decimal or thousands. Which is the decimal mark?"
+    return ledger.decide(Decision("decimal", question, [".", ","], evidence))
 
 
-def _marked(texts: list[str], mark: str) -> list[str]:
-    """The numbers that have this mark. One with an exponent says nothing about thousands."""
-    return [text for text in texts if mark in text and "e" not in text]
-
-
-def _decimal_or_thousands(texts: list[str], mark: str) -> tuple[str, list[str]]:
-    """The decimal mark, where the only mark in sight could be either, as in 1.234."""
+def _either(texts: list[str], marked: list[str], mark: str) -> list[Evidence]:
     other = OTHER_MARK[mark]
-    marked = _marked(texts, mark)
-    example = marked[0]
+    note = f"{marked[0]} was read as a decimal. If it is thousands, pass decimal={other!r}."
+    as_decimal = Evidence(mark, note, DOUBTFUL)
     if all(text.endswith(f"{mark}000") and text.count(mark) == 1 for text in texts):
-        note = f"{example} was read as a decimal. If it is thousands, pass decimal={other!r}."
-        return mark, [note]
+        return [as_decimal]
     if any(text.count(mark) > 1 for text in marked):
-        return other, []
+        return [Evidence(other, "", PROOF)]
+    note = f"{marked[0]} was read as thousands. If it is a decimal, pass decimal={mark!r}."
     unmarked = [abs(int(text)) for text in texts if text.lstrip("+-").isdigit()]
-    smallest = min(abs(int(text.replace(mark, ""))) for text in marked)
-    if unmarked and max(unmarked) >= smallest:  # a bigger number went without the mark
-        raise _which_mark(f"{example} could be a decimal or thousands.")
-    note = f"{example} was read as thousands. If it is a decimal, pass decimal={mark!r}."
-    return other, [note]
-
-
-def _which_mark(sentence: str) -> Question:
-    return Question(f"{sentence} Which is the decimal mark?", "decimal", [".", ","])
+    smallest = min(abs(float(text.replace(mark, "").replace(other, "."))) for text in marked)
+    bigger_went_without = max(unmarked, default=0) >= smallest
+    return [Evidence(other, note, DOUBTFUL)] + [as_decimal] * bigger_went_without

@@ -2,27 +2,28 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 from epiweeks import Week
 
-from covidlab.errors import CovidLabError, Question
+from covidlab.errors import Question
+from covidlab.sources.files.decisions import LIKELY, PROOF, Decision, Evidence
 from covidlab.sources.files.layout.headings import words
 
-WEEK_WORDS = {"week", "wk", "epiweek", "yearweek", "woche", "meldewoche", "kw", "semaine", "semana"}
-YEAR_WORDS = {"year", "yr", "epiyear", "jahr", "meldejahr", "annee", "ano"}
+WEEK_WORDS = (
+    r"(epi|iso|year|mmwr)?(week|wk)(no|nr|num|number)?|(melde|kalender)?woche|kw|"
+    r"se|sem|semaine|semana|settimana|vecka|veckonummer|uge|uke|viikko|tydzien"
+)
+NUMBERED = rf"(?:w|{WEEK_WORDS})[-_. ]*(?P<week>\d\d?)"
+YEAR = r"(?P<year>\d{4})"
 CDC_WORDS = {"mmwr", "cdc"}
-EPI_WORDS = {"epi", "epiweek", "epidemiological", "semana"}  # used of both systems
+EPI_WORDS = {"epi", "epiweek", "epidemiological", "semana", "sem", "se"}  # used of both systems
 NAMED = {"iso": "ISO weeks, Monday to Sunday", "cdc": "CDC weeks, Sunday to Saturday"}
 
 
 def is_week_heading(heading: str) -> bool:
-    return bool(WEEK_WORDS & set(words(heading)))
-
-
-def is_year_heading(heading: str) -> bool:
-    return bool(YEAR_WORDS & set(words(heading)))
+    return any(re.fullmatch(WEEK_WORDS, word) for word in words(heading))
 
 
 def as_week(text: str) -> str:
@@ -32,60 +33,59 @@ def as_week(text: str) -> str:
 
 
 def year_and_week(text: str) -> tuple[int, int] | None:
-    match = re.fullmatch(r"(\d{4})-?W(\d\d?)", text, re.I)
-    return (int(match[1]), int(match[2])) if match else None
+    """Of "2024-W07", or "Semana 7 2024"."""
+    match = re.fullmatch(f"{YEAR}[-/_ ]?{NUMBERED}", text, re.I)
+    match = match or re.fullmatch(f"{NUMBERED}[-/_., ]+{YEAR}", text, re.I)
+    return (int(match["year"]), int(match["week"])) if match else None
 
 
-def week_system(
-    numbered: Iterable[tuple[int, int]], headings: Sequence[str], others: Sequence[str]
-) -> str:
-    """Either "iso" or "cdc", by the weeks' own headings, a week 53, or the file's other words."""
-    own = _words_in(headings)
-    if "iso" in own:
-        return "iso"
-    if own & CDC_WORDS:
-        return "cdc"
-
-    long_years = {year for year, week in numbered if week == 53}
-    possible = [system for system in NAMED if _all_have_53(long_years, system)]
-    if len(possible) == 1:
-        return possible[0]
-
-    nearby = _words_in(others)
-    if nearby & CDC_WORDS:
-        return "cdc"
-    if not own & EPI_WORDS:
-        is_iso_notation = len(headings) == 1
-        is_in_english = own & {"week", "wk"}
-        if is_iso_notation or not is_in_english:
-            return "iso"
-        if "ili" in nearby:  # the American term; Europe publishes it with ISO's notation
-            return "cdc"
-    sentence = f"The weeks are numbered. Are they {NAMED['iso']}, or {NAMED['cdc']}?"
-    raise Question(sentence, "weeks", list(NAMED))
+def whose(texts: Sequence[str], headings: Sequence[str], others: Sequence[str]) -> Decision:
+    """By the weeks' own headings, a week 53, or the file's other words. The first sign decides."""
+    own = set(words(" ".join(headings)))
+    nearby = set(words(" ".join(others)))
+    possible = [system for system in NAMED if all(_last_day(text, system) for text in texts)]
+    is_iso_notation = len(headings) == 1 and "week" not in texts[0]
+    is_plain = not own & EPI_WORDS
+    signs = [
+        ("iso" in own or "isoweek" in own, "iso", PROOF),
+        (own & CDC_WORDS, "cdc", PROOF),
+        (possible == ["iso"], "iso", PROOF),
+        (possible == ["cdc"], "cdc", PROOF),
+        (nearby & CDC_WORDS, "cdc", LIKELY),
+        (is_plain and (is_iso_notation or not own & {"week", "wk"}), "iso", LIKELY),
+        (is_plain and "ili" in nearby, "cdc", LIKELY),  # Europe publishes it in ISO's notation
+    ]
+    note = "The weeks were read as {}. If that is wrong, pass weeks=."
+    evidence = [Evidence(x, note.format(NAMED[x]), strength) for seen, x, strength in signs if seen]
+    question = f"The weeks are numbered. Are they {NAMED['iso']}, or {NAMED['cdc']}?"
+    return Decision("weeks", question, list(NAMED), evidence[:1])
 
 
-def _words_in(texts: Iterable[str]) -> set[str]:
-    return {word for text in texts for word in words(text)}
+def _last_day(text: str, system: str) -> datetime.date | None:
+    try:
+        return Week(*year_and_week(text) or (0, 0), system).enddate()
+    except ValueError:
+        return None
 
 
-def _all_have_53(years: Iterable[int], system: str) -> bool:
-    for year in years:
-        end_of_53 = Week(year, 53, system, validate=False).enddate()
-        new_year = Week(year + 1, 1, system).startdate()
-        if end_of_53 >= new_year:
-            return False
-    return True
-
-
-def last_days(numbered: Sequence[tuple[int, int]], system: str) -> pd.DatetimeIndex:
+def last_days(texts: Sequence[str], system: str, may_omit: bool) -> dict[str, datetime.date | None]:
     """The day on which each week ends."""
-    ends: dict[tuple[int, int], datetime.date] = {}
-    for year, week in dict.fromkeys(numbered):
-        try:
-            ends[year, week] = Week(year, week, system).enddate()
-        except ValueError as error:
-            raise CovidLabError(
-                f"{year} has no week {week} in {NAMED[system]}. Check the file, and weeks=."
-            ) from error
-    return pd.DatetimeIndex([ends[week] for week in numbered]).as_unit("ns")
+    ends = {text: _last_day(text, system) for text in texts}
+    for text, end in ends.items():
+        if end is None and not may_omit:
+            sentence = f"{text[:4]} has no week 53 in {NAMED[system]}. Should it be left out?"
+            raise Question(sentence, "undated", ["omit"], "Check weeks=, or pass undated='omit'.")
+    return ends
+
+
+def side_by_number(dates: pd.Series, texts: pd.Series) -> list[str]:
+    """Which end of their numbered weeks the dates are, if just one fits. A Sunday may fit both."""
+    numbers = pd.to_numeric(texts.str.extract(r"(\d\d?)(?:\.0)?$")[0])
+    pairs = pd.DataFrame({"date": dates, "number": numbers}).dropna().drop_duplicates()[:400]
+    sides = set()
+    for system in NAMED:
+        own = [(day.date(), Week.fromdate(day.date(), system), n) for day, n in pairs.to_numpy()]
+        for side, edge in {"start": Week.startdate, "end": Week.enddate}.items():
+            if sum(week.week == n and edge(week) == day for day, week, n in own) > 0.9 * len(own):
+                sides.add(side)
+    return list(sides) if len(sides) == 1 else []

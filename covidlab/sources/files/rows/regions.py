@@ -1,213 +1,183 @@
-"""Picking one region's rows out of a table, in two passes: one to look, and one to keep."""
+"""Which rows: the regions that a table has, in its labels or its headings, and one of them."""
 
-from collections.abc import Iterable, Iterator
+import re
 from functools import cache
 from typing import NamedTuple
 
-from covidlab.errors import CovidLabError, Question, suggestion
+import numpy as np
+import pandas as pd
+
+from covidlab.errors import Question, suggestion
 from covidlab.sources import bundled
-from covidlab.sources.files.layout.columns import Layout
+from covidlab.sources.files.decisions import Ledger
+from covidlab.sources.files.layout import headings as heads
 from covidlab.sources.files.layout.headings import is_place, is_total, label_key, meanings, words
-from covidlab.sources.files.opening.cells import Row, Rows, tidy
-from covidlab.sources.files.options import Options
-from covidlab.sources.files.parsing.dates import is_date
-from covidlab.sources.files.parsing.numbers import is_number
-from covidlab.sources.files.rows.matching import Directory, Labels, Match, find_match, means_all
-from covidlab.sources.files.rows.where import picked_rows
-from covidlab.sources.names import place_key
+from covidlab.sources.files.rows.row_dates import DatedTable
+from covidlab.sources.files.rows.table import heading_for, picked_groups
+from covidlab.sources.names import place_key, plain
 from covidlab.text import listed
 
 
 class Selection(NamedTuple):
-    rows: list[Row]
+    groups: np.ndarray
     name: str | None
-    heading: str
+    heading: str = ""
     """Of the column that the name stands in."""
-    places: list[int]
-    """Which of the labels name places."""
-    all_dates: list[str]
-    """Every date in the file, whatever its region."""
-    notes: list[str]
+    columns: list[str] | None = None
+    """The region's own columns, where the headings name the regions."""
 
 
-class Survey(NamedTuple):
-    """What a first pass keeps."""
-
-    groups: dict[Labels, list[Labels]]
-    """The distinct labels of the dated rows, tidied, each with its raw spellings."""
-    undated: set[Labels]
-    """The raw labels of the other rows."""
-    dates: list[str]
+@cache
+def known_places() -> dict[str, str]:
+    """The bundled table's names, by their keys."""
+    return {place_key(name): name for name in bundled.populations().index}
 
 
-def select(layout: Layout, options: Options, wanted: list[int]) -> Selection:
-    """The rows of the region, with only the `wanted` columns filled. "all" takes every row."""
-    body = picked_rows(layout, options.where)
-    survey = _survey(layout, body)
-    directory = Directory(layout.label_headings, survey.groups)
-    places = _places(directory, means_all(options.region))
-    notes = []
-    if layout.merged:
-        notes.append("A row that names no region was taken to belong to the region above it.")
+class Directory:
+    """The labels of the rows that `where` picks."""
 
-    region = options.region
-    match = None if region is None else find_match(region, directory)
-    if region is None:
-        name, heading = _only_region(directory, places, options)
-    elif match is not None:
-        name, heading = match.name, directory.headings[match.label]
-        notes += _about_the_match(match, directory)
-        survey = _narrowed(survey, match)
-    elif means_all(region):
-        name, heading = "All regions", ""
-    else:
-        _check_none_is_named(region, directory, places)
-        name, heading = region, ""
-        notes.append(f"The file names no region, so its counts were taken to be those of {region}.")
-    rows = list(_gather(layout, body, survey, wanted))
-    return Selection(rows, name, heading, places, survey.dates, notes)
+    def __init__(self, dated: DatedTable, ledger: Ledger, is_all: bool) -> None:
+        self.table = dated.table
+        self.labels = picked_groups(self.table, ledger.where)
+        real = self.labels[self.labels.index.isin(dated.dated_groups)]
+        self.names = {str(each): sorted(set(real[each]) - {""}) for each in real.columns}
+        self._columns = {heading: self.labels[heading].to_numpy() for heading in self.names}
+        self._keys = cache(self._keys_under)
+        layout = self.table.layout
+        self.places = self._places(is_all)
+        self.in_headings = heads.regions_in([] if layout.wide else layout.named(layout.numeric))
 
+    def _places(self, is_all: bool) -> list[str]:
+        """Labels that name places: by their heading, by a known name, or failing those by codes."""
+        places = []
+        for heading, names in self.names.items():
+            has_known = any(place_key(name) in known_places() for name in names[:50])
+            if is_place(heading) or (has_known and not meanings(heading)):
+                places.append(heading)
+        varied = [heading for heading, names in self.names.items() if len(names) > 1]
+        if set(places) & set(varied):
+            return places
+        codes = [heading for heading in self.names if heads.codes_places(heading)]
+        # "all" asks for every place, so a lone label that we cannot read must name them.
+        unknown = [heading for heading in varied if not meanings(heading)]
+        return places + (codes or (unknown if is_all and len(unknown) == 1 else []))
 
-def _survey(layout: Layout, body: Rows) -> Survey:
-    dated: dict[Labels, None] = {}  # a set that keeps its order
-    undated = set()
-    is_real_date: dict[str, bool] = {}
-    for _, cells in body():
-        raw = tuple([cells[column] for column in layout.labels])
-        if layout.wide:
-            if any(is_number(tidy(cells[column])) for column in reversed(layout.dates)):
-                dated[raw] = None
-            continue
-        text = layout.date_text(cells)
-        if text not in is_real_date:
-            is_real_date[text] = is_date(text, True)
-        if is_real_date[text]:
-            dated[raw] = None
-        else:
-            undated.add(raw)
-    dates = [text for text, is_real in is_real_date.items() if is_real]
-    return Survey(_by_spelling(dated), undated, dates)
+    def regions(self, heading: str) -> list[str]:
+        return [name for name in self.names[heading] if not is_total(name)]
 
+    def is_coded(self, heading: str) -> bool:
+        names = self.names[heading][:50]
+        codes = [name for name in names if re.fullmatch(r"[A-Z]{2,3}|[A-Z]{0,4}[\d.]+[A-Z]?", name)]
+        return heads.codes_places(heading) or len(codes) > len(names) / 2
 
-def _by_spelling(raws: Iterable[Labels]) -> dict[Labels, list[Labels]]:
-    """Each label takes the first of its spellings, so that "ITALY" and "Italy " are one place."""
-    groups: dict[Labels, list[Labels]] = {}
-    first_spelling: dict[tuple[int, str], str] = {}
-    for raw in raws:
-        labels = []
-        for label, cell in enumerate(raw):
-            text = " ".join(tidy(cell).replace("_", " ").split())
-            labels.append(first_spelling.setdefault((label, label_key(text)), text))
-        groups.setdefault(tuple(labels), []).append(raw)
-    return groups
+    def menu(self) -> str | None:
+        """The heading to list regions from: names before codes, countries, and then the widest."""
 
+        def rank(heading: str) -> tuple[bool, bool, int]:
+            is_country = bool(heads.COUNTRY & set(words(heading)))
+            return self.is_coded(heading), not is_country, len(self.names[heading])
 
-def _places(directory: Directory, is_all: bool) -> list[int]:
-    """The labels that name places: by their heading, by a known name, or failing those by codes."""
-    headings = directory.headings
-    known = {place_key(name) for name in bundled.populations().index}
-    places = []
-    for label, heading in enumerate(headings):
-        has_known = any(place_key(name) in known for name in directory.names[label][:50])
-        if is_place(heading) or (has_known and not meanings(heading)):
-            places.append(label)
+        return min((x for x in self.places if len(self.regions(x)) > 1), key=rank, default=None)
 
-    varied = [label for label, names in enumerate(directory.names) if len(names) > 1]
-    if set(places) & set(varied):
-        return places
-    codes = [label for label, heading in enumerate(headings) if _codes_places(heading)]
-    if codes:
-        return places + codes
-    # "all" asks for a sum over places, so a lone label that we cannot read must name them.
-    unknown = [label for label in varied if not meanings(headings[label])]
-    if is_all and len(unknown) == 1:
-        return places + unknown
-    return places
+    def select(self, ledger: Ledger, under: str | None = None) -> Selection:
+        """The rows of the region that was asked for. "all" takes every row."""
+        region = ledger.told.region
+        every = self.labels.index.to_numpy()
+        if region is None:
+            return Selection(every, *self._only_region(ledger))
+        own = [x for x, name in self.in_headings.items() if _squeezed(name) == _squeezed(region)]
+        if own and (ledger.told.column is None or not self.places):
+            return Selection(every, self.in_headings[own[0]], "", own)
+        if match := self._match(region, np.ones(len(every), bool), ledger, under):
+            if (self._columns[match.heading] == "").any():
+                ledger.note("Rows that name no region were left out.")
+            return match._replace(groups=every[match.groups])
+        if plain(region) == "all":
+            return Selection(every, "All regions")
+        widest_first = sorted(self.places, key=lambda heading: heading != self.menu())
+        choices = [name for heading in widest_first for name in self.regions(heading)]
+        if choices:
+            sentence = f"The file has no {region!r}.{suggestion(region, choices)} Which is wanted?"
+            raise Question(sentence, "region", choices)
+        ledger.note(f"The file names no region, so its counts were taken to be those of {region}.")
+        return Selection(every, region)
 
+    def _only_region(self, ledger: Ledger) -> tuple[str | None, str]:
+        """Its name and the heading above that, if the file has but one or `where` has chosen."""
+        widest_first = sorted(self.places, key=lambda heading: len(self.names[heading]))
+        if menu := self.menu():
+            picked = [heading_for(self.table.layout, each) for each in ledger.where]
+            for heading in widest_first:
+                if heading in picked:
+                    return " + ".join(self.regions(heading)), heading
+            names = self.regions(menu)
+            sentence = f"The file has {len(names)} regions: {listed(names)}. Which is wanted?"
+            advice = "Choose one with region=, or add them up with region='all'."
+            raise Question(sentence, "region", [*names, "all"], advice)
+        named = [heading for heading in widest_first if self.regions(heading)]
+        in_words = [each for each in named if not heads.codes_places(each)]
+        in_words = [each for each in in_words if not self.is_coded(each)] or in_words or named
+        return (self.regions(in_words[-1])[0], in_words[-1]) if named else (None, "")
 
-def _codes_places(heading: str) -> bool:
-    own = set(words(heading))
-    is_coded_place = "place" in meanings(heading) and own & {"code", "id", "key"}
-    return bool(is_coded_place or own & {"fips", "zip", "postcode", "iso"})
+    def _keys_under(self, heading: str) -> tuple[dict[str, str], dict[str, str]]:
+        # Among codes only the very letters will do: "NL" is Newfoundland, or the Netherlands.
+        names = self.names[heading][::-1]
+        aliases = {} if "code" in meanings(heading) else {place_key(name): name for name in names}
+        return {label_key(name): name for name in names}, aliases
 
+    def _match(
+        self, region: str, among: np.ndarray, ledger: Ledger, under: str | None = None
+    ) -> Selection | None:
+        """With a mask for its groups. For "Kent, Delaware", Kent is sought `among` Delaware's."""
+        hits = {}
+        for heading, labels in self._columns.items():
+            exact, aliases = self._keys(heading)
+            name = exact.get(label_key(region)) or aliases.get(place_key(region))
+            is_meant = plain(region) != "all" or is_place(heading)  # and not the age group "All"
+            if name and is_meant and (own := among & (labels == name)).any():
+                hits[heading] = Selection(own, name, heading)
+        if not hits:
+            inner, _, outer = region.rpartition(",")
+            parent = self._match(outer, among, ledger) if inner else None
+            return parent and self._match(inner, parent.groups, ledger, under)
+        match = hits[min(hits, key=self._rank)]
+        if under in hits and under != match.heading:
+            match = hits[str(under)]
+            ledger.settled["where"] = {**ledger.where, under: match.name}
+        elif any((other.groups & ~match.groups).any() for other in hits.values()):
+            place = f"{match.name} was looked up under {match.heading!r}"
+            ledger.note(f"{place}; it is in another column too.")
+        self._check_for_namesakes(match, among)
+        return match
 
-def _regions_by_label(directory: Directory, places: list[int]) -> dict[int, list[str]]:
-    """The names of places, without any "Total". The label with the widest places comes first."""
-    regions = {}
-    for label in sorted(places, key=lambda label: len(directory.names[label])):
-        regions[label] = [name for name in directory.names[label] if not is_total(name)]
-    return regions
+    def _rank(self, heading: str) -> tuple[bool, bool, bool, int]:
+        """Washington is the state before any county, and Europe its own row before its rows."""
+        own = meanings(heading)
+        return "group" in own, "continent" in own, not is_place(heading), len(self.names[heading])
 
+    def _check_for_namesakes(self, match: Selection, among: np.ndarray) -> None:
+        """Ask which is wanted, if the name is found within several wider places."""
+        elsewhere = among & ~match.groups & (self._columns[match.heading] != "")
+        for heading, labels in self._columns.items():
+            is_wider = is_place(heading) and len(self.names[heading]) < len(self.names[match.heading])
+            parents = sorted(set(labels[match.groups]) - {""}) if is_wider else []
+            if len(parents) > 1 and set(parents) & set(labels[elsewhere]):
+                sentence = f"There is a {match.name} in {listed(parents)}. Which is wanted?"
+                raise Question(sentence, "region", [f"{match.name}, {each}" for each in parents])
 
-def _only_region(
-    directory: Directory, places: list[int], options: Options
-) -> tuple[str | None, str]:
-    """Its name and the heading above that, if the file has but one or `where` has chosen."""
-    headings = directory.headings
-    regions = _regions_by_label(directory, places)
-    several = [names for names in regions.values() if len(names) > 1]
-    if several:
-        picked = {label_key(str(heading)) for heading in options.where}
-        for label, names in regions.items():
-            if label_key(headings[label]) in picked:
-                return " + ".join(names), headings[label]
-        raise _which_region(several[0])
-
-    named = [label for label, names in regions.items() if names]
-    if not named:
-        return None, ""
-    in_words = [label for label in named if not _codes_places(headings[label])]
-    narrowest = (in_words or named)[-1]
-    return regions[narrowest][0], headings[narrowest]
-
-
-def _which_region(names: list[str]) -> Question:
-    sentence = f"The file has {len(names)} regions: {listed(names)}. Which is wanted?"
-    advice = "Choose one with region=, or add them up with region='all'."
-    return Question(sentence, "region", [*names, "all"], advice)
-
-
-def _check_none_is_named(region: str, directory: Directory, places: list[int]) -> None:
-    """A file that lacks the region may stand for it only if it names no other."""
-    choices = []
-    for names in _regions_by_label(directory, places).values():
-        choices += names
-    if choices:
-        sentence = f"The file has no {region!r}.{suggestion(region, choices)} Which is wanted?"
-        raise Question(sentence, "region", choices)
-
-
-def _about_the_match(match: Match, directory: Directory) -> list[str]:
-    notes = []
-    if match.is_elsewhere_too:
-        heading = directory.headings[match.label]
-        notes.append(f"{match.name} was looked up under {heading!r}; it is in another column too.")
-    if any(not any(labels) for labels in directory.groups):
-        notes.append("Rows that name no region were left out.")
-    return notes
-
-
-def _narrowed(survey: Survey, match: Match) -> Survey:
-    """To the region's own rows, and the undated rows that name it or name nothing."""
-    groups = {labels: survey.groups[labels] for labels in match.groups}
-    may_be_ours = ("", label_key(match.name))
-    undated = {raw for raw in survey.undated if label_key(raw[match.label]) in may_be_ours}
-    return Survey(groups, undated, survey.dates)
+    def code(self, selection: Selection) -> str | None:
+        """The file's code for the region: one that all of its rows have, and no other row."""
+        if selection.columns:
+            return selection.name if re.fullmatch(r"[A-Z]{2,3}|\d+", str(selection.name)) else None
+        is_own = self.labels.index.isin(selection.groups)
+        for heading, labels in self._columns.items():
+            if is_own.any() and (heading in self.places or heads.codes_places(heading)):
+                first = labels[is_own][0]
+                if first and self.is_coded(heading) and ((labels == first) == is_own).all():
+                    spelled: pd.Series = self.table.spelled[heading]
+                    return spelled[selection.groups[0]].removesuffix(".0")
+        return None
 
 
-def _gather(layout: Layout, body: Rows, survey: Survey, wanted: list[int]) -> Iterator[Row]:
-    """The second pass. Undated rows that may be ours come too, so that none is lost unseen."""
-    ours = {raw for spellings in survey.groups.values() for raw in spellings}
-    undated = survey.undated
-    width = len(layout.headings)
-    kept = set(wanted)
-    tidied = cache(tidy)
-    for line, cells in body():
-        raw = tuple([cells[column] for column in layout.labels])
-        if raw in ours or (raw in undated and not is_date(layout.date_text(cells), True)):
-            if any(map(tidy, cells[width:])):
-                raise CovidLabError(
-                    f"Line {line} has more cells than the header. If a number or a name there "
-                    "contains the separator, as 1,234 does, put it in quotation marks."
-                )
-            yield line, [tidied(cell) if i in kept else "" for i, cell in enumerate(cells[:width])]
+def _squeezed(name: str) -> str:
+    return place_key(heads.spaced_out(name)).replace(" ", "")

@@ -1,0 +1,112 @@
+"""From a region's rows to its dated numbers: the right column, its parts added, and its kind."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from covidlab.errors import CovidLabError, Question
+from covidlab.sources.files.counts import kinds, measures, versions
+from covidlab.sources.files.counts.parts import Labelling, Parts, numbered, one_per_day
+from covidlab.sources.files.counts.series import TRAILING, DatedNumbers
+from covidlab.sources.files.counts.totals import added
+from covidlab.sources.files.decisions import Ledger
+from covidlab.sources.files.layout.headings import meanings, metric_of
+from covidlab.sources.files.parsing.numbers import read_numbers
+from covidlab.sources.files.rows.row_dates import Dated, DatedTable
+
+
+class Counted(NamedTuple):
+    numbers: DatedNumbers
+    metric: str
+    heading: str | None
+    """Of the column that was used. None for a list of patients."""
+    rows: pd.DataFrame
+    """Those that were used."""
+    texts: np.ndarray | None = None
+    """The column's cells, by the position of each row."""
+    is_count: bool = True
+    versions: pd.DataFrame | None = None
+
+
+def count(dated: DatedTable, found: Dated, labelling: Labelling, ledger: Ledger) -> Counted:
+    """The region's dated numbers, from the right column or from counting the rows."""
+    layout = dated.table.layout
+    every = measures.find_measures(found, labelling.labels, ledger)
+    filled = [name for name, texts in every.items() if any(texts)] or list(every)
+    metric = measures.choose_metric(filled, dated.table.name, layout, ledger)
+    chosen = measures.choose_columns(every, found.rows, layout, metric, ledger)
+    if not chosen:
+        return _patients(found, layout.headings[layout.dates[0]], metric, ledger)
+    if list(every) == ["counts"] and layout.wide:
+        ledger.settled.pop("column", None)
+    else:
+        ledger.note(f"The {metric} come from {' and '.join(map(repr, chosen))}.")
+
+    cells = np.concatenate([every[heading] for heading in chosen]).tolist()
+    lines = np.tile(found.rows["line"], len(chosen))
+    values = read_numbers(cells, lines, ledger).reshape(len(chosen), -1)
+    shared = _shared_labels(found.rows, labelling, ~np.isnan(values[0]))
+    is_count = kinds.is_count(chosen[0], values[0], shared, ledger)
+    rows = found.rows
+    has_versions = dated.is_versioned and not rows["version"].hasnans and rows["version"].nunique() > 1
+    if has_versions:  # a row may be called provisional in one version and final in the next
+        naming = list(labelling.labels.columns.difference(dated.flags.columns))
+        rows = rows.assign(series=numbered(rows, labelling.labels, naming))
+
+    def parts_of(column: np.ndarray) -> Parts:
+        own = rows.assign(value=column)
+        own = versions.one_version(own, ledger) if has_versions else own
+        own = own[own["value"].notna()] if own["value"].hasnans else own
+        if own.empty:
+            raise CovidLabError("Every count is blank or withdrawn. Check column= and as_of=.")
+        return one_per_day(own, labelling, is_count, ledger)
+
+    parts = [parts_of(column) for column in values]
+    if len(parts) == 2:
+        new, totals = added(parts[0].table, "daily", ledger), added(parts[1].table, "cumulative", ledger)
+        numbers = kinds.reconcile(chosen, new, totals, ledger)
+    else:
+        numbers = _of_its_kind(chosen[0], parts[0].table, shared, ledger)
+    used = len(parts) - 1 if numbers.kind == "cumulative" else 0
+    history = None
+    if dated.is_versioned and rows["version"].notna().all() and numbers.kind not in TRAILING:
+        own = rows.assign(value=values[used])
+        own = own[own["series"].isin(parts[used].rows["series"])] if has_versions else own[:0]
+        history = versions.history(own, numbers.kind, numbers.before) if len(own) else None
+    heading = chosen[used]
+    return Counted(numbers, metric, heading, parts[used].rows, every[heading], is_count, history)
+
+
+def _shared_labels(rows: pd.DataFrame, labelling: Labelling, is_used: np.ndarray) -> list[str]:
+    """Labels that every row has, such as "wk inc flu hosp". "New York" is not one."""
+    labels = labelling.labels
+    columns = labels.to_numpy()[np.unique(rows["group"].to_numpy()[is_used])].T
+    pairs = zip(labels.columns, columns)
+    return [each[0] for name, each in pairs if len(set(each)) == 1 and name not in labelling.places]
+
+
+def _of_its_kind(heading: str, parts: pd.DataFrame, shared: list[str], ledger: Ledger) -> DatedNumbers:
+    kind = ledger.told.kind
+    if kind is None:
+        hints = [x for x in shared if meanings(x) & {"cases", "deaths", "other", "filler"}]
+        totals, sums = (added(parts, each, ledger.branch()) for each in ("cumulative", "daily"))
+        kind = ledger.decide(kinds.which_kind(heading, totals, sums, hints))
+    return DatedNumbers(added(parts, kind, ledger), kind)
+
+
+def _patients(found: Dated, heading: str, metric: str, ledger: Ledger) -> Counted:
+    """A list with a row for each patient, dated under `heading`."""
+    if metric_of(heading) == "deaths" and ledger.told.metric is None:
+        metric = "deaths"
+    elif metric == "deaths" and metric_of(heading) != "deaths" and not ledger.told.where:
+        if ledger.told.date_column is None:
+            raise Question(
+                "Each row is a patient, and perhaps not all of them died. Which are dates of death?",
+                "date_column",
+                [heading],
+                "Name them with date_column=, or pick those who died with where=.",
+            )
+    ledger.note(f"Each row was counted as one of the {metric}, on its date under {heading!r}.")
+    counts = found.rows["date"].value_counts().sort_index().astype(float)
+    return Counted(DatedNumbers(counts, "daily"), metric, None, found.rows)
