@@ -100,7 +100,9 @@ def read_all(source: object, *, by: str | None = None, **arguments: Any) -> Regi
     for argument in ("kind", "is_count"):
         readings = {name: x.receipt for name, x in results.items() if isinstance(x, Cases)}
         taken = {name: x.arguments.get(argument) for name, x in readings.items() if x}
-        is_paired = any(x and isinstance(x.arguments.get("column"), list) for x in readings.values())
+        is_paired = any(
+            x and isinstance(x.arguments.get("column"), list) for x in readings.values()
+        )
         for usual, votes in Counter(taken.values()).most_common(1):
             if usual is not None and votes >= max(0.7 * len(results), 3) and not is_paired:
                 arguments = {**arguments, argument: usual}

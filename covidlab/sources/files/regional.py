@@ -58,7 +58,9 @@ class OpenFile:
         may_run_on = counted.numbers.values.index[-1] < self.last and ledger.told.as_of is None
         listed = pd.DatetimeIndex(found.rows["date"].to_numpy())
         habits = partial(self.habits, counted.heading)
-        setting = series.Setting(counted.is_count, listed, self.dated.week_evidence, habits, may_run_on)
+        setting = series.Setting(
+            counted.is_count, listed, self.dated.week_evidence, habits, may_run_on
+        )
         days = series.every_day(counted.numbers, setting, ledger)
         population = ledger.told.population
         if population is None:
@@ -66,7 +68,9 @@ class OpenFile:
         _check_sense(days, population, counted.is_count, ledger)
         incomplete_from = self._incomplete_from(counted.rows, days, ledger)
         notes = tuple(ledger.notes)
-        mark = fingerprint(days.daily, days.before, name, population, notes, counted.metric, counted.is_count)
+        mark = fingerprint(
+            days.daily, days.before, name, population, notes, counted.metric, counted.is_count
+        )
         return Cases(
             *(days.daily, name, population, notes, counted.metric, days.before),
             step=days.step,
@@ -143,11 +147,15 @@ class OpenFile:
         )
 
 
-def _check_sense(days: series.Days, population: float | None, is_count: bool, ledger: Ledger) -> None:
+def _check_sense(
+    days: series.Days, population: float | None, is_count: bool, ledger: Ledger
+) -> None:
     counts = days.daily.to_numpy()
     total = days.before + counts.sum()
     if is_count and population and total > population:
-        ledger.warn(f"{total:,.0f} is more than all {population:,.0f} people. Check column= and kind=.")
+        ledger.warn(
+            f"{total:,.0f} is more than all {population:,.0f} people. Check column= and kind=."
+        )
     if counts.min() < 0:
         taken = -counts[counts < 0].sum()
         note = f"Corrections take back {taken:,.0f} in all. They were kept, as negative counts."

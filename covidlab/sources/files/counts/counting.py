@@ -49,7 +49,7 @@ def count(dated: DatedTable, found: Dated, labelling: Labelling, ledger: Ledger)
     shared = _shared_labels(found.rows, labelling, ~np.isnan(values[0]))
     is_count = kinds.is_count(chosen[0], values[0], shared, ledger)
     rows = found.rows
-    has_versions = dated.is_versioned and not rows["version"].hasnans and rows["version"].nunique() > 1
+    has_versions = dated.is_versioned and not rows["version"].hasnans
     if has_versions:  # a row may be called provisional in one version and final in the next
         naming = list(labelling.labels.columns.difference(dated.flags.columns))
         rows = rows.assign(series=numbered(rows, labelling.labels, naming))
@@ -64,16 +64,18 @@ def count(dated: DatedTable, found: Dated, labelling: Labelling, ledger: Ledger)
 
     parts = [parts_of(column) for column in values]
     if len(parts) == 2:
-        new, totals = added(parts[0].table, "daily", ledger), added(parts[1].table, "cumulative", ledger)
+        new, totals = (
+            added(parts[0].table, "daily", ledger),
+            added(parts[1].table, "cumulative", ledger),
+        )
         numbers = kinds.reconcile(chosen, new, totals, ledger)
     else:
         numbers = _of_its_kind(chosen[0], parts[0].table, shared, ledger)
     used = len(parts) - 1 if numbers.kind == "cumulative" else 0
     history = None
-    if dated.is_versioned and rows["version"].notna().all() and numbers.kind not in TRAILING:
-        own = rows.assign(value=values[used])
-        own = own[own["series"].isin(parts[used].rows["series"])] if has_versions else own[:0]
-        history = versions.history(own, numbers.kind, numbers.before) if len(own) else None
+    if has_versions and numbers.kind not in TRAILING:
+        own = rows.assign(value=values[used])[rows["series"].isin(parts[used].rows["series"])]
+        history = versions.history(own, numbers.kind, numbers.before)
     heading = chosen[used]
     return Counted(numbers, metric, heading, parts[used].rows, every[heading], is_count, history)
 
@@ -86,7 +88,9 @@ def _shared_labels(rows: pd.DataFrame, labelling: Labelling, is_used: np.ndarray
     return [each[0] for name, each in pairs if len(set(each)) == 1 and name not in labelling.places]
 
 
-def _of_its_kind(heading: str, parts: pd.DataFrame, shared: list[str], ledger: Ledger) -> DatedNumbers:
+def _of_its_kind(
+    heading: str, parts: pd.DataFrame, shared: list[str], ledger: Ledger
+) -> DatedNumbers:
     kind = ledger.told.kind
     if kind is None:
         hints = [x for x in shared if meanings(x) & {"cases", "deaths", "other", "filler"}]

@@ -52,7 +52,9 @@ def which_kind(heading: str, totals: pd.Series, sums: pd.Series, hints: list[str
     if favoured == {"daily"} and (weekly := _covers_a_week(heading, sums, hints)):
         return weekly
     if "7-day sum" in favoured:
-        return Decision("kind", sentence, ["cumulative", "7-day sum", "7-day mean", "daily"], evidence)
+        return Decision(
+            "kind", sentence, ["cumulative", "7-day sum", "7-day mean", "daily"], evidence
+        )
     return Decision("kind", sentence, ["daily", "cumulative"], evidence, ADVICE)
 
 
@@ -73,7 +75,9 @@ def _by_shape(heading: str, totals: pd.Series) -> tuple[str, list[Evidence]]:
         return f"{heading!r} never changes. {NEW_OR_TOTAL}", []
     if not shapes.mostly_rises(values):
         signs = shapes.signs_of_corrections(values)
-        corrected = Evidence("cumulative", note.format("a running total with corrections"), DOUBTFUL)
+        corrected = Evidence(
+            "cumulative", note.format("a running total with corrections"), DOUBTFUL
+        )
         is_sure = signs == 3 and len(values) >= shapes.SEASON
         if kind_of(heading) == "total" and _is_standing(totals):
             note = f"{heading!r} moves as slowly as a number of people ill at present. Check it."
@@ -124,7 +128,9 @@ def _covers_a_week(heading: str, sums: pd.Series, hints: list[str]) -> Decision 
     return None
 
 
-def reconcile(headings: list[str], new: pd.Series, totals: pd.Series, ledger: Ledger) -> DatedNumbers:
+def reconcile(
+    headings: list[str], new: pd.Series, totals: pd.Series, ledger: Ledger
+) -> DatedNumbers:
     """With both a column of new counts and one of totals, the numbers to use."""
     filled = new.reindex(new.index.union(totals.index), fill_value=0)
     # If the columns agree, each total is above the new counts' sum by the same earlier cases.
@@ -132,14 +138,18 @@ def reconcile(headings: list[str], new: pd.Series, totals: pd.Series, ledger: Le
     first = totals.index[0]
     if np.ptp(earlier) < 0.5 and earlier[0] >= 0:
         if earlier[0] > 0 and filled.index[0] not in new and len(filled) > 1:
-            ledger.note(f"{day_text(first)} has a total but no new count, so the counts start later.")
+            ledger.note(
+                f"{day_text(first)} has a total but no new count, so the counts start later."
+            )
             filled = filled.iloc[1:]
         return DatedNumbers(filled, "daily", float(earlier[0]))
 
     sentence = f"{headings[0]!r} does not add up to {headings[1]!r}."
     if not ledger.told.column and not _are_of_one_thing(headings, totals, np.ptp(earlier)):
         raise Question(f"{sentence} Which column should be read?", "column", headings)
-    kind, used = ("daily", "fuller one") if len(totals) < 0.9 * len(new) else ("cumulative", "total")
+    kind, used = (
+        ("daily", "fuller one") if len(totals) < 0.9 * len(new) else ("cumulative", "total")
+    )
     evidence = [Evidence(kind, f"{sentence} The {used} was used; kind= picks the other.", DOUBTFUL)]
     decision = Decision("kind", f"{sentence} Which is right?", ["cumulative", "daily"], evidence)
     if ledger.decide(decision) != "cumulative":
@@ -171,7 +181,9 @@ def is_count(heading: str, values: np.ndarray, hints: list[str], ledger: Ledger)
     counts_people = metric_of(text) or re.search(r"\b(counts?|number|new|admissions)\b", text)
     if not is_said and (not are_fractions or is_mean or counts_people):
         return ledger.told.is_count is not False
-    note = f"{heading!r} was taken as a rate or a percentage. If it counts people, pass is_count=True."
+    note = (
+        f"{heading!r} was taken as a rate or a percentage. If it counts people, pass is_count=True."
+    )
     evidence = Evidence(False, note, PROOF if is_said else LIKELY)
     question = f"{heading!r} has fractions. Does it count people?"
     answer = ledger.decide(Decision("is_count", question, [False, True], [evidence]))

@@ -76,7 +76,9 @@ def choose_metric(filled: list[str], file_name: str, layout: Layout, ledger: Led
             f"By its name or title, {file_name} counts {about}. "
             f"Pass metric={about!r}, or column='counts' if they are {metric} after all."
         )
-    has_only_deaths = "deaths" in map(metric_of, filled) and not heads.count_columns(filled, "cases")
+    has_only_deaths = "deaths" in map(metric_of, filled) and not heads.count_columns(
+        filled, "cases"
+    )
     usual = "deaths" if has_only_deaths else "cases"
     return metric or (about if about and (column or len(filled) == 1) else usual)
 
@@ -103,14 +105,17 @@ def choose_columns(
 
     def menu(first: list[str]) -> list[str]:
         ranked = sorted(countable, key=lambda x: _rank(x, measures, rows, metric, x not in first))
-        offered = [ROWS, *(ranked or rates)] if may_be_list else ranked + rates or filled
+        offered = (ranked or rates) if may_be_list else ranked + rates or filled
+        offered = offered + [ROWS] if first and may_be_list else [ROWS] * may_be_list + offered
         return [name for name in offered if not STANDING & set(words(name))]
 
     if asked := several(ledger.told.column):
         by_name = {plain(name): name for name in [ROWS, *filled[::-1]]}
         for name in asked:
             if plain(name) not in by_name:
-                raise _ask(f"There are no counts under {name!r}.{suggestion(name, filled)}", menu([]))
+                raise _ask(
+                    f"There are no counts under {name!r}.{suggestion(name, filled)}", menu([])
+                )
         return [x if x in filled else by_name[plain(x)] for x in asked if x != ROWS or x in filled]
 
     sentence = "This may be a list of patients. Should its rows be counted, or a column read?"
@@ -123,7 +128,9 @@ def choose_columns(
     if not groups:
         raise _ask(f"No column holds {metric} for this region.", menu([]))
     chosen = sorted((group[0] for group in groups), key=lambda x: NEWEST_FIRST.index(kind_of(x)))
-    differ = any((measures[each] != measures[group[0]]).any() for group in groups for each in group[1:])
+    differ = any(
+        (measures[each] != measures[group[0]]).any() for group in groups for each in group[1:]
+    )
     if len(groups) > 2 or differ:
         raise _ask(f"The {metric} could be in several columns.", menu(list(chain(*groups))))
     if larger := _larger_and_unknown(groups[0][0], measures, countable):

@@ -54,7 +54,9 @@ def one_per_day(rows: pd.DataFrame, labelling: Labelling, is_count: bool, ledger
             raise _question(rows, labelling, ledger)
         ledger.note(f"Where a day has several values, the {duplicates} was taken.")
     if duplicates in ("first", "last"):
-        rows = rows[~rows.duplicated(["part", "date"], "first" if duplicates == "first" else "last")]
+        rows = rows[
+            ~rows.duplicated(["part", "date"], "first" if duplicates == "first" else "last")
+        ]
 
     every = rows.groupby(["date", "part"])["value"].sum().unstack()
     names = labels.loc[rows.groupby("part")["group"].first()].reset_index(drop=True)

@@ -53,7 +53,9 @@ def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
         ledger.note(f"Each number is a {kind}, so every seventh was used, back from the last.")
         values = values[(values.index[-1] - values.index).days % WEEK == 0]
         values = values * WEEK if kind == "7-day mean" else values
-    resumed = None if start else spans.resumption(values, kind, setting.listed, setting.habits, ledger)
+    resumed = (
+        None if start else spans.resumption(values, kind, setting.listed, setting.habits, ledger)
+    )
     since = start - (WEEK - 1) * DAY if start else resumed
     recent = _or_refuse(values[values.index >= since], ledger) if since else values
     period = WEEK if kind in TRAILING else _period(recent, setting, ledger)
@@ -95,7 +97,9 @@ def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
     was_cut = end and kind == "cumulative" and numbers.values.index[-1] > end
     if setting.is_count and (setting.may_run_on or end) and not was_cut:
         last = spans.last_day(new, shift, setting.habits, ledger)
-        silent = (last - days.daily.index[-1]).days // days.step * days.step * (last > new.index[-1])
+        silent = (
+            (last - days.daily.index[-1]).days // days.step * days.step * (last > new.index[-1])
+        )
         dates = pd.date_range(days.daily.index[0], periods=len(days.daily) + silent)
         days = days._replace(daily=days.daily.reindex(dates, fill_value=0.0))
     return days
@@ -103,7 +107,9 @@ def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
 
 def _or_refuse(values: pd.Series, ledger: Ledger) -> pd.Series:
     if values.empty:
-        given = [f"{x}={day_text(day)}" for x in ("start", "end") if (day := getattr(ledger.told, x))]
+        given = [
+            f"{x}={day_text(day)}" for x in ("start", "end") if (day := getattr(ledger.told, x))
+        ]
         raise CovidLabError(f"No counts are left by {' and '.join(given)}. Choose a wider span.")
     return values
 
@@ -126,7 +132,10 @@ def _period(values: pd.Series, setting: Setting, ledger: Ledger) -> int | str:
 def _shift(setting: Setting, ledger: Ledger) -> pd.Timedelta:
     evidence = setting.week_evidence
     question = "The counts are weekly. Does each date start its week, or end it?"
-    if evidence and ledger.decide(Decision("week_dates", question, ["end", "start"], evidence)) != "end":
+    if (
+        evidence
+        and ledger.decide(Decision("week_dates", question, ["end", "start"], evidence)) != "end"
+    ):
         return (WEEK - 1) * DAY
     return 0 * DAY
 
@@ -142,7 +151,9 @@ def _after_gap(
     return spans.decide_day("start", sentence, days, Evidence(None, note, DOUBTFUL), ledger)
 
 
-def _about_missing(values: pd.Series, step: int, kind: str, setting: Setting, ledger: Ledger) -> None:
+def _about_missing(
+    values: pd.Series, step: int, kind: str, setting: Setting, ledger: Ledger
+) -> None:
     lengths = gaps(values.index) - step
     if not lengths.any():
         return
@@ -212,7 +223,7 @@ def _without_weekly_lumps(days: Days, ledger: Ledger) -> Days:
         f"The counts are weekly, reported on {lumps.index[0]:%A}s. Each was shared between "
         "7 days, and they end on the last report."
     )
-    shift = (WEEK - 1) * DAY * (ledger.told.week_dates == "start")
+    shift = (WEEK - 1 if ledger.told.week_dates == "start" else 0) * DAY
     covered = pd.Series(WEEK, lumps.index + shift)
     shared = _shared(lumps.set_axis(covered.index), covered.to_numpy())
     dates = pd.date_range(min(days.daily.index[0], shared.index[0]), shared.index[-1])

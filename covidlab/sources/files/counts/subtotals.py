@@ -53,7 +53,9 @@ def without_wholes(
 def has_a_whole(table: pd.DataFrame) -> bool:
     """Whether one column is named as the total, or is the sum of two or more others."""
     largest = table.sum().idxmax()
-    is_the_sum = table.shape[1] > 2 and daily_gap(table, largest) <= EXACT and varies(table[largest])
+    is_the_sum = (
+        table.shape[1] > 2 and daily_gap(table, largest) <= EXACT and varies(table[largest])
+    )
     return is_the_sum or any(map(is_whole, table.columns))
 
 

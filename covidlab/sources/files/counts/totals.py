@@ -28,7 +28,9 @@ def added(parts: pd.DataFrame, kind: str, ledger: Ledger) -> pd.Series:
             if taken.iloc[-1] >= carried:
                 break
         if carried < 5 or taken.iloc[-1] < carried / 2:
-            taken[:] = np.where(parts.index > end, carried, 0) * _was_merged(parts, following, carried)
+            taken[:] = np.where(parts.index > end, carried, 0) * _was_merged(
+                parts, following, carried
+            )
         if taken.any():
             total -= taken.clip(upper=carried)
             starts = starts.drop(heirs)

@@ -28,7 +28,7 @@ def with_years(rows: Rows, year: int) -> RowStream:
     for line, raw in rows():
         cells = [tidy(cell) for cell in raw]
         for column, (heading, cell) in enumerate(zip(headings, cells)):
-            if is_week_heading(heading) and cell.isdigit():
+            if cell.isdigit() and is_week_heading(heading) and not re.search(r"\d", heading):
                 cells[column] = f"week {cell}"
         if len(cells) > len(headings) and not any(map(is_number, cells)):
             headings = list(cells)

@@ -63,7 +63,13 @@ def find_calendar(table: Table, ledger: Ledger) -> Calendar:
     if ledger.told.as_of is not None:
         days["version"] = _published(named or list(others), others, ledger)
     is_numbered = all(numbered.values())
-    return Calendar(days, bool(named), None if is_numbered else _week_evidence(table, dates, lags))
+    evidence = None if is_numbered else _week_evidence(table, dates, lags)
+    # A time stamp on each row is not a set of versions. Those give some date more than once.
+    is_versioned = (
+        bool(named)
+        and days.dropna().drop_duplicates(["date", "version"])["date"].duplicated().any()
+    )
+    return Calendar(days, is_versioned, evidence)
 
 
 def _days(texts: list[str], ledger: Ledger) -> pd.Series:

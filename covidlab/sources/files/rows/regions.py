@@ -159,7 +159,9 @@ class Directory:
         """Ask which is wanted, if the name is found within several wider places."""
         elsewhere = among & ~match.groups & (self._columns[match.heading] != "")
         for heading, labels in self._columns.items():
-            is_wider = is_place(heading) and len(self.names[heading]) < len(self.names[match.heading])
+            is_wider = is_place(heading) and len(self.names[heading]) < len(
+                self.names[match.heading]
+            )
             parents = sorted(set(labels[match.groups]) - {""}) if is_wider else []
             if len(parents) > 1 and set(parents) & set(labels[elsewhere]):
                 sentence = f"There is a {match.name} in {listed(parents)}. Which is wanted?"

@@ -107,7 +107,9 @@ class DatedTable:
         every_label = table.labels.to_numpy()[rows["group"]]
         texts = self.days["text"].to_numpy()[rows["stamp"]]
         kept = []
-        for line, text, labels, packed in zip(rows.line, texts, every_label, table.packed[rows.index]):
+        for line, text, labels, packed in zip(
+            rows.line, texts, every_label, table.packed[rows.index]
+        ):
             has_count = _has_number(packed)
             may_be_a_patient = not table.kept and re.search(r"\d[-/.]\d", text)
             has_digits = re.search(r"\d", text) and ledger.told.undated != "omit"
