@@ -51,9 +51,12 @@ def _time_reading(places: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = _big_file(Path(folder, "big.csv"), places)
         time, memory = in_new_process(f"import covidlab; covidlab.read({str(path)!r}, 'Place 7')")
+        every, _ = in_new_process(f"import covidlab; covidlab.read_all({str(path)!r})")
         name = f"`read`, {path.stat().st_size / 1e6:.0f} MB, made up in OWID's shape"
     is_met = time <= 10 and memory <= 1000
     row(name, f"{time:.1f}", f"{memory:.0f}", "10 s, 1,000 MB", verdict(is_met))
+    ratio = every / time
+    row(f"`read_all`, its {places:,} places", f"{every:.1f}", "", "2 × `read`", verdict(ratio <= 2))
 
 
 def _big_file(path: Path, places: int) -> Path:

@@ -15,6 +15,7 @@ from covidlab.sources.files.layout.headings import is_version, kind_of, meanings
 from covidlab.sources.files.options import Options
 from covidlab.sources.files.parsing.dates import find_dates, is_date
 from covidlab.sources.files.parsing.numbers import is_blank, is_number, read_numbers
+from covidlab.sources.files.rows.calendar import ROUNDS
 from covidlab.sources.files.text_table import text_table
 from covidlab.sources.weekly_triangles import are_weeks, by_week_and_delay
 from covidlab.text import day_text, listed
@@ -196,7 +197,7 @@ def _from_list(table: pd.DataFrame, asked: Asked) -> tuple[Reports, list[str]]:
     kind = asked.kind
     if kind is None and kind_of(column) == "cumulative":
         kind = "cumulative"
-    is_versioned = any(map(is_version, dates))
+    is_versioned = any(is_version(each) or ROUNDS & set(words(each)) for each in dates)
     if kind is None and is_versioned and _repeats_itself(reports):
         kind = "cumulative"
         notes.append("Each version's number was taken to replace the one before.")

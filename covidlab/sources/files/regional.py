@@ -48,7 +48,7 @@ class OpenFile:
         ledger = self.ledger.branch(**more)
         selection = self.directory.select(ledger, under)
         found = self.dated.of(selection.groups, ledger)
-        labelling = Labelling(self.table.labels, self.directory.places, found.texts)
+        labelling = Labelling(self.table.labels, self.directory.places, found.beside)
         if selection.columns and ledger.told.column is None:
             found = found._replace(texts={x: found.texts[x] for x in selection.columns})
         counted = count(self.dated, found, labelling, ledger)

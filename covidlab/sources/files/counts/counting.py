@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from covidlab.errors import CovidLabError, Question
+from covidlab.errors import CovidLabError
 from covidlab.sources.files.counts import kinds, measures, versions
 from covidlab.sources.files.counts.parts import Labelling, Parts, numbered, one_per_day
 from covidlab.sources.files.counts.series import TRAILING, DatedNumbers
@@ -103,14 +103,12 @@ def _patients(found: Dated, heading: str, metric: str, ledger: Ledger) -> Counte
     """A list with a row for each patient, dated under `heading`."""
     if metric_of(heading) == "deaths" and ledger.told.metric is None:
         metric = "deaths"
-    elif metric == "deaths" and metric_of(heading) != "deaths" and not ledger.told.where:
-        if ledger.told.date_column is None:
-            raise Question(
-                "Each row is a patient, and perhaps not all of them died. Which are dates of death?",
-                "date_column",
-                [heading],
-                "Name them with date_column=, or pick those who died with where=.",
-            )
+    is_told_who_died = ledger.told.where or ledger.told.date_column
+    if metric == "deaths" and metric_of(heading) != "deaths" and not is_told_who_died:
+        raise CovidLabError(
+            "Each row is a patient, and not all of them died. Pick those who did with where=, "
+            "or their dates of death with date_column=."
+        )
     ledger.note(f"Each row was counted as one of the {metric}, on its date under {heading!r}.")
     counts = found.rows["date"].value_counts().sort_index().astype(float)
     return Counted(DatedNumbers(counts, "daily"), metric, None, found.rows)

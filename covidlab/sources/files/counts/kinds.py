@@ -27,7 +27,7 @@ ADVICE = "Pass kind='daily' for new counts, even by the week, or kind='cumulativ
 
 
 def which_kind(heading: str, totals: pd.Series, sums: pd.Series, hints: list[str]) -> Decision:
-    """`totals` and `sums` add up the region's parts, as if they were totals and as if they were new.
+    """`totals` and `sums` add up the region's parts, as running totals and as new counts.
 
     hints: labels that all the rows share, such as "wk inc flu hosp".
     """

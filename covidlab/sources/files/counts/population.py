@@ -20,9 +20,9 @@ def find_population(
     """`rows` are those that were counted. `heading` is that of the column that `name` stands in."""
     for title, texts in labelling.numbers.items():
         own = meanings(title)
-        if "population" in own and not own & {"derived", "cases", "deaths"}:
-            if people := _people(rows, labelling.labels, texts):
-                return people
+        holds_people = "population" in own and not own & {"derived", "cases", "deaths"}
+        if holds_people and (people := _people(rows, labelling.labels, texts)):
+            return people
     # A county or a state may share its name with a country, and must not be given its people.
     known = known_places().get(place_key(name))
     level = set(words(heading))

@@ -82,7 +82,8 @@ def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
         new = values.groupby(values.index + pd.offsets.MonthEnd(0)).sum()
         lengths = pd.DatetimeIndex(new.index).days_in_month.to_numpy()
     else:
-        new = values if setting.is_count else values.asfreq(f"{step}D").interpolate()
+        is_bridged = step == WEEK and not setting.is_count  # a week's rate is never simply 0
+        new = values.asfreq(f"{WEEK}D").interpolate() if is_bridged else values
         lengths = np.full(len(new), step)
     if period != "month":
         _about_missing(values[start:] if start else values, step, kind, setting, ledger)
@@ -162,7 +163,7 @@ def _about_missing(
     if kind == "cumulative":
         ledger.note(f"{sentence} a share of the next rise in the total.")
         return
-    given = "a count of 0" if setting.is_count else "a value between its neighbours"
+    given = "a count of 0" if setting.is_count or step == 1 else "a value between its neighbours"
     resumed = values.index[np.flatnonzero(lengths)[-1] + 1] - (step - 1) * DAY
     note = f"{sentence} {given}. None is missing from {day_text(resumed)} on; see start=."
     ledger.note(note, is_unusual=not spans.is_quiet(values, setting.habits))

@@ -32,15 +32,24 @@ def signs_of_corrections(values: np.ndarray) -> int:
     begun = values[np.argmax(values > 0) :]
     levels = _without_slips(begun)
     steps = np.diff(levels)
-    if len(steps) < 5 or np.mean(levels > 0) < 0.9 or not steps.any():
+    if len(steps) < 5 or not steps.any():
         return 0
-    record = np.maximum.accumulate(levels)
-    falling, still = np.mean(steps < 0), np.mean(steps == 0)
-    keeps_close = np.mean(levels >= np.minimum(0.9 * record, record - (record > 4))) >= 0.9
+    falling = np.mean(steps < 0)
     given_back = retreat(np.append(0, levels) if len(begun) < len(values) else levels)
-    if falling > 0.25 or (given_back > 0.5 and not (still > 0.5 and keeps_close)):
+    # New counts seldom repeat themselves, unless they are 0 or a week was shared between its days.
+    is_shared = np.count_nonzero(steps) > 3 and not (np.diff(np.flatnonzero(steps)) % WEEK).any()
+    repeats = np.sum((steps == 0) & (levels[1:] > 0))
+    stands_still = repeats > max(np.sum(levels > 0) / 2, 5) and not is_shared
+    if stands_still and falling <= 0.1 and given_back <= 0.5:
+        return 3
+    record = np.maximum.accumulate(levels)
+    keeps_close = np.mean(levels >= np.minimum(0.9 * record, record - (record > 4))) >= 0.9
+    holds_up = given_back <= 0.5 or (
+        stands_still and (keeps_close or falling <= 0.03 or 0 in values)
+    )
+    if falling > 0.25 or not holds_up or not (stands_still or np.mean(levels > 0) >= 0.9):
         return 0
-    return sum(map(bool, [falling <= 0.1, keeps_close, still > 0.5 or given_back <= 0.15]))
+    return sum(map(bool, [falling <= 0.1, keeps_close, stands_still or given_back <= 0.15]))
 
 
 def _without_slips(values: np.ndarray) -> np.ndarray:

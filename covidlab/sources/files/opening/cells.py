@@ -26,8 +26,8 @@ INVISIBLE = "\ufeff\u200b\u200e\u200f\x00\x1a"
 # Formats that are known and not read, by how they begin. Failing that, by their names' endings.
 FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old Excel or Office file (.xls)",
-    rb"\x1f\x8b|BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd": "packed (gzip twice, bzip2, xz, 7z, "
-    "RAR or zstd)",
+    rb"\x1f\x8b|BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed (bzip2, xz, zstd, or gzip twice)",
+    rb"7z\xbc\xaf|Rar!": "a 7z or RAR archive",
     rb"%PDF": "a PDF",
     rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
     rb"(\xef\xbb\xbf)?\s*(\[\s*)?(\{\s*\"|\[\s*[\[\"\d])": "JSON",

@@ -17,7 +17,7 @@ from covidlab.sources.files.parsing.numbers import is_number
 from covidlab.sources.files.rows.table import Table
 from covidlab.text import day_text, listed
 
-ROUNDS = {"origin", "reference", "round"}  # what forecast hubs call a version
+ROUNDS = {"origin", "reference"}  # what forecast hubs call a version
 
 
 class Calendar(NamedTuple):

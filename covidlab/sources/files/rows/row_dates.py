@@ -25,6 +25,8 @@ class Dated(NamedTuple):
     """For each column of numbers, its cell in each of those rows."""
     undated: pd.DataFrame
     """The rows whose date is blank or a word, by their position in the table."""
+    beside: dict[str, np.ndarray]
+    """The same as `texts`, or a wide table's columns that are not days, such as the population."""
 
 
 class DatedTable:
@@ -93,13 +95,15 @@ class DatedTable:
     def with_numbers(self, rows: pd.DataFrame, undated: pd.DataFrame) -> Dated:
         """A wide table's rows become one for each date."""
         cells = self.table.numbers(rows.index)
+        texts = dict(zip(self.table.layout.named(self.table.kept), cells.T))
         if not self.table.layout.wide:
-            texts = dict(zip(self.table.layout.named(self.table.kept), cells.T))
-            return Dated(rows.reset_index(drop=True), texts, undated)
+            return Dated(rows.reset_index(drop=True), texts, undated, texts)
         stamps = np.flatnonzero(self.days["date"].notna())
         each = rows.take(np.repeat(range(len(rows)), len(stamps))).reset_index(drop=True)
         each["stamp"] = np.tile(stamps, len(rows))
-        return Dated(self._with_dates(each), {"counts": cells[:, stamps].ravel()}, undated)
+        others = self.days["text"][self.days["date"].isna()]
+        beside = {heading: texts[heading].repeat(len(stamps)) for heading in others}
+        return Dated(self._with_dates(each), {"counts": cells[:, stamps].ravel()}, undated, beside)
 
     def _undated(self, rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         """Without totals, footnotes and repeated headers. A date that is wrong is asked about."""
