@@ -6,7 +6,7 @@ from typing import Any
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Day, Question
-from covidlab.sources.files.layout.headings import metric_of
+from covidlab.sources.files.layout.headings import kind_of, metric_of
 from covidlab.sources.files.options import Options
 from covidlab.sources.files.regional import OpenFile
 from covidlab.sources.files.rows.table import heading_for
@@ -88,7 +88,7 @@ def read_all(source: object, *, by: str | None = None, **arguments: Any) -> Regi
     under, names = _regions(file, by)
     if not names:
         only = file.cases()
-        return _sorted_out({only.name: only}, may_ask=True)
+        return _sorted_out({only.name: only}, must_ask=True)
     results: dict[str, Cases | CovidLabError] = {}
     for name in names:
         results[name] = result = _attempt(file, under, name)
@@ -96,20 +96,26 @@ def read_all(source: object, *, by: str | None = None, **arguments: Any) -> Regi
             del results[name]
             results |= {each: _attempt(file, under, each) for each in result.choices}
 
-    # One column is of one kind, so the other regions speak for any whose own numbers mislead.
+    agreed: dict[str, object] = {}
     for argument in ("kind", "is_count"):
-        readings = {name: x.receipt for name, x in results.items() if isinstance(x, Cases)}
-        taken = {name: x.arguments.get(argument) for name, x in readings.items() if x}
-        is_paired = any(
-            x and isinstance(x.arguments.get("column"), list) for x in readings.values()
-        )
-        for usual, votes in Counter(taken.values()).most_common(1):
-            if usual is not None and votes >= max(0.7 * len(results), 3) and not is_paired:
-                arguments = {**arguments, argument: usual}
-                agreed = {x: arguments[x] for x in ("kind", "is_count") if x in arguments}
-                odd = [name for name in results if taken.get(name) != usual]
-                results |= {name: _attempt(file, under, name, **agreed) for name in odd}
-    return _sorted_out(results, may_ask=not file.told.guess)
+        usual, odd = _dissenters(results, argument)
+        agreed |= {argument: usual} if odd else {}
+        odd = [name for name in odd if under or not kind_of(name)]  # a heading's own word stands
+        results |= {name: _attempt(file, under, name, **agreed) for name in odd}
+    return _sorted_out(results, must_ask=not file.told.guess)
+
+
+def _dissenters(results: Mapping[str, Cases | CovidLabError], argument: str) -> tuple[Any, list]:
+    """A column is all of one kind, so most regions speak for any whose own numbers mislead."""
+    calls = {
+        x: y.receipt.arguments for x, y in results.items() if isinstance(y, Cases) and y.receipt
+    }
+    is_paired = any(isinstance(call.get("column"), list) for call in calls.values())
+    taken = {name: call.get(argument) for name, call in calls.items()}
+    for usual, votes in Counter(taken.values()).most_common(1):
+        if usual is not None and votes >= max(0.7 * len(results), 3) and not is_paired:
+            return usual, [name for name in results if taken.get(name) != usual]
+    return None, []
 
 
 def _regions(file: OpenFile, by: str | None) -> tuple[str | None, list[str]]:
@@ -136,10 +142,10 @@ def _attempt(file: OpenFile, under: str | None, name: str, **more: object) -> Ca
         return refusal.with_traceback(None)
 
 
-def _sorted_out(results: Mapping[str, Cases | CovidLabError], may_ask: bool) -> Regions:
+def _sorted_out(results: Mapping[str, Cases | CovidLabError], must_ask: bool) -> Regions:
     regions = Regions({name: each for name, each in results.items() if isinstance(each, Cases)})
     regions.left_out = {name: x for name, x in results.items() if isinstance(x, CovidLabError)}
     questions = [each for each in regions.left_out.values() if isinstance(each, Question)]
-    if not regions or len(questions) > (0 if may_ask else len(regions)):
+    if not regions or len(questions) > (0 if must_ask else len(regions)):
         raise (questions or list(regions.left_out.values()))[0]
     return regions

@@ -23,7 +23,7 @@ ROWS = "rows"
 """The name of the measure that counts the rows themselves, for a list of patients."""
 PERSONAL = {"id", "patient", "age", "sex", "gender", "onset", "outcome"}
 STANDING = {"active", "currently", "occupied", "occupancy"}  # the same people, day after day
-NEVER_COUNTS = {"derived", "population", "code", "coordinate"}
+NEVER_COUNTS = {"derived", "population", "code", "coordinate", "year", "month"}
 NEWEST_FIRST = ["daily", None, "total", "cumulative"]
 WHICH = "Which column should be read?"
 
@@ -148,7 +148,10 @@ def _rank(name: str, measures: Measures, rows: pd.DataFrame, metric: str, is_lat
     kind = kind_of(name)
     sizes = _sizes(measures[name][np.argsort(rows["date"].to_numpy(), kind="stable")])
     is_standing = kind == "total" and metric_of(name) and retreat(sizes) > 0.25
-    is_other = metric_of(name) != metric, bool(metric_of(name) or "other" in meanings(name))
+    is_other = (
+        metric_of(name) != metric,
+        bool(metric_of(name) or meanings(name) & {"other", "date"}),
+    )
     return is_other, bool(is_standing), is_late, heads.oddness(name), NEWEST_FIRST.index(kind)
 
 
