@@ -3,6 +3,7 @@
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from covidlab.errors import MOST_SHOWN, Question
@@ -10,7 +11,7 @@ from covidlab.errors import MOST_SHOWN, Question
 # Each is an argument of `cl.read_all`.
 READING = {
     "where": "rows to pick, as HEADING=VALUE; repeat it for more",
-    "column": "the heading of the counts",
+    "column": "the heading of the counts; repeat it to add several up",
     "date_column": "the heading of the dates; repeat it for a date in several columns",
     "kind": "daily (new counts, even by the week), cumulative, '7-day sum' or '7-day mean'",
     "is_count": "no, for a rate or a proportion",
@@ -19,6 +20,11 @@ READING = {
     "dayfirst": "yes, if 03/04/2025 is in April",
     "start": "the first day to read",
     "end": "the last day to read",
+    "step": "the days that each row covers, such as 7",
+    "year": "the year of dates that give none",
+    "undated": "what to do with counts that have no date",
+    "replace": "how to read a cell, as TEXT=NUMBER; repeat it for more",
+    "skip": "a line of the file to leave out; repeat it for more",
     "metric": "cases or deaths",
     "duplicates": "with two values for a date: sum, first or last",
     "decimal": "the decimal mark",
@@ -47,7 +53,12 @@ def add_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading the counts", "Needed only if you are asked.")
     special: dict[str, dict[str, Any]] = {
         "where": {"action": "append", "type": _pair},
+        "replace": {"action": "append", "type": _pair},
+        "skip": {"action": "append", "type": int},
+        "column": {"action": "append"},
         "date_column": {"action": "append"},
+        "step": {"type": _number_or_text},
+        "year": {"type": int},
         "dayfirst": {"type": _yes_or_no},
         "is_count": {"type": _yes_or_no},
     }
@@ -60,10 +71,17 @@ def _flag(argument: str) -> str:
 
 
 def _pair(text: str) -> tuple[str, str]:
-    heading, equals, value = text.partition("=")
+    heading, equals, value = text.rpartition("=") if text[:1] in "<>" else text.partition("=")
     if not equals:
         raise ArgumentTypeError("write HEADING=VALUE, such as age=all")
     return heading, value
+
+
+def _number_or_text(text: str) -> float | str | None:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return None if text == "None" else text
 
 
 def _yes_or_no(text: str) -> bool:
@@ -81,8 +99,10 @@ def reading_of(arguments: Namespace) -> dict[str, Any]:
         for heading, value in reading["where"]:
             values.setdefault(heading, []).append(value)
         reading["where"] = {heading: _one_or_all(each) for heading, each in values.items()}
-    if "date_column" in reading:
-        reading["date_column"] = _one_or_all(reading["date_column"])
+    if "replace" in reading:
+        reading["replace"] = {cell: _number_or_text(text) for cell, text in reading["replace"]}
+    for name in reading.keys() & {"column", "date_column"}:
+        reading[name] = _one_or_all(reading[name])
     return reading
 
 

@@ -3,6 +3,7 @@
 import copy
 import csv
 import datetime
+import inspect
 import io
 import json
 import shutil
@@ -14,13 +15,9 @@ import pytest
 from hubdata import connect_hub
 
 import covidlab as cl
-from covidlab.app.briefing import exports
-from covidlab.app.briefing.answer import work_out
-from covidlab.app.briefing.request import Request
-from covidlab.app.briefing.work import finish
 from covidlab.evaluation.hub import hub_entry, hub_targets
 from covidlab.evaluation.hubverse import hub_submission
-from covidlab.launcher import cli
+from covidlab.launcher import cli, hub_flags
 from covidlab.sources import us_flu
 from tests.support import shared
 
@@ -406,6 +403,29 @@ def test_questions_come_as_flags_that_work(tmp_path, capsys):
     assert run(counts, tmp_path, "--method", "naive", "--column", "b") == 0
 
 
+def test_a_state_that_has_not_reported_is_late_and_not_zero(tmp_path, flusight):
+    lines = counts_file(tmp_path).read_text().splitlines()
+    entry = hub_entry("\n".join(lines[:-1]).encode(), flusight, FLU, method="naive")
+    assert entry.forecasts["48"].weekly().point.iloc[0] == pytest.approx(60 + 48, rel=0.01)
+    assert "48: The counts end on 4 Jan 2025" in str(entry)
+
+
+def test_every_argument_that_the_reader_may_ask_for_has_a_flag(tmp_path, capsys):
+    never_asked = {"source", "region", "population", "as_of", "guess"}
+    assert set(inspect.signature(cl.read).parameters) - never_asked == set(hub_flags.READING)
+    counts = counts_file(tmp_path, rows=lambda _, value: ["<5" if value == 27 else value])
+    assert run(counts, tmp_path, "--method", "naive", "--replace", "<5=2", "--step", "7") == 0
+    assert "places: 2" in capsys.readouterr().out
+
+
+def test_every_reading_flag_reaches_the_reader(tmp_path, capsys):
+    flags = "--column value --date-column date --kind daily --is-count yes --week-dates end "
+    flags += "--dayfirst no --start 2024-11-03 --end 2025-01-04 --decimal . --encoding utf-8 "
+    flags += "--metric cases --duplicates last --weeks cdc --where location=06 --method naive"
+    assert run(counts_file(tmp_path), tmp_path, *flags.split()) == 0
+    assert "round of 11 Jan 2025" in capsys.readouterr().out
+
+
 def test_an_earlier_file_is_kept(tmp_path, capsys):
     earlier = tmp_path / "2025-01-18-covidlab-Naive.csv"
     earlier.write_text("mine")
@@ -426,18 +446,17 @@ def test_one_places_file_follows_a_hub_only_if_given_one(flusight):
 
 
 @pytest.mark.parametrize("origin, horizons", [("2020-06-06", [1, 2]), ("2020-06-02", [0, 1, 2])])
-def test_with_no_hub_the_apps_file_has_weeks_to_saturday(origin, horizons):
-    italy = cl.load("Italy")
-    answer = finish(work_out(Request(italy, pd.Timestamp(origin), "holt-winters")))
-    name, content = exports.hub_file(answer, "IT")
+def test_with_no_hub_a_file_has_weeks_to_saturday(origin, horizons):
+    seen = cl.load("Italy").between(None, origin)
+    days_begun = 3 if 0 in horizons else 0
+    forecast = cl.HoltWinters().fit(seen).forecast(7 * len(horizons) - days_begun)
+    name, text = hub_submission(forecast, seen, "holt-winters", "IT")
     assert name == "2020-06-06-covidlab-holt_winters.csv"
-    table = pd.read_csv(io.BytesIO(content))
+    table = pd.read_csv(io.StringIO(text))
     assert table["horizon"].unique().tolist() == horizons
 
-    days_begun = 3 if 0 in horizons else 0
-    futures = answer.fits["holt-winters"].forecast(7 * len(horizons) - days_begun).paths
-    weeks = futures.resample("W-SAT").sum()
+    weeks = forecast.paths.resample("W-SAT").sum()
     if days_begun:
-        weeks.iloc[0] += italy.daily["2020-05-31":origin].sum()
+        weeks.iloc[0] += seen.daily["2020-05-31":].sum()
     medians = table[table["output_type_id"] == 0.5]
     assert medians["value"].tolist() == weeks.median(axis=1).round().tolist()
