@@ -147,5 +147,5 @@ def _sorted_out(results: Mapping[str, Cases | CovidLabError], must_ask: bool) ->
     regions.left_out = {name: x for name, x in results.items() if isinstance(x, CovidLabError)}
     questions = [each for each in regions.left_out.values() if isinstance(each, Question)]
     if not regions or len(questions) > (0 if must_ask else len(regions)):
-        raise (questions or list(regions.left_out.values()))[0]
+        raise [*questions, *regions.left_out.values()][0]
     return regions

@@ -119,9 +119,11 @@ class OpenFile:
         dates = (rows["date"] + days.shift).to_numpy()
         lines, stamps = rows["line"].to_numpy(), rows["stamp"].to_numpy()
         entries = []
-        for day, length in days.reports.iloc[-SHOWN:].items():
+        for day, length in zip(
+            days.reports.index[-SHOWN:], days.reports.to_numpy()[-SHOWN:].tolist()
+        ):
             away = np.abs((dates - np.datetime64(day)) / np.timedelta64(1, "D"))
-            own = np.flatnonzero(away == away.min()) if away.min() < length else []
+            own = np.flatnonzero((away == away.min()) & (away < length))
             if len(own) and first <= day <= last:
                 texts = [] if counted.texts is None else counted.texts[rows.index[own]].tolist()
                 made = days.daily.to_numpy()[: (day - first).days + 1][-length:].sum()

@@ -44,7 +44,7 @@ def count(dated: DatedTable, found: Dated, labelling: Labelling, ledger: Ledger)
         ledger.note(f"The {metric} come from {' and '.join(map(repr, chosen))}.")
 
     cells = np.concatenate([every[heading] for heading in chosen]).tolist()
-    lines = np.tile(found.rows["line"], len(chosen))
+    lines = found.rows["line"].tolist() * len(chosen)
     values = read_numbers(cells, lines, ledger).reshape(len(chosen), -1)
     shared = _shared_labels(found.rows, labelling, ~np.isnan(values[0]))
     is_count = kinds.is_count(chosen[0], values[0], shared, ledger)

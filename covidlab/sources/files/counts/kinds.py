@@ -59,7 +59,8 @@ def which_kind(heading: str, totals: pd.Series, sums: pd.Series, hints: list[str
 
 
 def _wanders(values: np.ndarray) -> bool:
-    return len(values) > 7 and np.mean(np.diff(values) < 0) > 0.3 and shapes.retreat(values) > 0.6
+    often_falls = len(values) > 7 and np.mean(np.diff(values) < 0) > 0.3
+    return bool(often_falls and shapes.retreat(values) > 0.6)
 
 
 def _by_shape(heading: str, totals: pd.Series) -> tuple[str, list[Evidence]]:
@@ -162,8 +163,8 @@ def _are_of_one_thing(headings: list[str], totals: pd.Series, miss: float) -> bo
     """Whether the second column is the first's total, give or take: by its size, or its words."""
     values = totals.to_numpy()
     one, other = ({word for word in words(each) if not meanings(word)} for each in headings)
-    is_named_alike = one <= other or other <= one or all(map(metric_of, headings))
     is_said = kind_of(headings[1]) == "cumulative"
+    is_named_alike = one == other or (is_said and not other) or all(map(metric_of, headings))
     rises = shapes.retreat(values) < 0.5 and (np.ptp(values) > 0 or miss < 10)
     is_near = miss <= 0.1 * np.ptp(values)
     is_a_total = is_said or rises or shapes.signs_of_corrections(values) > 1

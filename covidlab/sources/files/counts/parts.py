@@ -66,7 +66,8 @@ def one_per_day(rows: pd.DataFrame, labelling: Labelling, is_count: bool, ledger
     if table.shape[1] > 1:
         ledger.note(f"The counts are the sum of {table.shape[1]:,} parts, such as places or ages.")
     is_used = table.reindex_like(every).notna().to_numpy()
-    return Parts(table, rows[is_used[every.index.get_indexer(rows["date"]), rows["part"]]])
+    days = every.index.get_indexer(pd.Index(rows["date"]))
+    return Parts(table, rows[is_used[days, rows["part"].to_numpy()]])
 
 
 def _check_rates(

@@ -79,7 +79,7 @@ def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
         new = totals.diff().fillna(totals.iloc[0] - before)[skipped:]
         lengths = np.append(step, gaps(totals.index))[skipped:]
     elif period == "month":
-        new = values.groupby(values.index + pd.offsets.MonthEnd(0)).sum()
+        new = values.groupby(pd.DatetimeIndex(values.index) + pd.offsets.MonthEnd(0)).sum()
         lengths = pd.DatetimeIndex(new.index).days_in_month.to_numpy()
     else:
         is_bridged = step == WEEK and not setting.is_count  # a week's rate is never simply 0
@@ -97,7 +97,7 @@ def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
         days = _without_weekly_lumps(days, ledger)
     was_cut = end and kind == "cumulative" and numbers.values.index[-1] > end
     if setting.is_count and (setting.may_run_on or end) and not was_cut:
-        last = spans.last_day(new, shift, setting.habits, ledger)
+        last = spans.last_day(new, step, shift, setting.habits, ledger)
         silent = (
             (last - days.daily.index[-1]).days // days.step * days.step * (last > new.index[-1])
         )
@@ -118,7 +118,7 @@ def _or_refuse(values: pd.Series, ledger: Ledger) -> pd.Series:
 def _period(values: pd.Series, setting: Setting, ledger: Ledger) -> int | str:
     """The days that each row covers. A few dates with cases say less than the whole file does."""
     dates = values.index
-    if len(dates) < spans.FEW and setting.habits().has_holes and not setting.habits().has_zeros:
+    if len(dates) < spans.FEW and spans.is_quiet(values, setting.habits):
         dates = setting.habits().dates
     days = gaps(dates)
     if ledger.told.step is not None:
@@ -225,7 +225,7 @@ def _without_weekly_lumps(days: Days, ledger: Ledger) -> Days:
         "7 days, and they end on the last report."
     )
     shift = (WEEK - 1 if ledger.told.week_dates == "start" else 0) * DAY
-    covered = pd.Series(WEEK, lumps.index + shift)
+    covered = pd.Series(WEEK, pd.DatetimeIndex(lumps.index) + shift)
     shared = _shared(lumps.set_axis(covered.index), covered.to_numpy())
     dates = pd.date_range(min(days.daily.index[0], shared.index[0]), shared.index[-1])
     return Days(shared.reindex(dates, fill_value=0.0), days.before, WEEK, covered, shift)

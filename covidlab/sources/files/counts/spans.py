@@ -68,7 +68,10 @@ def is_quiet(new: pd.Series, habits: Survey) -> bool:
     if (new == 0).any() or new.tail(5).median() > 20:
         return False
     has_holes = np.sum(gaps(new.index) > (WEEK if are_weekly(new.index) else 1)) >= len(new) / 10
-    return bool((has_holes and len(new) >= FEW) or (habits().has_holes and not habits().has_zeros))
+    if has_holes and len(new) >= FEW:
+        return True
+    is_rare = len(new) < min(FEW, len(habits().dates) / 4)
+    return not habits().has_zeros and (habits().has_holes or is_rare)
 
 
 def resumption(
@@ -104,7 +107,7 @@ def _ask_about_strays(dates: pd.Index, i: int, ledger: Ledger) -> None:
     )
     if len(dates) - i <= 3 < i + 2 and ledger.told.end is None:
         raise Question(f"{sentence} Where should the counts end?", "end", _texts(dates[[i, -1]]))
-    holes = pd.date_range(dates[i + 1], dates[-1]).difference(dates).strftime("%d %m")
+    holes = pd.date_range(dates[i + 1], dates[-1]).difference(list(dates)).strftime("%d %m")
     if i == 0 and np.median(gaps(dates[1:]).tolist() or 0) == 1 and f"{dates[0]:%d %m}" in holes:
         raise Question(f"{sentence} Where should the counts start?", "start", _texts(dates[[1, 0]]))
 
@@ -139,10 +142,12 @@ def first_total(totals: pd.Series, step: int, ledger: Ledger) -> float:
     return 0.0 if is_small or start == days[1] else first
 
 
-def last_day(new: pd.Series, shift: pd.Timedelta, habits: Survey, ledger: Ledger) -> pd.Timestamp:
+def last_day(
+    new: pd.Series, step: int, shift: pd.Timedelta, habits: Survey, ledger: Ledger
+) -> pd.Timestamp:
     """A quiet region runs on with zeros to the end of its file. One that stopped reporting ends."""
     own, end = new.index[-1], ledger.told.end
-    if end is not None and end <= own:
+    if end is not None and end < own + step * DAY:
         return own
     files = max(habits().dates[-1] + shift, own)
     if end is not None:
@@ -155,4 +160,4 @@ def last_day(new: pd.Series, shift: pd.Timedelta, habits: Survey, ledger: Ledger
     else:
         days, taken = [own, files], "If there were no cases since, pass end=."
     evidence = Evidence(None, f"{sentence} {taken}", DOUBTFUL)
-    return decide_day("end", sentence, days, evidence, ledger) if files > own else own
+    return decide_day("end", sentence, days, evidence, ledger) if files >= own + step * DAY else own

@@ -147,7 +147,9 @@ def _without_subtotals(table: pd.DataFrame, names: pd.DataFrame, ledger: Ledger)
         table.loc[table[members].first_valid_index() :, part] = np.nan
     table = table.dropna(axis=1, how="all")
     if subtotals:
-        ledger.note(f"Rows that add up others were left out: {listed(map(titles.get, subtotals))}.")
+        ledger.note(
+            f"Rows that add up others were left out: {listed(titles[x] for x in subtotals)}."
+        )
 
     groups = [x for x in table.columns if x not in subtotals and _is_group_of_countries(titles[x])]
     if groups and any(_is_country(titles[part]) for part in table.columns):

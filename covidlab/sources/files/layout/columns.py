@@ -59,7 +59,9 @@ def find_layout(name: str, readings: dict[str, Rows], sheet: str | None, ledger:
         readings = {sheet: readings[sheet]}
 
     def layouts(year: int | None) -> dict[str, Layout]:
-        ways = {key: partial(with_years, rows, year) for key, rows in readings.items() if year}
+        ways: dict = {
+            key: partial(with_years, rows, year) for key, rows in readings.items() if year
+        }
         return _layouts(ways or readings, is_text, several(ledger.told.date_column))
 
     found = layouts(None)

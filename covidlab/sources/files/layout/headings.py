@@ -72,6 +72,7 @@ SEAM = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])")
 PHRASES = {  # and the one word that each stands for, replaced in this order
     r"to date|so far": "cumulative",
     r"\b(no|nr) (of|de)\b|^no (?=case|death|conf)": "number ",
+    r"\b(and|or) suspected|suspected (and|or)\b": "and",
     r"\b(flu|who) ?region": "continent",
     r"\b(week|day)ofyear": r"\1",
     r"\bnot (yet )?(complete|final)\b": "incomplete",

@@ -61,7 +61,7 @@ def _replacements(wrong: list[str], given: dict[str, object]) -> list[dict[str, 
     """The number in each text, or half of it for "<5", and nothing at all."""
     nearest: dict[str, object] = {}
     for text in wrong:
-        match = re.fullmatch(r"(<?)[^\d-]*(\d+)\D*", text)
+        match = re.fullmatch(r"(<?)[a-z ~≈>≤≥=]*(\d+)\D*", text)
         nearest[text] = int(match[2]) // (2 if match[1] else 1) if match else None
     blanks = dict.fromkeys(wrong)
     return [given | each for each in ([blanks] if nearest == blanks else [nearest, blanks])]

@@ -43,7 +43,7 @@ def find_calendar(table: Table, ledger: Ledger) -> Calendar:
     if numbered and all(numbered.values()):
         system = ledger.decide(weeks.whose([*numbered], headings, [layout.title, *layout.headings]))
         ends = weeks.last_days([*numbered], system, ledger.told.undated == "omit")
-        dates = pd.Series(pd.DatetimeIndex(map(ends.get, texts)).as_unit("ns"))
+        dates = pd.Series(pd.DatetimeIndex([ends.get(text) for text in texts]).as_unit("ns"))
     else:
         dates = _days(texts, ledger)
     if layout.wide:
@@ -65,10 +65,8 @@ def find_calendar(table: Table, ledger: Ledger) -> Calendar:
     is_numbered = all(numbered.values())
     evidence = None if is_numbered else _week_evidence(table, dates, lags)
     # A time stamp on each row is not a set of versions. Those give some date more than once.
-    is_versioned = (
-        bool(named)
-        and days.dropna().drop_duplicates(["date", "version"])["date"].duplicated().any()
-    )
+    pairs = days.dropna().drop_duplicates(["date", "version"])
+    is_versioned = bool(named) and not pairs["date"].is_unique
     return Calendar(days, is_versioned, evidence)
 
 
@@ -89,7 +87,7 @@ def _date_other_columns(table: Table, dates: pd.Series, ledger: Ledger) -> None:
         heading = layout.headings[table.kept[i]]
         if pd.notna(dates[i]) or not any(is_number(row[table.kept[i]]) for row in layout.sample):
             continue
-        neighbour = dates.get(i - 1 if i > first else i + 1)
+        neighbour = dates[i - 1 if i > first else i + 1]
         nearest = completions(heading, neighbour.date())[:1] if pd.notna(neighbour) else []
         days = [pd.Timestamp(day) for day, _ in nearest if abs(day - neighbour.date()).days <= WEEK]
         if days and not (dates == days[0]).any():
@@ -135,7 +133,7 @@ def _are_long(lags: dict[str, pd.Series], heading: str) -> pd.Series | bool:
 def _week_evidence(table: Table, dates: pd.Series, lags: dict[str, pd.Series]) -> list[Evidence]:
     """From the heading, from a second date, and from the week's number. Failing those, custom."""
     own = meanings(" ".join(table.stamps.columns[:1]))
-    sides = [side for side in ("start", "end") if side in own]
+    sides: list[str] = [side for side in ("start", "end") if side in own]
     for heading, lag in lags.items():
         if not is_version(heading) and (lag.abs() == WEEK - 1).mean() > 0.5:
             sides.append("start" if lag.median() > 0 else "end")

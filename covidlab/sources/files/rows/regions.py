@@ -1,7 +1,7 @@
 """Which rows: the regions that a table has, in its labels or its headings, and one of them."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -181,5 +181,6 @@ class Directory:
         return None
 
 
+@lru_cache(maxsize=8192)
 def _squeezed(name: str) -> str:
     return place_key(heads.spaced_out(name)).replace(" ", "")
