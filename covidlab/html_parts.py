@@ -1,7 +1,17 @@
-"""Pieces of HTML that lessons, the app and the exported pages share."""
+"""The colours and pieces of HTML that lessons, the app and the exported pages share."""
 
 import html
 from collections.abc import Iterable, Sequence
+
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+BLUE = "#0072B2"
+RED = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+ORANGE = "#E69F00"
+SKY = "#56B4E9"
+GREY = "#666666"
+BLACK = "#000000"
 
 STILL = "covidlab-still"
 """The class that marks a widget's stand-in."""

@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 MOVED: dict[str, str] = {
+    "colours": "html_parts",
     "methods.doubts": "methods.shared.doubts",
     "methods.futures": "methods.shared.paths",
     "methods.reporting": "methods.shared.reporting",

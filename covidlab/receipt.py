@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from covidlab.html_parts import table_html
+from covidlab.html_parts import RED, table_html
 from covidlab.text import day_text
 
 HEADINGS = ("Line", "Date in the file", "Value in the file", "Read as")
-ALERT = "border-left: 4px solid #d55e00; padding: 0.2em 0.7em; margin: 0.4em 0"
+ALERT = f"border-left: 4px solid {RED}; padding: 0.2em 0.7em; margin: 0.4em 0"
 
 
 class Entry(NamedTuple):

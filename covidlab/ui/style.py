@@ -11,7 +11,7 @@ from matplotlib.axis import Axis, YAxis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from covidlab.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from covidlab.html_parts import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 
 Look = dict[str, Any]
 """Keyword arguments for matplotlib, such as a colour and a marker."""
