@@ -112,8 +112,13 @@ def _dissenters(results: Mapping[str, Cases | CovidLabError], argument: str) -> 
     }
     is_paired = any(isinstance(call.get("column"), list) for call in calls.values())
     taken = {name: call.get(argument) for name, call in calls.items()}
-    for usual, votes in Counter(taken.values()).most_common(1):
-        if usual is not None and votes >= max(0.7 * len(results), 3) and not is_paired:
+    empty = {name for name, x in results.items() if isinstance(x, Cases) and not x.daily.any()}
+    for usual, votes in Counter(taken[name] for name in taken.keys() - empty).most_common(1):
+        if (
+            usual is not None
+            and votes >= max(0.7 * (len(results) - len(empty)), 3)
+            and not is_paired
+        ):
             return usual, [name for name in results if taken.get(name) != usual]
     return None, []
 

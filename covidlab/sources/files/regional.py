@@ -114,29 +114,37 @@ class OpenFile:
     def _receipt(
         self, counted: Counted, days: series.Days, ledger: Ledger, more: dict, mark: int
     ) -> Receipt:
-        first, last = days.daily.index[[0, -1]]
+        first, last = days.daily.index[0], days.daily.index[-1]
         rows = counted.rows
-        dates = (rows["date"] + days.shift).to_numpy()
+        ends = (
+            rows["date"].to_numpy().astype("datetime64[D]") - np.datetime64(first.date())
+        ).astype(int) + days.shift.days
         lines, stamps = rows["line"].to_numpy(), rows["stamp"].to_numpy()
+        written = self.dated.days["text"]
         entries = []
         for day, length in zip(
             days.reports.index[-SHOWN:], days.reports.to_numpy()[-SHOWN:].tolist()
         ):
-            away = np.abs((dates - np.datetime64(day)) / np.timedelta64(1, "D"))
+            away = np.abs(ends - (day - first).days)
             own = np.flatnonzero((away == away.min()) & (away < length))
             if len(own) and first <= day <= last:
-                texts = [] if counted.texts is None else counted.texts[rows.index[own]].tolist()
+                texts = (
+                    []
+                    if counted.texts is None
+                    else counted.texts[rows.index.to_numpy()[own]].tolist()
+                )
                 made = days.daily.to_numpy()[: (day - first).days + 1][-length:].sum()
-                written = self.dated.days["text"].iat[stamps[own[0]]]
-                entries.append(Entry(lines[own].tolist(), written, texts, day, length, made))
+                entries.append(
+                    Entry(lines[own].tolist(), written[stamps[own[0]]], texts, day, length, made)
+                )
 
         told = vars(self.told) | more
         given = {field.name: told[field.name] for field in fields(Options)}
         given |= {"metric": counted.metric, **ledger.settled, "guess": False}
-        is_within = (dates >= first - DAY) & (dates <= last + 3 * DAY)
+        is_within = (ends >= -1) & (ends < len(days.daily) + 3)  # a holiday may have moved the last
         return Receipt(
             file=self.table.name,
-            rows_used=len(np.unique(lines[is_within])),
+            rows_used=len(pd.unique(lines[is_within])),
             rows_in_file=len(self.table.rows),
             entries=tuple(entries),
             total=float(days.daily.sum()) if counted.is_count else None,

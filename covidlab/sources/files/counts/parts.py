@@ -40,9 +40,10 @@ def numbered(rows: pd.DataFrame, labels: pd.DataFrame, headings: list[str]) -> n
 def one_per_day(rows: pd.DataFrame, labelling: Labelling, is_count: bool, ledger: Ledger) -> Parts:
     """`rows` has the columns line, group, date and value."""
     dates = pd.DatetimeIndex(rows["date"].to_numpy())
+    is_sorted = dates.is_monotonic_increasing  # asked first, since that makes the next test quick
     if dates.is_unique:  # one series, whatever it is called along the way
         table = pd.DataFrame(rows["value"].to_numpy(), dates)
-        return Parts(table if dates.is_monotonic_increasing else table.sort_index(), rows)
+        return Parts(table if is_sorted else table.sort_index(), rows)
 
     labels, duplicates = labelling.labels, ledger.told.duplicates
     if duplicates is None:

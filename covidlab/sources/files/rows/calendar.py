@@ -57,7 +57,13 @@ def find_calendar(table: Table, ledger: Ledger) -> Calendar:
             if is_version(heading) and table.stamps[heading].nunique() > 1 or ledger.told.as_of:
                 raise
     lags = {heading: (days - dates).dt.days for heading, days in others.items()}
-    days = pd.DataFrame({"text": texts, "date": dates, "is_long": _are_long(lags, headings[0])})
+    days = pd.DataFrame(
+        {
+            "text": pd.Series(texts, dtype=object),
+            "date": dates,
+            "is_long": _are_long(lags, headings[0]),
+        }
+    )
     named = [each for each in others if _holds_versions(each, lags[each])]
     days["version"] = others[named[0]] if named else pd.NaT
     if ledger.told.as_of is not None:

@@ -1,6 +1,5 @@
 """A file's table, read in one pass. Labels and dates recur, so each is kept and judged once."""
 
-import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable
@@ -49,7 +48,7 @@ class Table:
         cells = text.split(JOINT) if len(positions) and self.kept else []
         if len(cells) != len(positions) * len(self.kept):
             raise CovidLabError(f"{self.name} has control characters. Save it again, as CSV.")
-        if re.search(r"[^\w.,+\x1f-]", text):
+        if not text.isascii() or any(mark in text for mark in " \t\r\n'=\0\x1a"):
             cells = [tidy(cell) for cell in cells]
         return np.array(cells, object).reshape(len(positions), len(self.kept))
 
