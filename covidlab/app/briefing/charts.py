@@ -8,7 +8,7 @@ from covidlab.app.briefing.chart import Chart, Mark
 from covidlab.app.briefing.method_menu import OFFERS
 from covidlab.app.briefing.record import Record
 from covidlab.cases import WEEK, Cases
-from covidlab.html_parts import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from covidlab.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from covidlab.methods.star.fit import STARFit
 
 RIVALS = (GREEN, PURPLE, BLACK, SKY, ORANGE)  # not the fit's colour or the forecast's
