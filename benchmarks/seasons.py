@@ -67,7 +67,7 @@ def places_of(folder: Path, disease: str) -> dict[str, cl.Cases]:
     places = {}
     for code, cases in cl.read_all(_file(folder, f"{disease}-vintages.csv.gz")).items():
         # A week with no final count is filled here, and has no row of the hub's to be scored with.
-        weeks = final[code].combine_first(cases.weekly).asfreq(WEEK).interpolate().dropna()
+        weeks = final[code].combine_first(cases.weekly).asfreq("7D").interpolate().dropna()
         days = pd.date_range(end=weeks.index[-1], periods=7 * len(weeks))
         places[code] = replace(cases, daily=pd.Series(np.repeat(weeks.to_numpy() / 7, 7), days))
     return places

@@ -57,7 +57,7 @@ class Analogues(Method["AnaloguesFit"]):
         check_places("fit_all()", places)
         for cases in places.values():
             self._need_days(cases, WEEK if self.past or len(places) > 1 else 2 * WEEK)
-        fits = {}
+        fits: dict[str, AnaloguesFit] = {}
         with _arithmetic():
             for origin in {cases.last for cases in places.values()}:
                 fits |= self._fit_those_ending(origin, places)
@@ -82,7 +82,7 @@ class Analogues(Method["AnaloguesFit"]):
         own += [(name, cases, 0) for name, cases in places.items() if name not in ending]
         sources = enumerate(self.past or (), start=1)
         lent = [(cases.name, cases, number) for number, source in sources for cases in source]
-        records = [record_of(*each, origin) for each in own + lent]
+        records = [record_of(name, cases, source, origin) for name, cases, source in own + lent]
         library = library_of([record for record in records if record], origin)
         return {
             name: self._fit_row(library, row, cases, places[name], mended[name][1])
