@@ -5,6 +5,7 @@ It gives the same answers, from `briefing`, but calls the methods by their names
 
 import base64
 import html
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -17,21 +18,27 @@ from traitlets import Bunch
 
 from covidlab.app.briefing import charts, exports, words
 from covidlab.app.briefing.answer import Answer, View, work_out
+from covidlab.app.briefing.files.reading import Reading
+from covidlab.app.briefing.messages import in_plain_words
 from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERED
-from covidlab.app.briefing.request import Request
+from covidlab.app.briefing.request import Request, has_seasons
 from covidlab.app.briefing.work import finish
-from covidlab.app.controls.own_file import Loader, OwnFile
+from covidlab.app.controls import parts
+from covidlab.app.controls.own_file import OwnFile
 from covidlab.app.drawing.chart_picture import draw_chart
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.evaluation.hubverse import hubverse_csv
 from covidlab.forecast import Forecast
-from covidlab.sources.catalogue import load, regions
+from covidlab.sources.catalogue import METRICS, load, regions
 from covidlab.text import known_digits, value_text
 from covidlab.ui import plots
 from covidlab.ui.archive_button import fetch_button
 from covidlab.ui.controls import add_options, choice, date_slider, set_days, slider, toggle
 from covidlab.ui.explorer.widget import explore
+
+Loader = Callable[[str], Cases]
+"""From a metric to its Cases."""
 
 LONGEST_WINDOW = 365  # days
 ALT = (
@@ -53,6 +60,8 @@ class Desk(widgets.VBox):
         self.headline = widgets.HTML()
         self.details = widgets.HTML()
         self._cases = lru_cache(8)(lambda loader, metric: loader(metric))
+        self._files: dict[Loader, Callable[[str], Reading]] = {}
+        self._measures: dict[Loader, dict[str, str]] = {}
 
         controls = _controls(load(region))
         controls["loader"].observe(self._new_region, "value")
@@ -66,7 +75,12 @@ class Desk(widgets.VBox):
         super().__init__(rows, layout={"max_width": "880px"})
 
     def _new_region(self, change: Bunch) -> None:
-        for metric in ("deaths", "cases"):  # a file may have only one of them
+        measures = dict(zip(METRICS, METRICS))
+        if change.new in self._files:
+            measures = self._measures[change.new]
+        with self.explorer.paused():
+            parts.set_menu(self.explorer.controls["metric"], measures)
+        for metric in reversed(measures):  # a file may have only one of them
             with suppress(CovidLabError), self.explorer.paused():
                 cases = self._cases(change.new, metric)
                 set_days(self.explorer.controls["origin"], cases.first, cases.last)
@@ -79,12 +93,22 @@ class Desk(widgets.VBox):
             add_options(controls["loader"], _loaders("archive"))
             controls["origin"].value = origin
 
-    def _add_file(self, cases: Cases, loader: Loader) -> None:
+    def _add_file(self, reading: Reading) -> None:
+        cases = reading.cases
+        for_metric = lru_cache(reading.of)
+
+        def loader(metric: str) -> Cases:
+            return for_metric(metric).cases
+
+        self._files[loader] = for_metric
+        self._measures[loader] = reading.measures
         controls = self.explorer.controls
         with self.explorer.paused():
             add_options(controls["loader"], {f"{cases.name} (your file)": loader})
-            controls["metric"].value = cases.metric
             controls["loader"].value = loader
+            controls["metric"].value = reading.as_read.metric
+            if has_seasons(cases):
+                controls["method"].value = AUTOMATIC
             controls["origin"].value = cases.last
         self.explorer.redraw()
 
@@ -93,16 +117,19 @@ class Desk(widgets.VBox):
     ) -> dict[str, float | str]:
         self.answer = None
         self.headline.value = self.details.value = ""
-        request = Request(self._cases(loader, metric), **settings)
+        company = self._files[loader](metric).company if loader in self._files else None
+        request = Request(self._cases(loader, metric), company=company, **settings)
+        cases = request.cases
         answer = finish(work_out(request), quietly=False)
         self.answer = answer
         view = answer.possible(View())
         chart = charts.forecast_chart(answer, view)
         draw_chart(left, chart)
-        left.set(xlabel=request.cases.name[:24], ylabel=f"new {metric}, {view.kind}")
+        what = f"new {cases.metric}" if cases.is_count else cases.metric[:24]
+        left.set(xlabel=cases.name[:24], ylabel=f"{what}, {view.kind}")
         # Without its `step`, so that the bars are by days or by weeks just as the chart is.
         shown = replace(answer.shown(answer.key, view), step=1)
-        plots.daily_errors(right, shown, request.cases)
+        plots.daily_errors(right, shown, cases)
         return _readout(answer, view)
 
     def _show_details(self) -> None:
@@ -158,9 +185,11 @@ def _loaders(source: str) -> dict[str, Loader]:
 
 def _readout(answer: Answer, view: View) -> dict[str, float | str]:
     forecast = answer.forecast
-    period = f"next {words.counted(len(forecast.point), 'day')}"
+    is_count = answer.request.cases.is_count
+    days = len(forecast.point) if is_count else min(len(forecast.point), WEEK)  # rates do not add
+    period = f"next {words.counted(days, 'day')}"
     readout: dict[str, float | str] = {period: "in doubt"}
-    if not forecast.doubts and len(forecast.point) <= WEEK:  # the headline's days, so its figures
+    if not forecast.doubts and days <= WEEK:  # the headline's days, so its figures
         readout[period], readout["95% from"], readout["to"] = words.first_week(
             answer, answer.key, view
         )
@@ -182,7 +211,8 @@ def _notes(answer: Answer) -> list[str]:
     if answer.choice is not None:
         scores = answer.choice.league["WIS"].items()
         ranks = ", ".join(f"{name} {value_text(wis)}" for name, wis in scores)
-        notes.append(f"Chosen by WIS on earlier weeks: {ranks}.")
+        when = "seasons" if answer.choice.is_of_seasons else "weeks"
+        notes.append(f"Chosen by WIS on earlier {when}, which flatter the winner: {ranks}.")
     notes += [f"{name}: {refusal}" for name, refusal in answer.refusals.items()]
     for name, forecast in answer.forecasts.items():
         notes += [f"Doubt about {name}: {doubt}" for doubt in forecast.doubts]
@@ -190,7 +220,8 @@ def _notes(answer: Answer) -> list[str]:
         landmarks = words.landmarks(answer, name)
         if landmarks:
             notes.append(f"{name}: {landmarks}")
-    return [*notes, *answer.fits[answer.key].cases.notes[:8]]
+    notes += answer.fits[answer.key].cases.notes[:8]
+    return in_plain_words(notes, answer.request.cases.is_count)
 
 
 def _link(text: str, filename: str, kind: str, content: bytes) -> str:

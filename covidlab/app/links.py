@@ -4,6 +4,7 @@
 """
 
 import secrets
+from contextlib import suppress
 
 import pandas as pd
 
@@ -41,8 +42,6 @@ class SubjectLink(Link):
         self._first_region = subject.name
         self._tickets: dict[str, str] = {}
         self._controls = Controls(
-            count=subject.metric,
-            method=subject.method,
             ahead=subject.horizon,
             window=subject.window,
             calibrated=subject.calibrated,
@@ -50,7 +49,12 @@ class SubjectLink(Link):
 
     def settings(self) -> Settings:
         subject = self._subject
-        settings = self._place() | {"date": subject.day.isoformat()} | self._controls.settings()
+        settings = self._place() | {"date": subject.day.isoformat()}
+        if subject.metric.index:
+            settings["count"] = subject.metric.value
+        if subject.method.value != subject.usual_method():
+            settings["method"] = subject.method.value
+        settings |= self._controls.settings()
         others = [key for key, box in subject.others.items() if box.value]
         if others:
             settings["compare"] = ",".join(others)
@@ -66,14 +70,22 @@ class SubjectLink(Link):
 
     def take(self, settings: Settings) -> None:
         subject = self._subject
-        self._controls.take(settings)
         subject.region.value = self._region(settings)
+        subject.suit_metrics()
+        offered = [value for _, value in subject.metric.options]
+        subject.metric.value = chosen("count", settings.pop("count", offered[0]), offered)
+        self._controls.take(settings)
+        with suppress(CovidLabError):  # the page will say why
+            subject.suit_methods()
+        offered = [value for _, value in subject.method.options]
+        method = settings.pop("method", subject.usual_method())
+        subject.method.value = chosen("method", method, offered)
         if "date" in settings:
             subject.origin.value = address.as_date(settings.pop("date"))
         else:
             subject.origin.value = subject.usual_day()
         listed = settings.pop("compare", "").split(",")
-        others = [chosen("compare", text, OFFERS) for text in listed if text]
+        others = [chosen("compare", text, offered[1:]) for text in listed if text]
         for key, box in subject.others.items():
             box.value = key in others
         subject.change_methods({key: _changes_to(key, settings) for key in OFFERS})

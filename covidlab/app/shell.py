@@ -11,8 +11,8 @@ from traitlets import Bunch, Unicode
 
 from covidlab.app import links
 from covidlab.app.address import Settings, as_address, chosen, from_address, word
+from covidlab.app.briefing.messages import without_code
 from covidlab.app.briefing.places import Places
-from covidlab.app.briefing.words import without_code
 from covidlab.app.controls import parts
 from covidlab.app.controls.subject import Subject
 from covidlab.app.controls.uploads import DropZone

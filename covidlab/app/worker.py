@@ -8,7 +8,7 @@ from html import escape
 
 import ipywidgets as widgets
 
-from covidlab.app.briefing.words import without_code
+from covidlab.app.briefing.messages import without_code
 from covidlab.app.briefing.work import Step, Work
 from covidlab.errors import CovidLabError
 from covidlab.progress import no_progress

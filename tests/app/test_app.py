@@ -28,13 +28,16 @@ from tests.methods.test_contract import AWKWARD
 from tests.scenarios.test_scenario import EVERYTHING
 from tests.support import made_up, shared
 
-PYTHON = re.compile(r"\w=|\bcl\.|\w\(\)|`|Traceback|\b(None|nan|inf|HoltWinters|NeuralNet)\b")
+PYTHON = re.compile(
+    r"\w=|\bcl\.|\w\(\)|`|Traceback|\b(None(?! is| of)|nan|inf|HoltWinters|NeuralNet)\b"
+)
 
 
 def text_of(widget):
-    """What a visitor could read in a widget's HTML, folded or not."""
+    """What a visitor could read in a widget's HTML, folded or not, less any folded call."""
     own = getattr(widget, "value", "") if type(widget).__name__ == "HTML" else ""
-    own = html.unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", own, flags=re.S))
+    unseen = r"<style.*?</style>|<pre>.*?</pre></details>|<[^>]*>"
+    own = html.unescape(re.sub(unseen, " ", own, flags=re.S))
     return " ".join([*own.split(), *map(text_of, getattr(widget, "children", []))]).strip()
 
 

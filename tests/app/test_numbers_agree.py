@@ -14,6 +14,7 @@ import covidlab as cl
 from covidlab import ui
 from covidlab.app import App
 from covidlab.app.briefing.facts import reports
+from covidlab.app.briefing.files.reading import Reading
 from tests.app.reading_back import NUMBER, curves, plain, printed, table, tiles
 from tests.app.test_app import download, visit
 from tests.support import made_up
@@ -346,7 +347,7 @@ def test_an_outbreak_that_dies_away_has_not_stopped_reporting():
 def test_the_desks_sentence_readout_bars_and_file_agree(habit):
     cases = HABITS[habit]
     desk = ui.desk()
-    desk._add_file(cases, lambda metric: cases)
+    desk._add_file(Reading("own", cases.daily.rename("new cases"), {"step": 1}))
     controls = desk.explorer.controls
     day = cases.last - (1 if habit == "a report skipped" else 5) * WEEK
     controls["horizon"].value = 7

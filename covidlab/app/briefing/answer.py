@@ -6,17 +6,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from covidlab.app.briefing.facts.reports import has_stopped
-from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS, QUICK
-from covidlab.app.briefing.record import Record, calibrating, past_origins, track_record
-from covidlab.app.briefing.request import Request, in_whole_weeks
+from covidlab.app.briefing.facts.reports import FEWEST, has_stopped
+from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS
+from covidlab.app.briefing.record import Record, calibrating, contest
+from covidlab.app.briefing.request import Request, fit_among, in_whole_weeks
 from covidlab.app.briefing.work import Step, Work
-from covidlab.cases import WEEK, Cases
+from covidlab.cases import WEEK, Cases, running_weeks
 from covidlab.errors import CovidLabError
 from covidlab.evaluation import scores
 from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit
 from covidlab.methods.calibrated import CalibratedFit
+from covidlab.methods.pooling import is_pooled
 from covidlab.methods.shared.conformal import WEEKS_MEASURED
 from covidlab.methods.shared.fit_cache import fit_of
 from covidlab.text import day_text
@@ -60,12 +61,15 @@ class Answer:
 
     def possible(self, view: View) -> View:
         """The nearest view that these counts allow."""
+        cases = self.request.cases
         kind = view.kind
+        if kind == "cumulative" and not cases.is_count:
+            kind = "daily"
         if kind == "daily" and self.request.is_weekly:
             kind = "weekly"
         if kind == "weekly" and len(self.forecast.point) < WEEK:
             kind = "daily"
-        has_people = self.request.cases.population is not None
+        has_people = cases.is_count and cases.population is not None
         return view._replace(kind=kind, per_head=view.per_head and has_people)
 
     def scale(self, view: View) -> float:
@@ -87,7 +91,7 @@ class Answer:
         cases = self.request.cases
         counts = cases.cumulative if view.kind == "cumulative" else cases.daily
         if view.kind == "weekly":
-            counts = counts.rolling(WEEK).sum().dropna()
+            counts = running_weeks(counts, cases).dropna()
         if view.kind == "weekly" or self.request.is_weekly:
             since_origin = pd.DatetimeIndex(counts.index) - self.forecast.origin
             counts = counts[since_origin.days % WEEK == 0]
@@ -100,6 +104,8 @@ class Answer:
         table = bands.set_axis(["50% from", "50% to", "95% from", "95% to"], axis=1)
         table.insert(0, "forecast", forecast.point)
         reported = self.counts(view).reindex(table.index)
+        if self.request.cases.incomplete_from is not None:  # which would make any forecast too high
+            reported = reported.where(reported.index < self.request.cases.incomplete_from)
         table["reported"] = reported
         table[TOO_HIGH] = 100 * (forecast.point / reported.where(reported > 0) - 1)
         return table
@@ -120,7 +126,7 @@ def work_out(request: Request) -> Work[Answer]:
     choice = None
     chosen = request.method
     if chosen == AUTOMATIC:
-        choice = yield from _contest(request)
+        choice = yield from contest(request)
         chosen = choice.best
 
     fits = {}
@@ -139,27 +145,25 @@ def work_out(request: Request) -> Work[Answer]:
 
 
 def _doubted_if_stopped(forecast: Forecast, seen: Cases) -> Forecast:
+    return forecast if forecast.doubts else replace(forecast, doubts=about_stopped_reports(seen))
+
+
+def about_stopped_reports(seen: Cases) -> tuple[str, ...]:
     """A method remembers a few weeks, and then takes a long silence for the end of the outbreak."""
-    if forecast.doubts or not has_stopped(seen.daily.to_frame()).iloc[-1].item():
-        return forecast
-    last_report = seen.daily.index[seen.daily > 0][-1]
-    doubt = f"Nothing was reported after {day_text(last_report)}. The counting may have stopped."
-    return replace(forecast, doubts=(doubt,))
-
-
-def _contest(request: Request) -> Work[Record]:
-    """The record on which an automatic choice is made."""
-    if not past_origins(request.seen):
-        raise CovidLabError(
-            "The automatic choice rests on a track record, which needs four weeks of counts. "
-            "Choose a later day, or name a method."
-        )
-    return (yield from track_record(request, list(QUICK)))
+    daily = seen.daily
+    if not seen.is_count and daily.any():  # a rate has no size, so its average week stands for one
+        daily = FEWEST * daily / (WEEK * daily.abs().mean())
+    if not has_stopped(daily.to_frame()).iloc[-1].item():
+        return ()
+    last_report = day_text(daily.index[daily > 0][-1])
+    return (f"Nothing was reported after {last_report}. The counting may have stopped.",)
 
 
 def _fitted(request: Request, key: str) -> Work[Fit]:
     doing = f"Fitting: {OFFERS[key].name}"
     yield Step(doing, 0, 1)
+    if is_pooled(request.bare(key)):
+        return fit_among(request.bare(key), request.seen, request.company)
     bare = fit_of(request.bare(key), request.seen.tail(request.window))  # to be refused early
     if not request.calibrated:
         return bare

@@ -8,13 +8,29 @@ from covidlab.app.briefing.chart import Chart, Mark
 from covidlab.app.briefing.method_menu import OFFERS
 from covidlab.app.briefing.record import Record
 from covidlab.cases import WEEK, Cases
-from covidlab.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from covidlab.html_parts import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from covidlab.methods.star.fit import STARFit
 
 RIVALS = (GREEN, PURPLE, BLACK, SKY, ORANGE)  # not the fit's colour or the forecast's
 DASHES = ((8, 3, 2, 3), (2, 3), (12, 4), (5, 2, 1, 2, 1, 2))
 FORECAST_DASHES = (6, 3)
 TITLES = {"daily": "New {} a day", "weekly": "New {} a week", "cumulative": "Total {}"}
+
+
+def _title(cases: Cases, view: View) -> str:
+    if cases.is_count:
+        return f"{TITLES[view.kind].format(words.unit(cases, view))}: {cases.name}"
+    step = "day" if view.kind == "daily" else "week"
+    how = "each week's mean" if step == "week" and cases.step != WEEK else f"by the {step}"
+    return f"{words.capital(cases.metric)}, {how}: {cases.name}"
+
+
+def _incomplete(counts: pd.Series, cases: Cases) -> tuple[pd.Series, list[Mark]]:
+    """The counts that are complete, and a mark for any that their source says are not."""
+    if cases.incomplete_from is None or not (counts.index >= cases.incomplete_from).any():
+        return counts, []
+    is_open = counts.index >= cases.incomplete_from
+    return counts[~is_open], [Mark("rings", "marked as incomplete", counts[is_open], ORANGE)]
 
 
 def rival_line(place: int, label: str, values: pd.Series) -> Mark:
@@ -40,7 +56,7 @@ def forecast_chart(answer: Answer, view: View) -> Chart:
     bottom, top = _limits(counts, table, view)
     headline = words.headline(answer, view)
     return Chart(
-        title=f"{TITLES[view.kind].format(words.unit(cases, view))}: {cases.name}",
+        title=_title(cases, view),
         marks=_forecast_marks(answer, view, counts, table),
         first=first - margin,
         last=last + margin,
@@ -57,8 +73,9 @@ def _forecast_marks(
 ) -> list[Mark]:
     """From the back of the picture to the front."""
     origin = answer.forecast.origin
+    complete, incomplete = _incomplete(counts, answer.request.cases)
     before = counts.loc[:origin]
-    after = counts.loc[table.index[0] :]
+    after = complete.loc[table.index[0] :]
 
     def joined(mark: Mark) -> Mark:
         """Totals carry on from the last one that was reported."""
@@ -74,7 +91,7 @@ def _forecast_marks(
     ]
     if view.kind != "daily":
         marks.append(Mark("line", "", before, GREY, opacity=0.5))
-    marks.append(Mark("dots", "reported", before, GREY))
+    marks.append(Mark("dots", "reported", complete.loc[:origin], GREY))
     marks += _fitted(answer, view, counts.index[0] if len(counts) else origin)
     line = table["forecast"]
     marks.append(joined(Mark("line", _label(answer, answer.key), line, RED, FORECAST_DASHES)))
@@ -86,7 +103,7 @@ def _forecast_marks(
         marks.append(joined(rival_line(place, _label(answer, key), line)))
     if len(after):
         marks.append(Mark("rings", "what happened", after, BLACK))
-    return marks
+    return marks + incomplete
 
 
 def _label(answer: Answer, key: str) -> str:
@@ -174,7 +191,7 @@ def error_chart(answer: Answer, view: View) -> Chart | None:
 
 def record_chart(record: Record, key: str) -> Chart:
     """Each of one method's old forecasts, starting from the week on which it was made."""
-    seen = record.request.seen
+    seen = record.request.complete
     first = record.results["origin"].min()
     weeks = seen.weekly.loc[first:]
     next_weeks = record.next_weeks(key).set_index("date")
@@ -189,7 +206,7 @@ def record_chart(record: Record, key: str) -> Chart:
     ]
     if len(missed):
         marks.append(Mark("rings", "outside the range", weeks[missed], BLACK))
-    highest = max(weeks.max(), 1)
+    highest = _highest(weeks, seen)
     band_top = min(high.max(), 1.6 * highest) if len(high) else 0
     margin = (seen.last - first) / 60
     return Chart(
@@ -201,6 +218,11 @@ def record_chart(record: Record, key: str) -> Chart:
         top=1.08 * max(highest, band_top),
         caption=f"Its 95% range held in {words.coverage(record, key)}.",
     )
+
+
+def _highest(values: pd.Series, cases: Cases) -> float:
+    """An axis of counts reaches at least one. A proportion's may stop far short of that."""
+    return max(values.max(), 1) if cases.is_count or values.max() <= 0 else values.max()
 
 
 def _old_forecasts(record: Record, key: str, weeks: pd.Series) -> list[Mark]:
@@ -218,13 +240,13 @@ def counts_chart(cases: Cases) -> Chart:
     """All of a region's counts, as they were read."""
     is_weekly = cases.step == WEEK and len(cases) >= WEEK
     counts = cases.weekly if is_weekly else cases.daily
-    title = TITLES["weekly" if is_weekly else "daily"].format(cases.metric)
+    complete, incomplete = _incomplete(counts, cases)
     margin = max((cases.last - cases.first) / 60, pd.Timedelta(hours=12))
     return Chart(
-        title=f"{title}: {cases.name}",
-        marks=[Mark("dots" if len(counts) < 400 else "line", "", counts, GREY)],
+        title=_title(cases, View("weekly" if is_weekly else "daily")),
+        marks=[Mark("dots" if len(counts) < 400 else "line", "", complete, GREY), *incomplete],
         first=cases.first - margin,
         last=cases.last + margin,
         bottom=min(counts.min(), 0),
-        top=1.08 * max(counts.max(), 1),
+        top=1.08 * _highest(counts, cases),
     )

@@ -8,8 +8,8 @@ import pandas as pd
 from covidlab.app.briefing import words
 from covidlab.app.briefing.answer import Answer, View
 from covidlab.app.briefing.method_menu import OFFERS
-from covidlab.app.briefing.request import in_whole_weeks
-from covidlab.evaluation.hubverse import days_to_saturday, hub_submission
+from covidlab.app.briefing.request import FEWEST_DAYS
+from covidlab.methods.pooling import is_pooled
 from covidlab.sources.names import plain
 from covidlab.text import spreadsheet_safe
 
@@ -26,8 +26,8 @@ def as_csv(table: pd.DataFrame) -> bytes:
     return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode("utf-8-sig")
 
 
-def _decimals(view: View) -> int:
-    return words.DECIMALS if view.per_head else 2
+def _decimals(answer: Answer, view: View) -> int:
+    return 2 if words.is_whole(answer, view) else words.DECIMALS
 
 
 def forecast_csv(answer: Answer, view: View) -> bytes:
@@ -37,25 +37,14 @@ def forecast_csv(answer: Answer, view: View) -> bytes:
     for key, forecast in answer.forecasts.items():
         about: dict[str, str | pd.Timestamp] = {
             "region": cases.name,
-            "counts": f"{view.kind} {words.unit(cases, view)}",
+            "counts" if cases.is_count else "measure": f"{view.kind} {words.unit(cases, view)}",
             "method": OFFERS[key].name,
             "origin": forecast.origin,
         }
-        numbers = answer.table(key, view).round(_decimals(view)).rename_axis("date")
+        numbers = answer.table(key, view).round(_decimals(answer, view)).rename_axis("date")
         table = numbers.reset_index().assign(**about, doubts=" ".join(forecast.doubts))
         tables.append(table[[*about, "date", *numbers.columns, "doubts"]])
     return as_csv(pd.concat(tables))
-
-
-def hub_file(answer: Answer, location: str = "") -> tuple[str, bytes]:
-    """The chosen method, carried on to the end of the hub's week in which the horizon ends."""
-    request = answer.request
-    first_week = 0 if request.seen.is_shared else days_to_saturday(answer.forecast.origin)
-    days_left = max(request.days_ahead - first_week, 1)
-    days = first_week + in_whole_weeks(days_left)
-    forecast = answer.fits[answer.key].forecast(days)
-    name, text = hub_submission(forecast, request.seen, answer.key, location.strip())
-    return name, text.encode()
 
 
 def constructor(value: object) -> str:
@@ -74,16 +63,36 @@ def constructor(value: object) -> str:
     return f"cl.{type(value).__name__}({', '.join(settings)})"
 
 
+def _fitting(answer: Answer) -> list[str]:
+    """The lines that go from `cases` to `fit`."""
+    request = answer.request
+    day = repr(str(answer.forecast.origin.date()))
+    seen = f"seen = cases.between(None, {day})"
+    method = constructor(request.bare(answer.key))
+    if not is_pooled(request.bare(answer.key)):
+        if request.calibrated:
+            method = f"cl.Calibrated({method}, window={request.window})"
+        else:
+            seen += f".tail({request.window})"
+    elif request.company and request.company.places:
+        return [
+            seen,
+            f"places = {request.company.code}",
+            "places = {",
+            f"    name: each.between(None, {day})",
+            "    for name, each in places.items()",
+            f"    if len(each.daily[:{day}]) >= {FEWEST_DAYS}",
+            "}",
+            f"method = {method}",
+            "fit = method.fit_all(places | {seen.name: seen})[seen.name]",
+        ]
+    return [seen, f"method = {method}", "fit = method.fit(seen)"]
+
+
 def python_code(answer: Answer, view: View, loading: str) -> str:
     """`loading` is the expression that gives the Cases."""
     request = answer.request
-    method = constructor(request.bare(answer.key))
-    seen = f"cases.between(None, '{answer.forecast.origin.date()}')"
-    if request.calibrated:
-        method = f"cl.Calibrated({method}, window={request.window})"
-    else:
-        seen += f".tail({request.window})"
-    forecast = f"method.fit(seen).forecast({request.days_ahead})"
+    forecast = f"fit.forecast({request.days_ahead})"
     if view.kind == "weekly" or request.is_weekly:
         forecast += ".weekly()"
     if view.kind == "cumulative":
@@ -92,13 +101,12 @@ def python_code(answer: Answer, view: View, loading: str) -> str:
         "import covidlab as cl",
         "",
         f"cases = {loading}",
-        f"seen = {seen}",
-        f"method = {method}",
+        *_fitting(answer),
         f"forecast = {forecast}",
         "table = forecast.quantiles([0.25, 0.75, 0.025, 0.975]).assign(forecast=forecast.point)",
     ]
     if view.per_head:
         lines.append("table = table * 100_000 / cases.population")
-    lines.append(f"print(table.round({_decimals(view)}).to_string())")
+    lines.append(f"print(table.round({_decimals(answer, view)}).to_string())")
     lines += [f"print({f'Doubt: {doubt}'!r})" for doubt in answer.forecast.doubts]
     return "\n".join([*lines, ""])

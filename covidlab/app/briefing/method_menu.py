@@ -9,6 +9,7 @@ from covidlab.methods.base import Method
 
 AUTOMATIC = "automatic"
 QUICK = ("ensemble", "renewal", "holt-winters", "arima", "seasonal-naive")  # it chooses among these
+WEEKLY = ("analogues", "ensemble", "renewal", "holt-winters", "seasonal-naive")  # for weekly counts
 
 OFFERED: dict[str, Method] = {name: make() for name, make in METHODS.items()} | {
     "holt-winters": HoltWinters(log=True, damping=0.9),
@@ -65,6 +66,12 @@ def _offer(key: str, name: str, help: str, *settings: Setting) -> tuple[str, Off
 OFFERS = dict(
     [
         _offer("ensemble", "Ensemble", "Averages three simple guesses at the growth.", DAMPING),
+        _offer(
+            "analogues",
+            "Analogues",
+            "What followed the most similar past weeks.",
+            Setting("neighbours", "Similar weeks to follow", (None, 10, 20, 50, 100, 200, 400)),
+        ),
         _offer(
             "renewal",
             "Renewal equation",

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from covidlab.app.briefing.chart import Chart, Mark
-from covidlab.app.briefing.words import Fact, Headline, about, counted, in_plain_words
-from covidlab.colours import BLACK, GREY, PURPLE
+from covidlab.app.briefing.messages import in_plain_words
+from covidlab.app.briefing.words import Fact, Headline, about, counted
 from covidlab.errors import CovidLabError
+from covidlab.html_parts import BLACK, GREY, PURPLE
 from covidlab.scenarios.assumptions import Assumptions
 from covidlab.scenarios.outcome import Outcome, spells
 from covidlab.scenarios.plans import Measure, Vaccination, Variant

@@ -1,17 +1,27 @@
 """The form for a user's own file, which the app and the desk share."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
 
 import ipywidgets as widgets
 from traitlets import Bunch
 
-from covidlab.app.briefing.places import Reading
+from covidlab.app.briefing.files.reading import Reading
 from covidlab.app.controls import parts
 from covidlab.errors import Question
 from covidlab.pausing import Pausable
 
-TYPED = ("region", "column", "date_column", "sheet", "as_of", "start", "end")
+A_DAY = "Such as 2024-12-31"
+TYPED = {
+    "region": "A name, or ? for a menu",
+    "column": "A heading, or ? for a menu",
+    "date_column": "One, or year + month + day",
+    "sheet": "",
+    "as_of": A_DAY,
+    "start": A_DAY,
+    "end": A_DAY,
+}
 LABELS = {
     "region": "Region",
     "where": "Rows",
@@ -78,7 +88,16 @@ def choice_text(argument: str, choice: object) -> str:
 
 
 def _unset(correction: str) -> int | str:
-    return 0 if correction == "population" else ""
+    return 0 if correction in ("population", "year") else ""
+
+
+def _as_argument(correction: str, value: object) -> object:
+    """Several headings are typed with plus signs between them, or for a date with commas."""
+    if correction not in TYPED:
+        return value
+    between = {"column": r" \+ ", "date_column": "[+,]"}.get(correction)
+    pieces = re.split(between, str(value)) if between else []
+    return [piece.strip() for piece in pieces] if len(pieces) > 1 else str(value).strip() or None
 
 
 def _values_text(value: object) -> str:
@@ -97,15 +116,18 @@ class FileForm(Pausable):
         self._changed = changed
         self.file: Reading | None = None
         self.questions: list[tuple[Question, widgets.Dropdown]] = []
-        self.asked = parts.box("grid")
+        self.asked = parts.box("grid asked")
         self.path = widgets.Text(description="Or its path", continuous_update=False)
         self.path.observe(self._take_path, "value")
         self.corrections: dict[str, widgets.ValueWidget] = {
             name: parts.menu(LABELS[name], {"": "Work it out", **choices})
             for name, choices in CHOICES.items()
         }
-        for name in TYPED:
-            self.corrections[name] = widgets.Text(description=LABELS[name], continuous_update=False)
+        for name, hint in TYPED.items():
+            self.corrections[name] = widgets.Text(
+                description=LABELS[name], placeholder=hint, continuous_update=False
+            )
+        self.corrections["year"] = widgets.IntText(description=f"{LABELS['year']}, or 0")
         self.corrections["population"] = widgets.IntText(description="Population, or 0")
         for control in self.corrections.values():
             control.observe(self._corrected, "value")
@@ -127,8 +149,14 @@ class FileForm(Pausable):
                 control.value = _unset(name)
         self._tell()
 
-    def _corrected(self, _: object) -> None:
+    def _corrected(self, change: Bunch) -> None:
+        """A correction takes the place of any answer about the same thing."""
         self._drop_unanswered()
+        self.questions = [
+            (question, menu)
+            for question, menu in self.questions
+            if self.corrections.get(question.argument) is not change.owner
+        ]
         self._tell()
 
     def _drop_unanswered(self) -> None:
@@ -141,14 +169,20 @@ class FileForm(Pausable):
         self._tell()
 
     def reading(self, file: Reading) -> Reading:
-        """The file, with all that the form says of it."""
+        """The file, with all that the form says of it.
+
+        The answers come last, since a mistyped correction is asked about.
+        """
+        for name, control in self.corrections.items():
+            if control.value != _unset(name):
+                file = file.told(**{name: _as_argument(name, control.value)})
         for question, menu in self.questions:
-            answer = question.choices[menu.index - 1] if menu.index else None
-            if isinstance(answer, Mapping):
-                answer = {**file.arguments.get(question.argument, {}), **answer}
-            file = file.told(**{question.argument: answer})
-        given = {name: control.value for name, control in self.corrections.items()}
-        return file.told(**{name: value for name, value in given.items() if value != _unset(name)})
+            if menu.index:
+                answer = question.choices[menu.index - 1]
+                if isinstance(answer, Mapping):
+                    answer = {**file.arguments.get(question.argument, {}), **answer}
+                file = file.told(**{question.argument: answer})
+        return file
 
     def ask(self, question: Question) -> None:
         """Add a menu of the question's choices."""

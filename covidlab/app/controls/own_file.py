@@ -1,24 +1,24 @@
 """The form for a user's file, laid out for a notebook, which lacks the app's script and style."""
 
 from collections.abc import Callable
-from functools import partial
 
 import ipywidgets as widgets
 
+from covidlab.app.briefing.files.reading import Reading
+from covidlab.app.briefing.messages import without_code
 from covidlab.app.controls.file_form import FileForm
-from covidlab.cases import Cases
+from covidlab.app.drawing import receipt
 from covidlab.errors import CovidLabError, Question
 from covidlab.sources.files.opening.containers import UPLOAD_ENDINGS
 from covidlab.ui.explorer.captions import alert_html
 
-Loader = Callable[[str], Cases]
-"""From a metric to its Cases."""
+REMEDY = "Mend the file, or correct the reading below."
 
 
 class OwnFile(widgets.VBox):
-    """Calls `accept` with the counts and their loader whenever a file has been read."""
+    """Calls `accept` whenever a file has been read."""
 
-    def __init__(self, accept: Callable[[Cases, Loader], None]) -> None:
+    def __init__(self, accept: Callable[[Reading], None]) -> None:
         self._accept = accept
         self.form = FileForm(self._read)
         self.upload = widgets.FileUpload(accept=UPLOAD_ENDINGS, description="Upload")
@@ -46,12 +46,12 @@ class OwnFile(widgets.VBox):
             return
         reading = self.form.reading(self.form.file)
         try:
-            cases = reading.cases()
+            shown = receipt.unusual_html(reading) + receipt.routine_html(reading)
         except Question as question:
             self.form.ask(question)
-            self.status.value = alert_html(question.sentence)
+            self.status.value = alert_html(without_code(question.sentence))
         except CovidLabError as refusal:
-            self.status.value = alert_html(str(refusal))
+            self.status.value = alert_html(without_code(str(refusal), REMEDY))
         else:
-            self.status.value = f'<div role="status">{cases._repr_html_()}</div>'
-            self._accept(cases, partial(reading.counts_of, first_read=cases))
+            self.status.value = f'<div role="status" class="tex2jax_ignore">{shown}</div>'
+            self._accept(reading)

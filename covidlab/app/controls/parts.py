@@ -51,6 +51,14 @@ def menu(label: str, names: Mapping[Value, str]) -> widgets.Dropdown:
     return widgets.Dropdown(description=label, options=_options(names))
 
 
+def set_menu(menu: widgets.Dropdown, names: Mapping[Value, str]) -> None:
+    """New options. The choice stays if it is among them, and is otherwise the first."""
+    chosen = menu.value
+    if list(menu.options) != _options(names):
+        menu.options = _options(names)
+        menu.value = chosen if chosen in names else next(iter(names), None)
+
+
 def switch(names: Mapping[Value, str]) -> widgets.ToggleButtons:
     return widgets.ToggleButtons(options=_options(names))
 
@@ -140,7 +148,7 @@ class Downloads(widgets.Box):
         self._row.children = list(self.buttons.values())
 
     def _refuse(self, why: str) -> None:
-        self.link.value = escape(why)
+        self.link.value = f'<p role="alert" class="problem">{escape(why)}</p>'
 
     def _send(self, label: str) -> None:
         self._worker.start(self._sending(label))

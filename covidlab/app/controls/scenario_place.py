@@ -2,8 +2,8 @@
 
 import ipywidgets as widgets
 
+from covidlab.app.briefing.messages import without_code
 from covidlab.app.briefing.places import Places
-from covidlab.app.briefing.words import without_code
 from covidlab.app.controls import parts
 from covidlab.app.controls.dials import DialForm
 from covidlab.errors import CovidLabError

@@ -1,7 +1,7 @@
 """The controls that the Forecast and Track record pages share: where, when, and by what."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from html import escape
 
@@ -11,11 +11,13 @@ from traitlets import Bunch
 
 from covidlab.app.briefing.method_menu import AUTOMATIC, OFFERS, Setting
 from covidlab.app.briefing.places import Places
-from covidlab.app.briefing.request import Request
+from covidlab.app.briefing.request import Request, has_seasons, suits
+from covidlab.app.briefing.words import capital
 from covidlab.app.controls import parts
 from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError
 from covidlab.pausing import Pausable
+from covidlab.sources.catalogue import SOURCES
 
 WITHHELD = 14  # days at the end of the pandemic's counts, so that the first forecast can be marked
 BANDS = {True: "Calibrated on past misses", False: "The method's own"}
@@ -26,6 +28,10 @@ def _text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return WORDS.get(value) or str(value).strip("()")
+
+
+def _method_names(keys: Iterable[str]) -> dict[str, str]:
+    return {AUTOMATIC: "Automatic"} | {key: OFFERS[key].name for key in keys}
 
 
 def _days(*counts: int) -> dict[int, str]:
@@ -42,9 +48,8 @@ class Subject(Pausable):
         self.region = parts.typed_choice("Region", places.names(), places.named(region))
         self.metric = parts.menu("Count", {"cases": "Cases", "deaths": "Deaths"})
         self.origin = widgets.DatePicker(description="Forecast made on")
-        names = {key: offer.name for key, offer in OFFERS.items()}
-        self.method = parts.menu("Method", {AUTOMATIC: "Automatic: best lately"} | names)
-        self.method.value = "ensemble"
+        self.method = parts.menu("Method", _method_names(OFFERS))
+        self.method.value = self._usual_method = "ensemble"
         self.horizon = parts.notches("Days ahead", _days(*range(1, 57)))
         self.horizon.value = 14
         self.window = parts.notches("Days to learn from", _days(*range(14, 366)))
@@ -53,8 +58,8 @@ class Subject(Pausable):
         self.others = {key: parts.tick(offer.name) for key, offer in OFFERS.items()}
         self.sliders: dict[str, widgets.SelectionSlider] = {}
         self._lay_out()
-        self._follow_method()
         self._follow_region()
+        self._follow_method()
 
         self.region.observe(self._new_region, "value")
         self.method.observe(self._new_method, "value")
@@ -80,7 +85,7 @@ class Subject(Pausable):
         more = parts.Fold(
             "Horizon, window and ranges",
             parts.explained(self.horizon, "How far to forecast."),
-            parts.explained(self.window, "The most days that a method is given."),
+            parts.explained(self.window, "The most days for a method. Analogues takes all."),
             parts.explained(self.calibrated, "The papers' own ranges are mostly too narrow."),
         )
         compare = parts.Fold("Compare methods", *self.others.values())
@@ -102,8 +107,37 @@ class Subject(Pausable):
 
     def usual_day(self) -> datetime.date:
         """The one on which this region opens."""
-        withheld = 0 if self.places.is_own(self.name) else WITHHELD
+        withheld = 0 if self.places.source(self.name) in ("", "flusight") else WITHHELD
         return (self.cases().last - pd.Timedelta(days=withheld)).date()
+
+    def usual_method(self) -> str:
+        """Years of weekly counts can choose their own. The pandemic's archive never does."""
+        is_pandemic = self.places.source(self.name) in SOURCES
+        return AUTOMATIC if not is_pandemic and has_seasons(self.cases()) else "ensemble"
+
+    def suit_metrics(self) -> None:
+        """Offer only the counts that this region may have, by their right names."""
+        measures = self.places.measures(self.name)
+        parts.set_menu(self.metric, {key: capital(text) for key, text in measures.items()})
+
+    def suit_methods(self) -> None:
+        """Offer only those that can take these counts, and move to the one that they open with.
+
+        A method that the user has picked stays, unless years of weekly counts have just come.
+        """
+        cases = self.cases()
+        self.metric.description = "Count" if cases.is_count else "Measure"
+        keys = [key for key in OFFERS if suits(key, cases)]
+        usual = self.usual_method()
+        is_own_choice = self.method.value not in (self._usual_method, *OFFERS.keys() - keys)
+        keeps_it = is_own_choice and (usual == self._usual_method or usual != AUTOMATIC)
+        parts.set_menu(self.method, _method_names(keys))
+        if not keeps_it:
+            self.method.value = usual
+        self._usual_method = usual
+        for key, box in self.others.items():
+            parts.show(box, key in keys)
+            box.value = box.value and key in keys
 
     @property
     def changes(self) -> dict[str, dict[str, object]]:
@@ -125,6 +159,7 @@ class Subject(Pausable):
             others=tuple(key for key, box in self.others.items() if box.value),
             calibrated=self.calibrated.value,
             settings=self.changes,
+            company=self.places.company(self.name, self.metric.value),
         )
 
     def go_to(self, name: str, metric: str, day: pd.Timestamp) -> None:
@@ -132,7 +167,10 @@ class Subject(Pausable):
         with self.paused():
             self.list_places()
             self.region.value = name
+            self.suit_metrics()
             self.metric.value = metric
+            with suppress(CovidLabError):  # the page will say why
+                self.suit_methods()
             self.origin.value = day.date()
 
     def list_places(self) -> None:
@@ -156,6 +194,8 @@ class Subject(Pausable):
 
     def _follow_region(self) -> None:
         """Keep the day, if the new region has counts for it."""
+        self.suit_metrics()
+        self.suit_methods()
         cases = self.cases()
         day = self.origin.value
         if day is None or not cases.first.date() <= day <= cases.last.date():
@@ -167,7 +207,7 @@ class Subject(Pausable):
 
     def _follow_method(self) -> None:
         offer = OFFERS.get(self.method.value)
-        help = offer.help if offer else "Tries five on recent weeks here."
+        help = offer.help if offer else "Takes whichever has done best here."
         self._method_help.value = escape(help)
         for slider in self.sliders.values():
             slider.close()

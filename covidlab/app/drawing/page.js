@@ -119,6 +119,7 @@ function wire(app) {
     for (const link of all("a[data-new]")) {
       link.removeAttribute("data-new");
       link.click();
+      app.querySelector(".said .problem")?.scrollIntoView({ block: "nearest" }); // a hub file's doubts
     }
     measureHeadline();
   }

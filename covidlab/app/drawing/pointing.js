@@ -38,7 +38,7 @@ function wirePointing(app, regionAt) {
   function lineOf(mark, day) {
     const place = mark.days.indexOf(day);
     const ends = [mark.values[place], mark.highs?.[place]].filter(Number.isFinite);
-    const texts = ends.map((end) => end.toLocaleString("en", { maximumFractionDigits: 4 }));
+    const texts = ends.map((end) => end.toLocaleString("en", { maximumFractionDigits: 7 }));
     const span = [...new Set(texts)].join(" to ");
     return span && mark.label ? `${mark.label}: ${span}` : span;
   }

@@ -6,13 +6,15 @@ import ipywidgets as widgets
 import pandas as pd
 
 from covidlab.app.briefing import charts
+from covidlab.app.briefing.files.reading import Reading
+from covidlab.app.briefing.messages import without_code
 from covidlab.app.briefing.places import Places
-from covidlab.app.briefing.words import Headline, in_plain_words, long_date, without_code
+from covidlab.app.briefing.words import Headline, about, counted, long_date
 from covidlab.app.briefing.work import Step, Work
 from covidlab.app.controls import parts
 from covidlab.app.controls.file_form import FileForm
 from covidlab.app.controls.uploads import DropZone
-from covidlab.app.drawing import markup
+from covidlab.app.drawing import receipt
 from covidlab.app.drawing.svg import chart_html
 from covidlab.app.worker import Worker
 from covidlab.cases import WEEK, Cases
@@ -41,8 +43,9 @@ class FilePage(parts.Page):
         self._lay_out()
 
     def _lay_out(self) -> None:
+        self.unusual = widgets.HTML()
         self.chart = widgets.HTML()
-        self.notes = widgets.HTML().add_class("side").add_class("broad")
+        self.notes = widgets.HTML().add_class("side").add_class("half")
         self.forecast = parts.button("Forecast these counts", self._open, "primary")
         self._fold = parts.Fold("Correct the reading", *self.form.corrections.values())
         path = parts.explained(self.form.path, "For a file on this computer, of up to 500 MB.")
@@ -51,6 +54,7 @@ class FilePage(parts.Page):
             parts.box("row", self.drop, path),
             self.worker.bar,
             self.form.asked,
+            self.unusual,
             self.forecast,
             parts.box("split", parts.box("wide", self.chart), self.notes),
             self._fold,
@@ -59,7 +63,7 @@ class FilePage(parts.Page):
     def clear(self) -> None:
         super().clear()
         self.cases = None
-        self.chart.value = self.notes.value = ""
+        self.unusual.value = self.chart.value = self.notes.value = ""
         parts.show(self.forecast, False)
         parts.show(self._fold, self.form.file)
 
@@ -74,27 +78,39 @@ class FilePage(parts.Page):
         yield Step(f"Reading {self.form.file.file_name[:60]}", 0, 1)
         reading = self.form.reading(self.form.file)
         try:
-            cases = reading.cases()
+            cases = reading.cases
         except Question as question:
             self.form.ask(question)
             self.say(Headline("One question about this file.", without_code(question.sentence)))
             return
         self.cases = cases
-        self._name = self.places.add(reading, cases)
-        self.say(_summary(cases))
-        self.chart.value = chart_html(charts.counts_chart(cases))
-        notes = in_plain_words(cases.notes) or ["Nothing."]
-        self.notes.value = markup.section("What was assumed", markup.list_html(notes))
+        self._name = self.places.add(reading)
+        self._metric = reading.as_read.metric
+        self.say(_summary(reading))
         parts.show(self.forecast, True)
+        self.forecast.description = f"Forecast these {'counts' if cases.is_count else 'figures'}"
+        self.unusual.value = receipt.unusual_html(reading)
+        self.chart.value = chart_html(charts.counts_chart(cases))
+        self.notes.value = receipt.routine_html(reading)
 
     def _open(self) -> None:
         if self.cases is not None:
-            self._open_forecast(self._name, self.cases.metric, self.cases.last)
+            self._open_forecast(self._name, self._metric, self.cases.last)
 
 
-def _summary(cases: Cases) -> Headline:
+def _summary(reading: Reading) -> Headline:
+    cases = reading.cases
     span = f"from {long_date(cases.first)} to {long_date(cases.last)}"
-    text = f"{cases.name}: {cases.daily.sum():,.0f} {cases.metric}, {span}."
-    step = "week" if cases.step == WEEK else "day"
-    people = f"{cases.population:,.0f}" if cases.population else "not known"
-    return Headline(text, f"Reported by the {step}. Population: {people}. Check what was assumed.")
+    is_weekly = cases.step == WEEK and len(cases) >= WEEK
+    step = "week" if is_weekly else "day"
+    if cases.is_count:
+        text = f"{cases.name}: {cases.daily.sum():,.0f} {cases.metric}, {span}."
+        people = f"{cases.population:,.0f}" if cases.population else "not known"
+        detail = f"Reported by the {step}. Population: {people}."
+    else:
+        latest = about((cases.weekly if is_weekly else cases.daily).iloc[-1], 3, whole=False)
+        text = f"{cases.name}: {cases.metric}, {span}."
+        detail = f"A rate or a percentage, reported by the {step}. The latest is {latest}."
+    unusual = len(receipt.unusual(reading))
+    check = f"{counted(unusual, 'thing')} to check, below." if unusual else "Nothing was unusual."
+    return Headline(text, f"{detail} {check}")

@@ -10,11 +10,13 @@ from covidlab.app.briefing.answer import TOO_HIGH, Answer, View, work_out
 from covidlab.app.briefing.chart import Chart
 from covidlab.app.briefing.facts.outcome import errors_sentence, outcome_facts
 from covidlab.app.briefing.facts.pace import pace_facts
+from covidlab.app.briefing.messages import without_code
 from covidlab.app.briefing.method_menu import OFFERS
 from covidlab.app.briefing.record import Record, past_origins, track_record
 from covidlab.app.briefing.words import Fact, about
 from covidlab.app.briefing.work import Step, Work
 from covidlab.app.controls import parts
+from covidlab.app.controls.hub_form import HubForm
 from covidlab.app.controls.subject import Subject
 from covidlab.app.drawing import markup
 from covidlab.app.drawing.svg import chart_html
@@ -36,7 +38,8 @@ class ForecastPage(parts.Page):
         self.log_scale = parts.tick("Log scale")
         self.per_head = parts.tick("Per 100,000")
         self.past = parts.menu("Show", PASTS)
-        self.hub_code = widgets.Text(description="The hub's code for this region")
+        self.hub = HubForm(subject)
+        self.drop = self.hub.drop
         self.wanted_kind = self.kind.value
         self._is_lighting = False
         self.kind.observe(self._choose_kind, "value")
@@ -46,14 +49,14 @@ class ForecastPage(parts.Page):
         self.facts = widgets.HTML().add_class("side")
         self.below = widgets.HTML()
         views = parts.box("row views", self.kind, self.log_scale, self.per_head, self.past)
-        hub = parts.explained(self.hub_code, "Such as IT or 48. If empty, the file has its name.")
         self.children = [
             self.headline,
             subject.row,
             self.worker.bar,
             parts.box("split", parts.box("wide", self.chart, views), self.facts),
             subject.folds,
-            parts.box("row", self.downloads, parts.Fold("For a forecast hub", hub)),
+            parts.box("row", self.downloads, self.hub.fold),
+            self.hub.said,
             self.below,
         ]
 
@@ -61,10 +64,12 @@ class ForecastPage(parts.Page):
         super().clear()
         self.answer = self.record = None
         self.chart.value = self.facts.value = self.below.value = ""
+        self.hub.forget_the_file()
 
     def work(self) -> Work[None]:
         yield Step("Reading the counts", 0, 1)
         self.answer = yield from work_out(self.subject.request())
+        self.hub.follow_region()
         self._show()
         if not self.worker.at_once:
             yield from self.replaying()
@@ -72,7 +77,7 @@ class ForecastPage(parts.Page):
     def replaying(self) -> Work[None]:
         """The track record, which takes longer than the answer and so follows it."""
         answer = self.answer
-        if answer is not None and self.record is None and past_origins(answer.request.seen):
+        if answer is not None and self.record is None and past_origins(answer.request.complete):
             self.record = yield from track_record(answer.request, list(answer.forecasts))
             self._show()
 
@@ -97,6 +102,9 @@ class ForecastPage(parts.Page):
             return
         view = self.view(answer)
         self._light(view.kind)
+        is_count = answer.request.cases.is_count
+        parts.show(self.per_head, is_count)
+        (self.kind.remove_class if is_count else self.kind.add_class)("no-total")
         self.say(words.headline(answer, view))
         chart = charts.forecast_chart(answer, view)
         self.chart.value = chart_html(chart)
@@ -107,13 +115,17 @@ class ForecastPage(parts.Page):
     def _facts(self, answer: Answer, view: View) -> str:
         track = Fact("Track record", "…", "Replaying earlier weeks.")
         if self.record is not None:
-            track = words.track_fact(self.record, answer.key)
-        elif not past_origins(answer.request.seen):
+            track = words.track_fact(self.record, answer.key, answer.choice)
+        elif not past_origins(answer.request.complete):
             track = Fact("Track record", "none yet", "It needs four weeks of counts.")
         facts = [track, *pace_facts(answer), *outcome_facts(answer, view)]
-        return markup.facts_html(facts) + markup.paragraph(self._why_not_as_asked(view), "problem")
+        why = self._why_not_as_asked(answer, view)
+        return markup.facts_html(facts) + markup.paragraph(why, "problem")
 
-    def _why_not_as_asked(self, view: View) -> str:
+    def _why_not_as_asked(self, answer: Answer, view: View) -> str:
+        if not answer.request.cases.is_count:  # what a rate cannot be shown as is not offered
+            is_by_weeks = view.kind == "weekly" and self.wanted_kind == "daily"
+            return "These figures came by the week." if is_by_weeks else ""
         if self.per_head.value and not view.per_head:
             return "The population is not known, so these are plain counts."
         if self.wanted_kind == view.kind:
@@ -144,9 +156,11 @@ class ForecastPage(parts.Page):
         rows = [self._comparison_row(answer, view, key) for key in answer.forecasts]
         doubts = words.doubts(answer)
         doubts += [
-            words.without_code(f"{OFFERS[key].name} gave no forecast. {why}")
+            without_code(f"{OFFERS[key].name} gave no forecast. {why}")
             for key, why in answer.refusals.items()
         ]
+        if self.record and answer.choice and not answer.choice.is_of_seasons:
+            doubts.append(f"{OFFERS[answer.key].name}: {words.fairness(answer.choice)}")
         return markup.scrolling_table(rows, "Methods side by side") + markup.list_html(doubts)
 
     def _comparison_row(self, answer: Answer, view: View, key: str) -> dict[str, str]:
@@ -172,7 +186,8 @@ class ForecastPage(parts.Page):
         name = self.subject.name
         stem = exports.file_stem(cases.name, cases.metric, answer.forecast.origin.date())
         credit = self.subject.places.credit(name)
-        code = exports.python_code(answer, view, self.subject.places.code(name, cases.metric))
+        loading = self.subject.places.code(name, self.subject.metric.value)
+        code = exports.python_code(answer, view, loading)
 
         def report() -> parts.File:
             headline = words.headline(answer, view)
@@ -185,7 +200,7 @@ class ForecastPage(parts.Page):
             "CSV": lambda: (f"{stem}.csv", exports.forecast_csv(answer, view)),
             "Report": report,
             "Python": lambda: (f"{stem}.py", code.encode()),
-            "Hub file": lambda: exports.hub_file(answer, self.hub_code.value),
+            "Hub file": lambda: self.hub.file(answer),
         }
 
 
@@ -205,7 +220,7 @@ def _rows(answer: Answer, view: View) -> list[dict[str, str]]:
         for column, value in zip(table.columns, values):
             # A small forecast keeps its decimals, or its error would not follow from it.
             is_small = column == "forecast" and value < 100
-            is_count = not view.per_head and column != TOO_HIGH and not is_small
+            is_count = words.is_whole(answer, view) and column != TOO_HIGH and not is_small
             cells[column.capitalize()] = _count_cell(value) if is_count else _cell(value, 3)
         rows.append(cells)
     return rows

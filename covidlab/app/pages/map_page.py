@@ -11,14 +11,15 @@ from traitlets import Bunch
 from covidlab.app.briefing import atlas, exports
 from covidlab.app.briefing.atlas import Atlas, Scale, Shading
 from covidlab.app.briefing.facts import ranking
-from covidlab.app.briefing.places import CREDIT, Places, Reading
+from covidlab.app.briefing.files.reading import Reading
+from covidlab.app.briefing.places import CREDIT, Places
 from covidlab.app.briefing.words import Headline
 from covidlab.app.briefing.work import Step, Work, finish
 from covidlab.app.controls import parts
 from covidlab.app.controls.uploads import DropZone
 from covidlab.app.drawing import map_svg, markup
 from covidlab.browser import IN_BROWSER, how_to_get
-from covidlab.cases import Cases
+from covidlab.cases import Cases, need_counts
 from covidlab.errors import CovidLabError, Question
 from covidlab.html_parts import Html
 from covidlab.sources.download import fetch
@@ -50,7 +51,7 @@ class MapPage(parts.Page):
         self._atlases: dict[tuple[str, str], Atlas] = {}
         self._tables: dict[tuple[Atlas, str, bool], tuple[pd.DataFrame, Scale]] = {}
         self._irish_file: Reading | None = None
-        self._irish: dict[tuple[str, str], tuple[Reading, Cases]] = {}
+        self._irish: dict[tuple[str, str], Reading] = {}
 
         self.area = parts.menu("Map", atlas.AREAS)
         self.metric = parts.menu("Count", {"cases": "Cases", "deaths": "Deaths"})
@@ -169,9 +170,10 @@ class MapPage(parts.Page):
         for done, name in enumerate(names):
             yield Step("Reading each county", done, len(names))
             reading = file.told(region=name)
-            cases = reading.cases()
+            cases = reading.cases
+            need_counts("A map", cases, MISSING["ireland"])
             found.append(cases)
-            self._irish[cases.name, metric] = reading, cases
+            self._irish[cases.name, metric] = reading
         return found
 
     def _take_file(self, name: str, content: bytes) -> None:
@@ -229,7 +231,7 @@ class MapPage(parts.Page):
             return
         metric = self.shading.atlas.metric
         if self.shading.atlas.area == "ireland":
-            name = self.places.add(*self._irish[name, metric])
+            name = self.places.add(self._irish[name, metric])
         self._open_forecast(name, metric, self.day.value)
 
     def _files(self, shading: Shading) -> dict[str, Callable[[], parts.File]]:
@@ -255,7 +257,7 @@ class MapPage(parts.Page):
 def _regions_in(file: Reading) -> list[str]:
     """The reader lists them when it asks which is wanted."""
     try:
-        return [file.cases().name]
+        return [file.cases.name]
     except Question as question:
         if question.argument != "region":
             raise

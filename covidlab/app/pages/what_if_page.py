@@ -9,7 +9,8 @@ from traitlets import Bunch
 
 from covidlab.app.briefing import exports, what_if
 from covidlab.app.briefing.chart import Chart
-from covidlab.app.briefing.words import Headline, without_code
+from covidlab.app.briefing.messages import without_code
+from covidlab.app.briefing.words import Headline
 from covidlab.app.briefing.work import Step, Work, finish
 from covidlab.app.controls import parts
 from covidlab.app.controls.scenario_form import ScenarioForm

@@ -5,6 +5,7 @@ import numpy as np
 from covidlab.app.briefing import words
 from covidlab.app.briefing.answer import Answer, View
 from covidlab.app.briefing.words import Fact
+from covidlab.text import significant
 
 
 def outcome_facts(answer: Answer, view: View) -> list[Fact]:
@@ -15,7 +16,10 @@ def outcome_facts(answer: Answer, view: View) -> list[Fact]:
     # The miss is worked out from the numbers as printed, so that a reader gets the same.
     so_far = answer.forecast.total if view.kind == "cumulative" else 0
     expected = words.first_total(answer, answer.key)
-    expected = round(expected) if so_far + expected >= 100 else round(expected, 2)
+    if answer.request.cases.is_count:
+        expected = round(expected) if so_far + expected >= 100 else round(expected, 2)
+    else:
+        expected, came = significant(expected, 3), significant(came, 3)
     line = words.exact_total(answer, view, expected)
     reported = words.exact_total(answer, view, came)
     meaning = f"Before rounding, the forecast was {line}, against {reported} reported."
@@ -45,7 +49,7 @@ def errors_sentence(answer: Answer, view: View) -> str:
         f"Taken a {step} at a time, over {words.counted((reported > 0).sum(), step)}, the "
         f"forecast's mean miss was {words.percent(errors['MAPE'])} (MAPE)."
     )
-    if view.kind != "cumulative":
+    if view.kind != "cumulative" and answer.request.cases.is_count:
         text += f" Single {step}s' misses can cancel in a total."
     if not np.isnan(errors["NRMSE"]):
         text += f" NRMSE: {words.about(errors['NRMSE'], whole=False)}."

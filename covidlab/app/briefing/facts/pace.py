@@ -7,7 +7,7 @@ import pandas as pd
 
 from covidlab.app.briefing.answer import Answer
 from covidlab.app.briefing.facts import reports
-from covidlab.app.briefing.words import Fact, counted, long_date
+from covidlab.app.briefing.words import Fact, about, counted, long_date
 from covidlab.cases import WEEK, Cases
 from covidlab.epidemiology import rt
 from covidlab.epidemiology.intervals import serial_interval
@@ -36,6 +36,10 @@ class Pace(NamedTuple):
 def pace_facts(answer: Answer) -> list[Fact]:
     """Rt and the doubling time that goes with it, or else why they are not shown."""
     seen = answer.request.seen
+    if not seen.is_count:
+        return _trend_of_a_rate(answer)
+    if seen.incomplete_from is not None:
+        return [_withheld("The last reports are marked as incomplete.")]
     try:
         pace = _pace(seen.tail(12 * WEEK))
     except CovidLabError as doubt:
@@ -48,6 +52,15 @@ def pace_facts(answer: Answer) -> list[Fact]:
         f"{long_date(pace.day)}, at COVID-19's pace."
     )
     return [Fact("Rₜ", value, meaning), _speed(pace, answer)]
+
+
+def _trend_of_a_rate(answer: Answer) -> list[Fact]:
+    """Rt needs counts of people."""
+    weeks = answer.request.seen.weekly
+    if answer.forecast.doubts or len(weeks) < 2 or weeks.iloc[-2] <= 0:
+        return []
+    earlier, latest = weeks.tail(2)
+    return [Fact("Latest week", about(latest, 3, whole=False), _change(latest / earlier))]
 
 
 def _withheld(why: str) -> Fact:
