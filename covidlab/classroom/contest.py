@@ -29,6 +29,7 @@ MARKS = ("against starter", "league marks")
 COLUMNS = ("rank", "file", "name", "region", *SCORES, "in own region", "problem", *MARKS)
 STARTER = SeasonalNaive()
 TO_BEAT = 0.95  # of the starter's WIS. Rescaling it or widening its range gains about 2%
+TOO_GOOD = 0.5  # of the starter's WIS. The worked answer has 0.85
 FULL_MARKS = 15  # as the project's rubric has it
 LONGEST_FORECAST = 60  # seconds. The rules allow two
 
@@ -190,8 +191,9 @@ def standings(entries: list[Entry], grounds: Grounds) -> list[Row]:
         rows[str(label)] = {"file": str(label), **{s: _shown(its_scores[s]) for s in SCORES}}
     for entry in entries:
         row = rows.setdefault(entry.label, {"file": entry.label})
-        row["problem"] = "; ".join(entry.problems)
         ratio = np.nan if entry.in_july is None else against_starter(entry.in_july, starters)
+        doubts = ["it may have looked up the counts, so read it"] if ratio < TOO_GOOD else []
+        row["problem"] = "; ".join([*entry.problems, *doubts])
         row["against starter"] = _shown(ratio)
         row["league marks"] = f"{league_marks(ratio, len(_failures(entry))):g}"
         if entry.label in ranks:

@@ -26,7 +26,7 @@ main { max-width: 52rem; margin: auto; padding: 1rem; overflow-wrap: anywhere }
 h1 { margin-bottom: 0 } h2 { margin: 2rem 0 0; font-size: 1.2rem } p { margin: 0.3rem 0 }
 table { border-collapse: collapse; width: 100%; margin: 0.7rem 0; table-layout: fixed }
 th, td { text-align: left; vertical-align: top; padding: 0.4rem; border-top: 1px solid #ccc }
-thead th:first-child { width: 28% } thead th:nth-child(2) { width: min(7.5rem, 25%) }
+thead th:first-child { width: 28% } thead th:nth-child(2) { width: 7rem }
 tbody th { font-weight: normal } .total { font-size: 1.3rem }
 .passed { color: #00622f } .wrong { color: #a32a00 } .blank { color: #555 }
 """
@@ -139,6 +139,8 @@ def feedback_page(record: Record) -> str:
     """What `check` said of each of the student's answers, without its hint or its solution."""
     title = f"Feedback for {record.student.name}"
     parts = [f"<h1>{html.escape(title)}</h1>"]
+    if record.student.id:  # or two students of one name could be sent each other's
+        parts.append(f"<p>Number {html.escape(record.student.id)}</p>")
     if record.sheets:
         total = f"<b>{record.total} of {record.out_of} marks.</b>"
         parts.append(f'<p class="total">{total}</p><p>Each exercise and task is worth one.</p>')

@@ -91,7 +91,7 @@ def grade(path: Path, timeout: float) -> Row:
 
 
 def sheet_of(script: Script, timeout: float) -> Sheet:
-    """Run it and mark it. `timeout` is the seconds allowed for its task."""
+    """Run it and mark it. `timeout` is the seconds allowed for a cell or an answer."""
     notebook = opened(script.path)
     if notebook is None:
         return Sheet(script, ["not a readable notebook"])

@@ -42,6 +42,11 @@ class Stopped(BaseException):
     """The kernel is dead or out of time. It is no Exception, which would be the answer's fault."""
 
 
+class Overran(Stopped):
+    def __init__(self) -> None:
+        super().__init__("ran out of time")
+
+
 class Raised(Exception):
     """The student's code raised an error."""
 
@@ -175,7 +180,7 @@ class Kernel:
                 continue
             if reply["parent_header"].get("msg_id") == sent:
                 return reply["content"]
-        raise Stopped("ran out of time")
+        raise Overran
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from covidlab.classroom.kernel import Kernel, Raised, Remote, Stopped
+from covidlab.classroom.kernel import Kernel, Overran, Raised, Remote, Stopped
 from covidlab.exercises import BY_NAME, TASKS
 from covidlab.exercises.marking import mark
 from covidlab.exercises.tasks import judged
 
-STEP = 20.0  # seconds for a cell or an exercise. The lessons' own take a few at most
-TASK = 180.0  # seconds for a task, which may fit hundreds of models
+STEP = 20.0  # seconds for a cell or an exercise, once one has overrun. Ours take a few at most
 MOST_STOPS = 20  # more than a notebook would have with a loop in every answer, each called once
 DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 
@@ -35,15 +34,19 @@ class MarkedRun:
     marks: dict[str, Mark]
     problems: list[str]
     timeout: float
-    """Seconds for a task."""
+    """Seconds for a cell, an exercise or a task."""
     done: list[str] = field(default_factory=list)
     """The code that a new kernel must run to catch up."""
     stops: int = 0
+    has_overrun: bool = False
 
     @property
     def step(self) -> float:
-        """Seconds for a cell or an exercise. A timeout above the usual stretches these too."""
-        return min(self.timeout, STEP * max(1, self.timeout / TASK))
+        """Seconds for a cell or an exercise.
+
+        Slow work may be right, so it is waited for. But one loop may hang every cell that calls it.
+        """
+        return min(self.timeout, STEP) if self.has_overrun else self.timeout
 
     def work_through(self, cells: list[str]) -> None:
         for number, code in enumerate(cells, start=1):
@@ -59,9 +62,9 @@ class MarkedRun:
         for code in (cell, definitions_in(cell)):
             self._catch_up()
             try:
-                error, answers = self._run(code)
+                error, answers = self._run(code, self.step)
             except Stopped as stop:
-                self.stops += 1
+                self._count(stop)
                 if code is cell:
                     self.problems.append(f"code cell {number} {stop}")
                 continue
@@ -71,10 +74,14 @@ class MarkedRun:
             return answers
         return []
 
-    def _run(self, code: str) -> tuple[str, list[Remote]]:
+    def _count(self, stop: Stopped) -> None:
+        self.stops += 1
+        self.has_overrun |= isinstance(stop, Overran)
+
+    def _run(self, code: str, seconds: float) -> tuple[str, list[Remote]]:
         """The name of its error, if it raised one, and the answers that are then due."""
         error = ""
-        self.kernel.allow(self.step)
+        self.kernel.allow(seconds)
         try:
             self.kernel.run(code)
         except Raised as raised:
@@ -86,9 +93,9 @@ class MarkedRun:
             self.kernel.start()
             for code in self.done:
                 try:
-                    self._run(code)
-                except Stopped:  # it finished the first time only by luck
-                    self.stops += 1
+                    self._run(code, self.timeout)
+                except Stopped as stop:  # it finished the first time only by luck
+                    self._count(stop)
                     self.done.remove(code)
                     break
 
@@ -103,7 +110,7 @@ class MarkedRun:
                     judged(TASKS[name], answer) if name in TASKS else mark(BY_NAME[name], answer)
                 )
         except Stopped as stop:
-            self.stops += 1
+            self._count(stop)
             self.kernel.stop()
             self.problems.append(f"{name} {stop}")
             status = "blank" if answer.is_blank else "wrong"
@@ -129,11 +136,6 @@ def _only_defines(statement: ast.stmt) -> bool:
     return isinstance(statement, DEFINITIONS) or ast.unparse(statement).startswith("check(")
 
 
-class _Overran(Stopped):
-    def __init__(self) -> None:
-        super().__init__("ran out of time")
-
-
 @contextmanager
 def _at_most(seconds: float) -> Iterator[None]:
     """For work in this process: a task may hand back a method whose fit would take for ever.
@@ -142,7 +144,7 @@ def _at_most(seconds: float) -> Iterator[None]:
     """
     thread = ctypes.c_ulong(threading.get_ident())
     raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
-    timer = threading.Timer(seconds, raise_in, [thread, ctypes.py_object(_Overran)])
+    timer = threading.Timer(seconds, raise_in, [thread, ctypes.py_object(Overran)])
     timer.daemon = True
     timer.start()
     try:

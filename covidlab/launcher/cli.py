@@ -133,9 +133,9 @@ def _add_marking(parser: ArgumentParser, file: str, seconds: int | None) -> None
     parser.add_argument("--csv", type=_path, help=about)
     about = "how many notebooks to run at once (default: one for each processor, up to 4)"
     parser.add_argument("--jobs", type=int, help=about)
-    about = "seconds for an entry's forecasts of the class's weeks (default: 120, and 4 for each)"
+    about = "seconds for an entry to forecast the class's weeks (default: 120, plus 4 a forecast)"
     if seconds:
-        about = f"seconds for a task (default: {seconds}); a cell or an exercise then gets 20"
+        about = f"seconds to wait for a cell, an exercise or a task (default: {seconds})"
     parser.add_argument("--timeout", type=float, default=seconds, help=about)
 
 

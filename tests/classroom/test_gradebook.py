@@ -1,12 +1,14 @@
 import html
 import io
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pandas as pd
 import pytest
 
 from covidlab.classroom import contest, marked_run
+from covidlab.classroom.entries import Entry
 from covidlab.classroom.grading import grade
 from covidlab.exercises import BY_NAME, TASKS
 from covidlab.launcher import cli, marks
@@ -56,6 +58,7 @@ def test_a_download_becomes_a_row_and_a_page_for_each_student(tmp_path):
     pages = {path.name: path.read_text("utf-8") for path in (tmp_path / "marks-feedback").iterdir()}
     assert sorted(pages) == ["b-x-103.html", "zoë-101.html", "zoë-102.html"]
     assert "3 of 4 marks" in pages["zoë-101.html"]
+    assert "Number 101" in pages["zoë-101.html"]
     assert "=&lt;b&gt;x" in pages["b-x-103.html"]
     assert "draft" not in pages["zoë-102.html"]
     for page in pages.values():
@@ -68,13 +71,12 @@ def test_a_download_becomes_a_row_and_a_page_for_each_student(tmp_path):
 STUBBORN = """\
     while True:
         try:
-            while True: pass
+            __import__("time").sleep(1)
         except BaseException: pass"""
 
 
 @pytest.mark.slow
-def test_a_loop_or_a_crash_costs_only_its_own_exercise(tmp_path, monkeypatch):
-    monkeypatch.setattr(marked_run, "STEP", 2)
+def test_a_loop_or_a_crash_costs_only_its_own_exercise(tmp_path):
     path = write_notebook(
         tmp_path / "work.ipynb",
         f"{CHECK}\nONE = int('1')",
@@ -83,12 +85,39 @@ def test_a_loop_or_a_crash_costs_only_its_own_exercise(tmp_path, monkeypatch):
         HERD.replace("1 -", "ONE -"),
         TASKS["twin_outbreaks"].source,
     )
-    row = grade(path, timeout=60)
+    row = grade(path, timeout=6)
     assert (row["right"], row["wrong"]) == ("herd_immunity", "new_cases final_size")
     assert row["status"] == "passed"
     assert row["problem"] == (
         "new_cases ran out of time; code cell 3 stopped Python; final_size stopped Python"
     )
+
+
+class Clocked:
+    """A kernel whose cells are numbers: the seconds that each would take."""
+
+    is_stopped = False
+
+    def allow(self, seconds):
+        self.seconds = seconds
+
+    def start(self):
+        self.is_stopped = False
+
+    def run(self, code):
+        if float(code or 0) > self.seconds:
+            self.is_stopped = True
+            raise marked_run.Overran
+
+    def due(self, names):
+        return {}
+
+
+def test_slow_work_is_waited_for_until_something_has_overrun():
+    run = marked_run.MarkedRun(Clocked(), {}, [], timeout=180)
+    run.work_through(["170", "inf", "19", "21"])
+    assert run.problems == ["code cell 2 ran out of time", "code cell 4 ran out of time"]
+    assert "170" in run.done  # which each new kernel has been given the time to run again
 
 
 def test_endless_work_in_the_markers_own_process_is_stopped():
@@ -156,6 +185,23 @@ def test_half_the_starters_error_makes_up_for_twice_it():
     assert contest.against_starter(results(None, 25), results(6, 100)) == pytest.approx(0.5)
     cases = [(0.9, 0), (0.9, 1), (0.96, 0), (float("nan"), 0)]
     assert [contest.league_marks(*each) for each in cases] == [15, 7.5, 0, 0]
+
+
+def test_an_entry_that_looks_up_the_counts_is_pointed_out(monkeypatch):
+    grounds = dict(list(contest.july_grounds().items())[:2])
+    monkeypatch.setattr(contest, "july_grounds", lambda: grounds)
+    monkeypatch.setattr(contest, "YARDSTICKS", {})
+    truth = {ground.cases.name: ground.cases.daily for ground in grounds.values()}
+    methods = {
+        "peeker": lambda cases, horizon: truth[cases.name][cases.last :].iloc[1 : horizon + 1],
+        "starter": contest.STARTER,
+    }
+    entries = []
+    for label, method in methods.items():
+        results = contest._tested(label, method, grounds)
+        entries.append(Entry(SimpleNamespace(label=label), results=results, in_july=results))
+    problems = {row["file"]: row["problem"] for row in contest.standings(entries, grounds)}
+    assert problems == {"peeker": "it may have looked up the counts, so read it", "starter": ""}
 
 
 @pytest.mark.slow
