@@ -190,7 +190,8 @@ def deaths_stay_in_sight(visitor):
         for slider in reversed(sliders.all()):
             slider.focus()
             page.wait_for_function(IS_IN_SIGHT, arg=slider.element_handle(), timeout=5000)
-            assert visitor.headline.locator("h2").evaluate(IS_IN_SIGHT)
+            # It is looked up and measured in one go, since a redraw may replace it.
+            assert page.evaluate(f"({IS_IN_SIGHT})(document.querySelector('.headline h2'))")
     page.set_viewport_size(usual)
 
 

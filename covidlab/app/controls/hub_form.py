@@ -43,6 +43,7 @@ class HubForm:
         code = parts.explained(self.code, "Such as IT or 48, if the counts have none.")
         self.fold = parts.Fold("For a forecast hub", self.drop, code, self._with_rules, self._asked)
         self._use(None, [])
+        self.fold.add_class("hub")
         self.target.observe(lambda _: self.forget_the_file(), "value")
 
     def _take(self, name: str, content: bytes) -> None:
