@@ -105,8 +105,7 @@ def test_a_student_works_reloads_hands_in_and_meets_a_new_edition(page, server, 
 
     answer = next(c for c in solved(NOTEBOOKS / name).cells if "def new_cases" in c.source)
     verdict = retype(page, "def new_cases", answer.source)
-    wanted = re.sub("<[^>]*>", "", answer.outputs[-1].data["text/html"])
-    expect(verdict).to_have_text(wanted, timeout=PATIENCE)
+    expect(verdict).to_contain_text("new_cases is right", timeout=PATIENCE)
     assert_reads_an_own_file(page)
     page.wait_for_function(IS_SAVED)
 

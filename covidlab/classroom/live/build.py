@@ -46,7 +46,6 @@ def _build(files: dict[str, Path], scratch: Path, new: Path, say: Say) -> None:
     say("Writing the pages.")
     lite.build(python, scratch / "lite", scratch / LIVE)
     (scratch / "pyodide").rename(scratch / LIVE / "pyodide")
-    # Copying gives the files the rights of their new folder, which a web server must read.
     shutil.copytree(scratch / LIVE, new / LIVE, copy_function=shutil.copyfile)
     live = Live(python.bytes_at_first + lite.BYTES, python.bytes_later, lite.APP)
     for name, text in site(live).items():

@@ -26,7 +26,7 @@ BROWSER = {
     "python_full_version": pins.INFO["python"],
     "extra": "",
 }
-NEVER_READ = (".a", ".c", ".f90", ".h", ".pxd", ".pxi", ".pyc", ".pyx")
+NEVER_READ = (".a", ".c", ".f90", ".h", ".pxd", ".pxi", ".pyc", ".pyi", ".pyx")
 NEVER_OPENED = {"tests", "sample_data", "__pycache__"}
 FOR_THIS_COMPUTER = (".so", ".pyd", ".dll", ".dylib")
 OF_NO_USE_THERE = {"_data", "_notebooks", "classroom", "launcher"}
@@ -55,8 +55,8 @@ def _name(text: str) -> str:
 
 
 def _is_used(path: PurePosixPath) -> bool:
-    if path.suffix == ".pyi":
-        return path.parts[0] == "jedi"  # which completes names from them
+    if path.parts[:2] == ("jedi", "third_party"):  # it completes names; most are of other libraries
+        return not {"stubs", "django-stubs"} & set(path.parts)
     return path.suffix not in NEVER_READ and not NEVER_OPENED & set(path.parts)
 
 

@@ -3,11 +3,11 @@
 async function showApp(app, panel) {
   window.covidlabIsAlone = true; // so the app keeps its view in the address
   const context = panel.context;
-  context.model.readOnly = true;
-  context.model.stateChanged.connect(() => (context.model.dirty &&= false)); // nothing to save
+  context.save = async () => {}; // a stored copy would outlive the site's
+  context.model.stateChanged.connect(() => (context.model.dirty &&= false));
   await app.commands.execute("notebook:run-all-cells");
   const outputs = panel.content.widgets[0].outputArea.node;
   const appOrError = ".covidlab-app, [data-mime-type*=stderr]";
   document.body.append(await until(() => outputs.querySelector(appOrError)));
-  element("state").textContent = "This app runs in your browser. Your files never leave it.";
+  showState("This app runs in your browser. Your files never leave it.");
 }

@@ -4,6 +4,8 @@ const LOADING = element("state").textContent;
 const FAILED =
   "Python could not start. Check the network and reload. It needs a recent browser, " +
   "and about 1 GB of free memory.";
+const SLOW = "Python is loading, but very slowly. If the network has dropped, reload the page.";
+const PATIENCE = 120000; // milliseconds
 const NO_SERVER =
   "Live lessons need a web server. In the site's folder, run “python -m http.server”, " +
   "and open http://localhost:8000";
@@ -13,6 +15,11 @@ import pandas, covidlab.{}
 pandas.set_option("display.max_columns", 20)  # as in any notebook; it takes this for a terminal
 print(os.getcwd().startswith("/drive"))`;
 const isApp = new URLSearchParams(location.search).get("path") === "app.ipynb";
+
+function showState(state) {
+  const line = element("state");
+  if (line.textContent !== state) line.textContent = state; // or a screen reader repeats it
+}
 
 async function until(found) {
   while (!found()) await new Promise((done) => setTimeout(done, 50));
@@ -55,8 +62,14 @@ function watchPython(contents, panel) {
     const kernel = session.session?.kernel;
     if (!kernel) return;
     const mine = ++turn;
-    const say = (state) => mine === turn && (element("state").textContent = state);
+    const say = (state) => mine === turn && showState(state);
     say(LOADING);
+    // A kernel that fails to start never answers. At best, JupyterLite shows its own small sign.
+    const began = Date.now();
+    const watching = setInterval(() => {
+      if (document.querySelector(".jp-KernelStatus-error")) say(FAILED);
+      else say(Date.now() - began > PATIENCE ? SLOW : LOADING);
+    }, 1000);
     try {
       const copying = !hasFiles && handOverAll(contents, panel.context, kernel);
       const printed = await run(kernel, START.replace("{}", isApp ? "app" : "ui"));
@@ -66,13 +79,15 @@ function watchPython(contents, panel) {
     } catch (error) {
       console.error(error);
       say(FAILED);
+    } finally {
+      clearInterval(watching);
     }
   }
 
   let isRestarting = false;
   session.kernelChanged.connect(start);
   session.statusChanged.connect((_, status) => {
-    if (status === "dead") element("state").textContent = FAILED;
+    if (status === "dead") showState(FAILED);
     if (status.endsWith("restarting")) isRestarting = true;
     else if (isRestarting) (isRestarting = false), start();
   });
@@ -103,7 +118,8 @@ function wireButtons(contents, context) {
 function openStillPage(event, notebook) {
   const link = event.target.closest?.(".jp-MarkdownCell a");
   const cell = link && notebook.widgets.find(({ node }) => node.contains(link));
-  const leadsTo = (name) => cell?.model.sharedModel.source.includes(`[${link.textContent}](${name}`);
+  const text = cell?.model.sharedModel.source;
+  const leadsTo = (name) => text?.includes(`[${link.textContent}](${name}`);
   const path = element("bar").dataset.pages.split(" ").find(leadsTo);
   if (!path) return;
   event.preventDefault();
@@ -117,7 +133,7 @@ async function main() {
     document.body.style.setProperty("--covidlab-bar", `${element("bar").offsetHeight}px`);
     window.dispatchEvent(new Event("resize")); // Jupyter lays itself out by hand
   }).observe(element("bar"));
-  if (location.protocol === "file:") return (element("state").textContent = NO_SERVER);
+  if (location.protocol === "file:") return showState(NO_SERVER);
 
   const app = await until(() => window.jupyterapp);
   await until(() => app.shell.currentWidget?.sessionContext);

@@ -15,7 +15,7 @@ from importlib.util import cache_from_source, find_spec
 from pathlib import Path
 
 AT_FIRST = "piplite pyodide_kernel covidlab.ui covidlab.exercises covidlab.projects"
-LATER = """covidlab.app covidlab.app.desk joblib tqdm scipy.optimize scipy.signal scipy.stats
+LATER = """covidlab.app covidlab.app.desk joblib tqdm scipy.optimize
     statsmodels.tsa.api statsmodels.stats.diagnostic"""
 LIBRARIES = site.getsitepackages()[0]
 UNCHECKED = py_compile.PycInvalidationMode.UNCHECKED_HASH  # since unpacking changes files' times
