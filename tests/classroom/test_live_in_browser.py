@@ -24,6 +24,7 @@ OWN_FILE = {
     "buffer": "\n".join(["date;new cases", *ROWS]).encode("utf-16"),
 }
 IS_SAVED = "!window.jupyterapp.shell.currentWidget.context.model.dirty"
+STORED_AT = "name => window.jupyterapp.serviceManager.contents.getDownloadUrl(name)"
 
 
 @pytest.fixture(scope="module")
@@ -130,7 +131,7 @@ def test_a_student_works_reloads_hands_in_and_meets_a_new_edition(page, server, 
 
         with page.expect_navigation():
             offer.click()
-        expect(page.locator("h1").first).to_contain_text("second edition", timeout=PATIENCE)
+        page.get_by_role("heading", name="The second edition").wait_for()
         mine = "jupyterapp.serviceManager.contents.get('02-sir.old1.ipynb', {content: true})"
         assert json.dumps(answer.source) in json.dumps(page.evaluate(mine))
     finally:
@@ -161,6 +162,8 @@ def test_chance_is_the_same_with_32_bit_integers_and_scipy_comes_when_wanted(pag
     page.goto(lesson_address(f"{server.address}/course", name))
     wait_for_python(page)
     assert not any("scipy" in path for path in server.sent)
+    page.wait_for_function(IS_SAVED)
+    assert page.evaluate(STORED_AT, name).startswith("http"), "it has only been looked at"
     assert_runs_as_under_cpython(page, name)
     assert any("scipy" in path for path in server.sent)
 
@@ -172,5 +175,7 @@ def test_the_app_opens_with_no_code_on_show(page, server):
     expect(page.get_by_text("Sweden, week to")).to_be_visible(timeout=PATIENCE)
     assert "import" not in page.locator("body").inner_text()
     page.get_by_role("button", name="Your file").click()
+    page.get_by_text("Forecast counts of your own").wait_for()
     page.locator("input[data-zone]").set_input_files(OWN_FILE)
-    expect(page.locator(".covidlab-app")).to_contain_text(str(sum(COUNTS)), timeout=PATIENCE)
+    total = page.locator(".covidlab-app").get_by_text(re.compile(rf"\b{sum(COUNTS)}\b"))
+    expect(total.first).to_be_visible(timeout=PATIENCE)

@@ -3,7 +3,6 @@
 
 const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
 const REST = 700; // milliseconds without a change, after which the lesson is saved
-const WORK = ["sourceChange", "outputsChange", "streamOutputChange"];
 const element = (name) => document.getElementById(`covidlab-${name}`);
 const tell = (news) => (element("news").textContent = news);
 
@@ -31,25 +30,26 @@ function keepWork(contents, context) {
   let saving = Promise.resolve();
   const saveNow = () => (saving = saving.then(() => context.save()).catch(complain));
   const complain = () => tell("This browser did not save your work. Download it now.");
+
+  // Jupyter notes its kernel in the notebook, which is no work. A lesson that has only been
+  // looked at is not stored, and so follows new editions.
+  const model = context.model;
+  const work = () => JSON.stringify(model.toJSON().cells.map((c) => [c.source, c.outputs]));
+  let untouched = work();
+  function saveIfWorkedOn() {
+    if (untouched && untouched === work()) return (model.dirty = false);
+    untouched = undefined;
+    saveNow();
+  }
+
   let timer;
-  const saveSoon = () => {
+  function saveSoon() {
     clearTimeout(timer);
-    timer = setTimeout(saveNow, REST);
-  };
-  // Only a change to the cells counts, so a lesson that was just looked at follows new editions.
-  const shared = context.model.sharedModel;
-  const watch = (cell) => cell.changed.connect((_, change) => isWork(change) && saveSoon());
-  const isWork = (change) => WORK.some((kind) => change[kind]);
-  shared.cells.forEach(watch);
-  shared.changed.connect((_, { cellsChange }) => {
-    if (!cellsChange) return;
-    cellsChange.flatMap((step) => step.insert ?? []).forEach(watch);
-    saveSoon();
-  });
-  // Jupyter notes its kernel in the notebook, and would count that as work to be saved.
-  const overlook = () => setTimeout(() => timer ?? (context.model.dirty = false));
-  context.model.metadataChanged.connect(overlook);
-  overlook();
+    timer = setTimeout(saveIfWorkedOn, REST);
+  }
+  model.contentChanged.connect(saveSoon);
+  model.stateChanged.connect((_, { name, newValue }) => name === "dirty" && newValue && saveSoon());
+  saveSoon();
   return saveNow;
 }
 
