@@ -111,7 +111,7 @@ def _speed(server: Any, lessons: list[Path], folder: Path) -> None:
                 live = _times(page, url, "Python is ready")
             with live_site.new_student(chromium) as page:
                 local = _times(
-                    page, f"{address}/lab/tree/{lesson.name}?token={token}&reset", "Idle"
+                    page, f"{address}/lab/tree/{lesson.name}?token={token}&reset", "| Idle"
                 )
             cells = []
             for ours, theirs, most in zip(live, local, (3, 2)):
@@ -124,7 +124,7 @@ def _times(page: "Page", url: str, ready: str) -> tuple[float, float]:
     """Seconds from the link to the first slider, with nothing cached, and ms for a usual move."""
     started = time.perf_counter()
     page.goto(url)
-    page.get_by_text(re.compile(rf"\b{ready}\b")).first.wait_for()
+    page.get_by_text(ready).wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     page.locator(".covidlab [role=slider]").first.wait_for(state="attached")
