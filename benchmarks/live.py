@@ -30,13 +30,21 @@ TIMED = ("00", "02", "06")
 AT_ONCE = 2  # browsers, while nothing is being timed
 WITHOUT = "built without statsmodels"
 # A backtest turns a missing library into a failed fit, so each refusal is printed as well.
-# The tag lets Run All go on past an error.
 PREPARE = """async () => {
     const panel = window.jupyterapp.shell.currentWidget;
-    for (const cell of panel.model.cells) cell.setMetadata('tags', ['raises-exception']);
     const code = `import sitecustomize
 sitecustomize._refusal = lambda text, usual=sitecustomize._refusal: print(text) or usual(text)`;
     await panel.sessionContext.session.kernel.requestExecute({code, store_history: false}).done;
+}"""
+# Run All stops at the first error, so the cells that it left are run one by one.
+RUN_THE_REST = """async () => {
+    const notebook = window.jupyterapp.shell.currentWidget.content;
+    for (const [place, {model}] of notebook.widgets.entries()) {
+        if (model.type !== 'code' || model.executionCount) continue;
+        notebook.deselectAll();
+        notebook.activeCellIndex = place;
+        await window.jupyterapp.commands.execute('notebook:run-cell');
+    }
 }"""
 
 
@@ -53,7 +61,7 @@ def run(names: Sequence[str] = ()) -> None:
             if timed:
                 _speed(server, timed, Path(folder))
             heading("Lesson", "Cells", "Not tested, for want of statsmodels", "As under CPython")
-            waiting = iter(chosen)
+            waiting = iter([Path(folder, "site/live/files", path.name) for path in chosen])
             with ThreadPoolExecutor(AT_ONCE) as pool:
                 work = [pool.submit(_faults, server, waiting) for _ in range(AT_ONCE)]
                 faults = [fault for each in work for fault in each.result()]
@@ -71,7 +79,9 @@ def _faults(server: Any, waiting: Iterator[Path]) -> list[str]:
                 page.goto(live_site.lesson_address(server.address, lesson.name))
                 live_site.wait_for_python(page)
                 page.evaluate(PREPARE)
-                cells = live_site.run_all(page)
+                live_site.run_all(page)
+                page.evaluate(RUN_THE_REST)
+                cells = page.evaluate(live_site.CELLS)
             untested = _wanting_statsmodels(cells)
             faults = live_site.faults(stored, cells)
             wrong = [

@@ -13,6 +13,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from covidlab.browser import NO_DOWNLOADS
 from covidlab.classroom.live import release
 from tests import browser, sampled
 
@@ -132,6 +133,9 @@ def faults(stored, cells):
         was, now = sampled.printed(cell.outputs), sampled.printed(_as_stored(outputs))
         if errors:
             found[cell.id] = errors[0]
+        elif NO_DOWNLOADS in now:  # it stands in place of advice on how to download
+            if not was.startswith(now.partition(NO_DOWNLOADS)[0]):
+                found[cell.id] = f"{now!r}, and not {was!r}"
         elif not (sampled.agree(was, now) if sampled.is_sampled(cell) else was == now):
             found[cell.id] = f"{now!r}, and not {was!r}"
     return found

@@ -44,9 +44,11 @@ def rehearse(runtime: Path, libraries: Path, results: Path) -> None:
         return_completed_process=True,
         stdin=subprocess.DEVNULL,
         capture_output=True,
+        encoding="utf-8",
+        errors="replace",
     )
     if run.returncode:
-        said = str(run.stderr, "utf-8", "replace")[-2000:]  # type: ignore[call-overload]
+        said = str(run.stderr)[-2000:]
         raise CovidLabError(
             f"covidlab did not load in Pyodide, so the site was not changed. Try building it from "
             f"a fresh installation. Pyodide said:\n{said}"
