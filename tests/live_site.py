@@ -130,7 +130,7 @@ def faults(stored, cells):
         outputs = fresh[cell.id]["outputs"]
         errors = [each["evalue"] for each in outputs if "evalue" in each]
         errors += ["".join(each["text"]) for each in outputs if each.get("name") == "stderr"]
-        was, now = sampled.printed(cell.outputs), sampled.printed(_as_stored(outputs))
+        was, now = (sampled.printed(_as_stored(each)) for each in (cell.outputs, outputs))
         if errors:
             found[cell.id] = errors[0]
         elif NO_DOWNLOADS in now:  # it stands in place of advice on how to download
@@ -144,7 +144,7 @@ def faults(stored, cells):
 def _as_stored(outputs):
     """With each text in one piece, and without progress bars, which rub themselves out."""
     printed = "".join("".join(each["text"]) for each in outputs if "text" in each)
-    lines = [line.rpartition("\r")[2] for line in printed.split("\n")]
+    lines = [line.rpartition("\r")[2].rstrip() for line in printed.split("\n")]
     shown = [each["data"] for each in outputs if "data" in each]
     texts = [{kind: "".join(content) for kind, content in data.items()} for data in shown]
     return [{"text": "\n".join(lines)}, *({"data": data} for data in texts)]
