@@ -117,6 +117,15 @@ def test_a_new_place_borrows_and_a_prompt_one_does_not():
     assert backfilled_all({**places, "Prompt": prompt})["Prompt"] is prompt
 
 
+def test_one_faulty_release_in_every_place_is_not_taken_for_a_habit():
+    versions = published(shares=(), first=14).versions.copy()
+    is_faulty = (versions["date"] == WEEKS[14]) & (versions["as_of"] == WEEKS[14] + LAG)
+    versions.loc[is_faulty, "value"] *= 2
+    places = {name: from_versions(name, versions) for name in "ABCDEFGHIJ"}
+    # Taken at face value, one doubled week in five would lower the last count by 15%.
+    assert backfilled_all(places)["A"].weekly.to_numpy() == pytest.approx(FINAL, rel=0.02)
+
+
 def test_backfill_never_learns_from_another_places_later_versions():
     early = published("Early", FINAL[:6], first=5)
     assert backfilled_all({"Early": early, "Late": published(first=8)})["Early"] is early

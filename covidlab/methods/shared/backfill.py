@@ -113,8 +113,15 @@ class _Versions:
 
 
 def _pooled(places: list[Steps]) -> np.ndarray:
-    """Each step's factor for all places together."""
-    before, after = (np.vstack(totals) for totals in zip(*places))
+    """Each step's factor for all places together.
+
+    A faulty release hits every place at once, so a week is one piece of evidence and not fifty.
+    """
+    weeks = max(len(before) for before, _ in places)
+    before, after = np.zeros((2, weeks, STEPS))
+    for own_before, own_after in places:
+        before[-len(own_before) :] += own_before
+        after[-len(own_after) :] += own_after
     return shrunk_growth(before, after, towards=np.ones(STEPS))
 
 
