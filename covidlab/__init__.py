@@ -38,7 +38,7 @@ from covidlab.sources.triangles import read_triangle
 if TYPE_CHECKING:
     from covidlab.ui import explore
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 __all__ = [
     "ARIMA",
