@@ -20,8 +20,10 @@ MEAN = r"\b(mean|average|avg|ma|smoothed)\b"
 ROLLING = r"\b(rolling|moving|trailing)\b"
 RATE = (
     r"%|\b(rates?|per (?!day|week|date)|percent\w*|pct|perc|prop|proportion|share|ratio|positivity|"
-    r"100 ?(k|000)|taux|tx|tasa|taxa|tasso|anteil|prozent|pourcentage|porcentaje|percentual\w*)\b"
+    r"100 ?(k|000)|in[cz]\w* 10{2,}|taux|tasa|taxa|tasso|anteil|prozent|pourcentage|porcentaje|"
+    r"percentual\w*)\b"
 )
+MAYBE_RATE = r"in[cz]iden|\btx\b"  # only with fractions: "tx" is short for taux, and for Texas
 NEW_OR_TOTAL = "Is each number a new count, or a running total?"
 ADVICE = "Pass kind='daily' for new counts, even by the week, or kind='cumulative'."
 
@@ -177,7 +179,7 @@ def is_count(heading: str, values: np.ndarray, hints: list[str], ledger: Ledger)
     text = " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
     values = values[np.abs(values) > 0]
     are_fractions = len(values) and np.mean(values % 1 != 0) > 0.5
-    is_said = re.search(RATE, text) or (are_fractions and re.search(r"in[cz]iden", text))
+    is_said = re.search(RATE, text) or (are_fractions and re.search(MAYBE_RATE, text))
     is_mean = re.search(MEAN, text) or ledger.told.kind == "7-day mean"
     counts_people = metric_of(text) or re.search(r"\b(counts?|number|new|admissions)\b", text)
     if not is_said and (not are_fractions or is_mean or counts_people):

@@ -197,7 +197,7 @@ def choose_dates(layout: Layout, ledger: Ledger) -> None:
     different = {texts[heading]: heading for heading in reversed(likely)}.values()
     strength = PROOF if len(set(texts.values())) == 1 else LIKELY
     evidence = [Evidence(heading, "", strength) for heading in different]
-    question = "Several columns have dates. Which dates the counts?"
+    question = "Several columns have dates. Which one should be used?"
     asked = " ".join(several(ledger.decide(Decision("date_column", question, choices, evidence))))
     by_name = {plain(layout.headings[i]): i for i in every}
     if plain(asked) not in by_name:
