@@ -45,7 +45,7 @@ def whose(texts: Sequence[str], headings: Sequence[str], others: Sequence[str]) 
     nearby = set(words(" ".join(others)))
     possible = [system for system in NAMED if all(_last_day(text, system) for text in texts)]
     is_iso_notation = len(headings) == 1 and "week" not in texts[0]
-    is_plain = not own & EPI_WORDS
+    is_plain = not own & EPI_WORDS and "/" not in texts[0]  # ISO never writes "2007/w01"
     signs = [
         ("iso" in own or "isoweek" in own, "iso", PROOF),
         (own & CDC_WORDS, "cdc", PROOF),
