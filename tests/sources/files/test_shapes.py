@@ -410,6 +410,14 @@ def random_parts(seed, names):
     return pd.DataFrame(rng.poisson(expected), days, names)
 
 
+def test_a_part_that_matches_the_others_only_with_their_subtotal_is_no_whole():
+    parts = random_parts(250, NAMES)
+    table = parts.assign(Oakshire=parts[NAMES[:2]].sum(axis=1))
+    assert table["Cedar"].sum() == pytest.approx(table.drop(columns="Cedar").sum().sum(), rel=0.1)
+    rows = table.rename_axis("date").reset_index().melt("date", None, "province", "cases")
+    assert cl.read(rows, region="all").daily.tolist() == parts.sum(axis=1).tolist()
+
+
 def spelled(days, spelling, may_be_numbered):
     if spelling != "numbered":
         return days.strftime(spelling)

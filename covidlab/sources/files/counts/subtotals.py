@@ -94,8 +94,19 @@ def _the_whole(by_label: pd.DataFrame, heading: str, names: pd.DataFrame) -> tup
         return largest, None  # two sexes, or two small places, may well be level
     if len(values) > 2 and (is_the_sum or (countries == [largest] and gap <= ROUGH)):
         return largest, PROOF if is_the_sum else DOUBTFUL
-    is_near = gap <= ROUGH or (largest in countries and overall <= CLOSE)
-    return largest, UNSURE if is_near and largest not in sums.sums_among(by_label) else None
+    if not _is_near_the_sum(by_label, largest):
+        return largest, None
+    # It is chance if it comes near only when some of the others are counted twice.
+    subtotals = list(sums.sums_among(by_label))
+    if largest in subtotals or not _is_near_the_sum(by_label.drop(columns=subtotals), largest):
+        return largest, None
+    return largest, UNSURE
+
+
+def _is_near_the_sum(by_label: pd.DataFrame, value: str) -> bool:
+    if daily_gap(by_label, value) <= ROUGH:
+        return True
+    return _is_country(value) and overall_gap(by_label, value) <= CLOSE
 
 
 def _one_tier(by_label: pd.DataFrame, heading: str, names: pd.DataFrame) -> tuple[str, str | None]:
