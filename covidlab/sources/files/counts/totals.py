@@ -14,7 +14,9 @@ def added(parts: pd.DataFrame, kind: str, ledger: Ledger) -> pd.Series:
         return parts.iloc[:, 0]
     if kind != "cumulative":
         return parts.sum(axis=1)
-    total = parts.ffill().sum(axis=1)
+    latest = parts.ffill()
+    total = latest.sum(axis=1)
+    steps = latest.diff().sum(axis=1)
     starts, ends = parts.notna().idxmax(), parts[::-1].notna().idxmax()
     for end in sorted(set(ends[ends < parts.index[-1]])):
         carried = parts.loc[end, ends == end].sum()
@@ -29,7 +31,7 @@ def added(parts: pd.DataFrame, kind: str, ledger: Ledger) -> pd.Series:
                 break
         if carried < 5 or taken.iloc[-1] < carried / 2:
             taken[:] = np.where(parts.index > end, carried, 0) * _was_merged(
-                parts, following, carried
+                steps, following, carried
             )
         if taken.any():
             total -= taken.clip(upper=carried)
@@ -41,9 +43,8 @@ def added(parts: pd.DataFrame, kind: str, ledger: Ledger) -> pd.Series:
     return total
 
 
-def _was_merged(parts: pd.DataFrame, day: pd.Timestamp, carried: float) -> bool:
+def _was_merged(steps: pd.Series, day: pd.Timestamp, carried: float) -> bool:
     """Whether parts that were there already jump by about as much as the ended ones held."""
-    steps = parts.ffill().diff().sum(axis=1)
     usual = steps[:day].iloc[1:-1].tail(2 * WEEK)
     would_show = carried > 4 * usual.std() + 10
     return bool(would_show and 0.75 * carried <= steps[day] - usual.median() <= 1.5 * carried)
