@@ -179,7 +179,8 @@ def test_the_forecast_page_agrees_with_itself_however_the_reports_come(habit):
 @pytest.mark.parametrize("pages", [5, pytest.param(30, marks=pytest.mark.slow)])
 def test_the_forecast_page_agrees_with_itself_across_the_archive(archive, pages):
     app, rng = quick_app(), np.random.default_rng(pages)
-    names = app.places.names()
+    in_the_archive = cl.regions("archive")
+    names = [name for name in app.places.names() if name in in_the_archive]
     shown = []
     for name in rng.choice(names, pages):
         cases = cl.load(name, str(rng.choice(["cases", "cases", "deaths"])), source="archive")
