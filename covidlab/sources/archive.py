@@ -135,17 +135,22 @@ def parse(name: str, path: Path) -> pd.DataFrame:
 
 
 def _parsed(name: str) -> pd.DataFrame:
+    return downloaded(name, _remembered, "The archive", HOW_TO_GET)
+
+
+def downloaded(
+    name: str, remembered: Callable[..., pd.DataFrame], what: str, how_to_get: str
+) -> pd.DataFrame:
+    """A file in the archive's folder. `remembered` takes its path, and then its time and size."""
     path = folder() / name
     if not path.is_file():
-        raise CovidLabError(
-            f"The archive is not on this computer: there is no {path}. {HOW_TO_GET}"
-        )
+        raise CovidLabError(f"{what} is not on this computer: there is no {path}. {how_to_get}")
     try:
         stat = path.stat()
-        return _remembered(path, stat.st_mtime_ns, stat.st_size)
+        return remembered(path, stat.st_mtime_ns, stat.st_size)
     except (ValueError, OSError) as error:
         cause = str(error)[:80].strip()
-        raise CovidLabError(f"{path} cannot be read: {cause}. {HOW_TO_GET}") from error
+        raise CovidLabError(f"{path} cannot be read: {cause}. {how_to_get}") from error
 
 
 @lru_cache(maxsize=len(PARSERS))

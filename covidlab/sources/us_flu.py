@@ -196,17 +196,7 @@ def _history(folder: Path) -> pd.DataFrame:
 
 
 def _parsed(name: str) -> pd.DataFrame:
-    path = archive.folder() / name
-    if not path.is_file():
-        raise CovidLabError(
-            f"The US influenza is not on this computer: there is no {path}. {HOW_TO_GET}"
-        )
-    try:
-        stat = path.stat()
-        return _remembered(path, stat.st_mtime_ns, stat.st_size)
-    except (ValueError, OSError) as error:
-        cause = str(error)[:80].strip()
-        raise CovidLabError(f"{path} cannot be read: {cause}. {HOW_TO_GET}") from error
+    return archive.downloaded(name, _remembered, "The US influenza", HOW_TO_GET)
 
 
 @lru_cache(maxsize=2)
