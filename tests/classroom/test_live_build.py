@@ -1,5 +1,6 @@
 """The live site's download and its replacement of an old site. Neither needs a browser."""
 
+import gzip
 import hashlib
 from pathlib import Path
 
@@ -46,6 +47,24 @@ def test_only_what_is_missing_or_damaged_is_downloaded(server, tmp_path):
     files["numpy-1.whl"].write_bytes(b"arr")
     release.downloaded(print)
     assert list(server.sent) == ["/numpy-1.whl"]
+    assert held(tmp_path / "cache") == FILES
+
+
+def test_files_may_come_gzipped(server, tmp_path, monkeypatch):
+    handler = server.RequestHandlerClass.func
+    end_headers = handler.end_headers
+
+    def say_gzip(self):
+        self.send_header("Content-Encoding", "gzip")
+        end_headers(self)
+
+    monkeypatch.setattr(handler, "end_headers", say_gzip)
+    packed = {name: gzip.compress(content) for name, content in FILES.items()}
+    write(tmp_path / "release", packed | {"numpy-1.whl": packed["numpy-1.whl"][:-5]})
+    with pytest.raises(CovidLabError, match="numpy-1.whl could not be downloaded"):
+        release.downloaded(print)
+    write(tmp_path / "release", packed)
+    release.downloaded(print)
     assert held(tmp_path / "cache") == FILES
 
 

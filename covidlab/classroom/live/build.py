@@ -36,7 +36,11 @@ def export_live(to: Path, pyodide: Path | None = None, say: Say = print) -> None
 
 def _build(files: dict[str, Path], scratch: Path, new: Path, say: Say) -> None:
     say("Preparing Python for the browser. This takes a minute or two.")
-    runtime = files["pyodide.mjs"].parent
+    # A copy of the release holds more than is downloaded. Only checked files may be used.
+    runtime = scratch / "runtime"
+    runtime.mkdir()
+    for name in pins.RUNTIME:
+        shutil.copyfile(files[name], runtime / name)
     wheels = [path for path in files.values() if path.suffix == ".whl"]
     gathered, results = scratch / "libraries", scratch / "results"
     files_of = libraries.gather([*wheels, *lite.kernel_wheels()], gathered)

@@ -1,10 +1,12 @@
 """Getting Pyodide's files, from its release or from a copy. Each is checked against its hash."""
 
+import gzip
 import hashlib
 import http.client
 import ssl
 import time
 import urllib.request
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -70,12 +72,16 @@ def _download(name: str, expected: str) -> bytes:
 
     trust = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     url = f"{pins.ADDRESS}/{name}"
+    # Pyodide's files are stored gzipped, and some CDNs refuse urllib's own name.
+    headers = {"Accept-Encoding": "gzip", "User-Agent": "covidlab"}
+    request = urllib.request.Request(url, headers=headers)
     for pause in PAUSES:
         time.sleep(pause)
         try:
-            with urllib.request.urlopen(url, timeout=TIMEOUT, context=trust) as response:
-                content: bytes = response.read(LARGEST)
-        except (OSError, http.client.HTTPException) as error:
+            with urllib.request.urlopen(request, timeout=TIMEOUT, context=trust) as response:
+                is_packed = response.headers.get("Content-Encoding") == "gzip"
+                content: bytes = (gzip.open(response) if is_packed else response).read(LARGEST)
+        except (OSError, EOFError, zlib.error, http.client.HTTPException) as error:
             cause = str(error)
             continue
         if sha256(content) == expected:

@@ -1,12 +1,15 @@
-// node rehearsal.mjs RUNTIME LIBRARIES RESULTS runs rehearsal.py in Pyodide, on those folders.
+// node rehearsal.mjs RUNTIME LIBRARIES RESULTS LOCK runs rehearsal.py in Pyodide, on those folders.
+// LOCK is the text of Pyodide's list of packages.
 import { readFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 
-const [runtime, libraries, results] = process.argv.slice(2);
+const [runtime, libraries, results, lockFileContents] = process.argv.slice(2);
 try {
   const { loadPyodide } = await import(pathToFileURL(join(runtime, "pyodide.mjs")));
-  const pyodide = await loadPyodide({ indexURL: runtime + sep });
+  // Without packageBaseUrl, Pyodide under Node asks its CDN for any package that it lacks.
+  const here = runtime + sep;
+  const pyodide = await loadPyodide({ indexURL: here, packageBaseUrl: here, lockFileContents });
   pyodide.runPython(readFileSync(new URL("rehearsal.py", import.meta.url), "utf8"));
   pyodide.mountNodeFS(pyodide.globals.get("LIBRARIES"), libraries);
   pyodide.mountNodeFS("/results", results);
