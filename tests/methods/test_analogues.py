@@ -58,6 +58,14 @@ def test_the_nearest_weeks_are_those_that_scipy_finds():
     assert np.allclose(distance[expected], lengths)
 
 
+@pytest.mark.parametrize(
+    "count, expected", [(1, [0]), (2, [0, 4]), (4, [0, 1, 4, 3]), (9, [0, 1, 4, 2, 3])]
+)
+def test_each_search_gives_its_share_of_neighbours_and_none_is_taken_twice(count, expected):
+    by_shape, by_season = np.array([1.0, 2, 3, 4, 5]), np.array([0.5, 9, 8, 7, 2.5])
+    assert model.from_each_search([by_shape, by_season], count)[0].tolist() == expected
+
+
 def test_the_gaps_to_a_neighbour_add_up_as_geometric_series():
     moved = model.adjusted(np.zeros((300, 2)), np.array([1.0, 0]), np.array([0, 1.0])).sum(axis=0)
     assert np.allclose(moved, [model.DAMPING / (1 - model.DAMPING), -1])

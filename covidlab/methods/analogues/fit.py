@@ -34,7 +34,7 @@ Sources = tuple[tuple[Cases, ...], ...]
 class Analogues(Method["AnaloguesFit"]):
     """What followed the most similar weeks, in any place and year. `fit_all` learns from all.
 
-    neighbours: how many weeks to follow. By default, 1.5 times the root of how many there are.
+    neighbours: how many weeks to follow. By default, twice the root of how many there are.
     past: seasons from another source, as Cases, a list of them, or what `cl.read_all` returns.
         For several sources, give a list of those. Nothing after the origin is used.
     backfill: raise the last weeks for late reports, if the counts have their earlier versions.
@@ -94,7 +94,7 @@ class Analogues(Method["AnaloguesFit"]):
         self, library: Library, row: int, cases: Cases, given: Cases, notes: tuple[str, ...]
     ) -> "AnaloguesFit":
         examples = len(library.examples)
-        count = self.neighbours or int(np.clip(1.5 * math.sqrt(examples), FEWEST, MOST))
+        count = self.neighbours or int(np.clip(2 * math.sqrt(examples), FEWEST, MOST))
         reported = np.flatnonzero(np.isfinite(library.z[row]))
         found = match(library, row, reported[-1], count)
         if found is None:

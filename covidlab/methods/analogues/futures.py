@@ -65,21 +65,22 @@ def match(library: Library, row: int, week: int, neighbours: int) -> Match | Non
         return None
     # Until a place has seen a year, nobody knows whether its busiest week was really busy.
     seen = min(np.isfinite(library.z[row]).sum() / YEAR, 1)
-    weights = dict(model.WEIGHTS)
+    weights = {name: np.array(pair) for name, pair in model.WEIGHTS.items()}
     weights["level"] *= seen**2
     weights["crowd's level"] *= min(library.own_weeks / YEAR, 1) ** 2
     weights["calendar x"] *= library.calendar_trust
     weights["calendar y"] *= library.calendar_trust
 
     now = library.features[row, week]
-    distance = model.distances(library.examples[:examples], now, np.array([*weights.values()]))
-    chosen = model.nearest(distance, neighbours)
+    past = library.examples[:examples]
+    searches = [model.distances(past, now, each) for each in np.transpose([*weights.values()])]
+    chosen, distance = model.from_each_search(searches, neighbours)
     rows, weeks = library.rows[chosen], library.weeks[chosen]
     return Match(
         z=library.z,
         rows=rows,
         weeks=weeks,
-        distance=distance[chosen],
+        distance=distance,
         level=library.z[row, week],
         growth=library.growth[row, week],
         growth_gap=library.growth[row, week] - library.growth[rows, weeks],

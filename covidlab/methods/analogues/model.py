@@ -3,7 +3,9 @@
 1. One scale, so that any place can teach any other:   z = (count + 1)^¼ / (the same in a busy week)
 2. Describe each week by a few numbers: its level, its last changes, those of the *crowd* (the mean
    of all places), and the time of year.
-3. The *neighbours* are the past weeks whose descriptions are nearest to this week's.
+3. The *neighbours* are the past weeks whose descriptions are nearest to this week's. Half are
+   found mostly by the wave's shape, and half mostly by the time of year. Where shape and season
+   tell different stories, the forecast is then wide enough for both.
 4. Each neighbour gives one future: start from this week's z, and take the steps that it took.
 
 No neighbour is quite like this week. If our growth is g above its growth, and our level is a above
@@ -22,16 +24,16 @@ BUSY = 95  # the percentile of a place's weeks that is 1 on its scale
 LEAST_BUSY = 10  # cases. Without it, a place that seldom has any would be at its peak with none
 DAMPING = 0.6  # the share of a growth that survives each week
 FADE = 0.9  # the share of a gap in level that survives each week
-WEIGHTS = {
-    "level": 1.0,
-    "change": 1.0,
-    "change before": 1.0,
-    "crowd's level": 1.5,
-    "crowd's change": 4.0,  # one place's change is largely chance, and the crowd's is not
-    "crowd's change before": 2.5,
-    "roughness": 3.0,  # so that a large place does not borrow the jitter of a small one
-    "calendar x": 0.4,
-    "calendar y": 0.4,
+WEIGHTS = {  # in the search by shape, and in the search by season
+    "level": (1.0, 1.0),
+    "change": (1.0, 1.0),
+    "change before": (1.0, 1.0),
+    "crowd's level": (1.5, 1.5),
+    "crowd's change": (4.0, 1.5),  # one place's change is largely chance, and the crowd's is not
+    "crowd's change before": (2.5, 0.5),
+    "roughness": (3.0, 3.0),  # so that a large place does not borrow the jitter of a small one
+    "calendar x": (0.2, 1.5),
+    "calendar y": (0.2, 1.5),
 }
 
 
@@ -84,6 +86,18 @@ def nearest(distance: np.ndarray, count: int) -> np.ndarray:
     count = min(count, len(distance))
     chosen = np.argpartition(distance, count - 1)[:count]  # quicker than sorting them all
     return chosen[np.argsort(distance[chosen])]
+
+
+def from_each_search(searches: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
+    """`count` different weeks, an equal share by each search's distances, and those distances."""
+    found = np.full(len(searches[0]), np.inf)
+    shares = np.array_split(np.arange(min(count, len(found))), len(searches))
+    for distance, share in zip(searches, shares):
+        not_yet_taken = np.where(np.isinf(found), distance, np.inf)
+        chosen = nearest(not_yet_taken, len(share))
+        found[chosen] = distance[chosen]
+    neighbours = nearest(found, count)
+    return neighbours, found[neighbours]
 
 
 def adjusted(
