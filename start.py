@@ -2,7 +2,7 @@
 
 python start.py           open the workbook (--no-browser, --port and so on go to JupyterLab)
 python start.py test      run ruff, mypy, pytest and nbval (--all adds the slow tests)
-python start.py bench     run the benchmarks, in an environment of their own
+python start.py bench     run the benchmarks
 python start.py wheels    fill wheels/ so that a copy of this folder installs with no network
 python start.py --help    the other commands
 """
@@ -15,8 +15,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-# The benchmarks' rivals need older libraries than the workbook should have, so they live apart.
-VENV = ROOT / (".venv-bench" if sys.argv[1:2] == ["bench"] else ".venv")
+VENV = ROOT / ".venv"
 WHEELS = ROOT / "wheels"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 CARRY_ON = "Run the same command again to carry on."

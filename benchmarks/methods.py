@@ -2,15 +2,14 @@
 
 import time
 import warnings
-from functools import partial
 
 import emcee
 import numpy as np
-from statsforecast.models import AutoARIMA
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 from threadpoolctl import threadpool_limits
 
 import covidlab as cl
+from benchmarks import auto_arima
 from benchmarks.timing import heading, row, seconds, verdict
 from covidlab.methods.base import Method
 from covidlab.numerics.diagnostics import effective_size
@@ -52,12 +51,9 @@ def _holt_winters() -> None:
 
 
 def _arima() -> None:
-    def statsforecast(counts: np.ndarray) -> None:
-        AutoARIMA(season_length=7).fit(counts).predict(14, level=[95])
-
     for name, cases in SPRING.items():
         ours = whole(cl.ARIMA(), cases)
-        theirs = seconds(partial(statsforecast, cases.daily.to_numpy()), 3)
+        theirs = auto_arima.seconds_apart(cases.daily.tolist())
         rival = f"statsforecast {theirs:.2f} s ({theirs / ours:.1f}× ours)"
         is_met = ours <= 2 * theirs
         row(f"Automatic ARIMA, {name}", f"{ours:.2f} s", rival, "within 2×", verdict(is_met))
