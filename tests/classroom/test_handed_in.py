@@ -88,6 +88,19 @@ LAYOUTS = {
             "late 105": ["02-sir.ipynb"],
         },
     ),
+    "canvas quiz": (
+        [
+            "silva_ana101_question_77_9001_02-sir.ipynb",
+            "silva_ana101_question_78_9002_06.ipynb",
+            "_102_question_77_9003_02-sir.ipynb",  # Canvas drops the letters of 王 伟 here
+            "_103_9004_question_1_2_x.ipynb",
+        ],
+        {
+            "silva_ana 101": ["02-sir.ipynb", "06.ipynb"],
+            "102 102": ["02-sir.ipynb"],
+            "103 103": ["question_1_2_x.ipynb"],
+        },
+    ),
     "folders": (
         ["ana/lesson_2_1_final.ipynb", "bo/lesson_2_1_final.ipynb", "bo/a/b.ipynb", "cy/x.pdf"],
         {

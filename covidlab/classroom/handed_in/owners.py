@@ -2,6 +2,7 @@
 
 Moodle:  Ana Silva_1234_assignsubmission_file/02-sir.ipynb, or with _ in place of the /
 Canvas:  silvaana_LATE_1234_56789_02-sir.ipynb, where 1234 is the student and 56789 the file
+         silva_ana1234_question_77_56789_02-sir.ipynb, from a quiz
 By hand: ana/02-sir.ipynb, ana.zip or ana.ipynb
 """
 
@@ -15,9 +16,10 @@ from covidlab.folders import pages
 
 MOODLE = re.compile(r"(?P<name>.+?)(?:_(?P<id>\d+))?_assignsubmission_[a-z]+(?:_(?P<rest>.*))?")
 CANVAS = re.compile(
-    r"(?:(?P<name>.+?)_)??(?P<late>LATE_|(?<=_)late_)?(?P<id>[1-9]\d*|anon_[^\W_]+)_"
+    r"(?:(?P<name>.*?)_)??(?P<late>LATE_|(?<=_)late_)?(?P<id>[1-9]\d*|anon_[^\W_]+)_"
     r"(?:[1-9]\d*_(?P<rest>.+)|(?:text|link)\.html)"
 )
+CANVAS_QUIZ = re.compile(r"^(\D*?)_*(\d+)_question_\d+_(?=\d+_)")
 ENDINGS = re.compile(r"(\.old\d+)?(\.(ipynb|zip|json|txt))+$", re.I)
 COPY_MARKS = re.compile(r"\(\d+\)|-Copy\d+")
 
@@ -81,6 +83,10 @@ def _name_in(file_name: str) -> str:
     return name
 
 
+def _as_canvas(name: str) -> re.Match | None:
+    return CANVAS.fullmatch(CANVAS_QUIZ.sub(r"\1_\2_", name))
+
+
 def _canvas_folders(work: list[Parts], top: Parts) -> set[Parts]:
     """One name proves little: a student may well call a file lesson_2_1_final.ipynb."""
     names = defaultdict(set)
@@ -90,7 +96,7 @@ def _canvas_folders(work: list[Parts], top: Parts) -> set[Parts]:
     found = set()
     for folder, its_names in names.items():
         not_moodles = [name for name in its_names if not MOODLE.fullmatch(name)]
-        matches = list(filter(None, map(CANVAS.fullmatch, not_moodles)))
+        matches = list(filter(None, map(_as_canvas, not_moodles)))
         is_the_class = folder == top[: len(folder)] or len({each["id"] for each in matches}) > 1
         has_long_ids = any(re.search(r"\d{3}_\d{4}", each[0]) for each in matches)
         is_a_download = has_long_ids and bool(folder) and folder[-1].lower().endswith(".zip")
@@ -103,7 +109,7 @@ def _by_system(parts: Parts, canvas: set[Parts]) -> Owner | None:
     """The outermost name decides, since a student chooses those within it."""
     for depth, name in enumerate(parts):
         within = parts[depth + 1 :]
-        if parts[:depth] in canvas and (found := CANVAS.fullmatch(name)):
+        if parts[:depth] in canvas and (found := _as_canvas(name)):
             student = Student(found["name"] or found["id"], found["id"])
             return Owner(student, (found["rest"] or name, *within), "Canvas", bool(found["late"]))
         if found := MOODLE.fullmatch(name):
