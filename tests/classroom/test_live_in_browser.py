@@ -57,7 +57,14 @@ def page(chromium, server):
 
 def assert_runs_as_under_cpython(page, name):
     wait_for_python(page)
-    assert live_site.faults(nbformat.read(NOTEBOOKS / name, 4), run_all(page)) == {}
+    stored = nbformat.read(NOTEBOOKS / name, 4)
+    as_opened = [cell.get("outputs") for cell in page.evaluate(CELLS)]
+    assert as_opened == [cell.get("outputs") for cell in stored.cells]
+    cells = run_all(page)
+    assert live_site.faults(stored, cells) == {}
+    for cell in cells:
+        numbers = {each.get("execution_count") for each in cell.get("outputs", [])}
+        assert numbers <= {None, cell.get("execution_count")}
 
 
 def retype(page, old, new):

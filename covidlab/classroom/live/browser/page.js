@@ -26,9 +26,22 @@ async function until(found) {
   return found();
 }
 
+// At the moment that JupyterLite makes it, which is before it opens the notebook.
+function newApp() {
+  return new Promise((done) => {
+    function set(app) {
+      Object.defineProperty(window, "jupyterapp", { value: app });
+      done(app);
+    }
+    Object.defineProperty(window, "jupyterapp", { set, configurable: true });
+  });
+}
+
 // Runs code apart from the student's names, and returns what it printed.
 async function run(kernel, code) {
-  const request = { code: `exec(${JSON.stringify(code)}, {})`, store_history: false };
+  // This kernel counts it regardless, which would give cell [1] an output [2].
+  const uncounted = `get_ipython().execution_count -= 1; exec(${JSON.stringify(code)}, {})`;
+  const request = { code: uncounted, store_history: false };
   const future = kernel.requestExecute(request);
   let printed = "";
   future.onIOPub = ({ content }) => void (printed += content.text ?? "");
@@ -135,14 +148,16 @@ async function main() {
   }).observe(element("bar"));
   if (location.protocol === "file:") return showState(NO_SERVER);
 
-  const app = await until(() => window.jupyterapp);
+  const app = await newApp();
+  const contents = app.serviceManager.contents;
+  joinLinesOnOpening(contents);
   await until(() => app.shell.currentWidget?.sessionContext);
   const panel = app.shell.currentWidget;
-  const contents = app.serviceManager.contents;
   await panel.context.ready;
   watchPython(contents, panel);
   if (isApp) return panel.sessionContext.ready.then(() => showApp(app, panel));
   const saveNow = keepWork(contents, panel.context);
+  warnOfOtherTabs(panel.context);
   wireButtons(contents, panel.context);
   window.addEventListener("click", (event) => openStillPage(event, panel.content), true);
   await offerNewEdition(contents, panel.context, saveNow);

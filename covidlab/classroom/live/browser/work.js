@@ -18,6 +18,24 @@ function withoutWidgets(notebook) {
   return copy;
 }
 
+// A notebook's file may hold a text as a list of lines. A server would join them, but JupyterLite
+// does not, and would show a comma before each line.
+function joinLinesOnOpening(contents) {
+  const get = contents.get.bind(contents);
+  contents.get = async (...request) => {
+    const model = await get(...request);
+    for (const { outputs } of model.content?.cells ?? []) {
+      for (const output of outputs ?? []) {
+        if (Array.isArray(output.text)) output.text = output.text.join("");
+        for (const [kind, lines] of Object.entries(output.data ?? {})) {
+          if (Array.isArray(lines) && !kind.endsWith("json")) output.data[kind] = lines.join("");
+        }
+      }
+    }
+    return model;
+  };
+}
+
 function keepWork(contents, context) {
   const save = contents.save.bind(contents);
   contents.save = (path, model, ...others) => {
@@ -51,6 +69,16 @@ function keepWork(contents, context) {
   model.stateChanged.connect((_, { name, newValue }) => name === "dirty" && newValue && saveSoon());
   saveSoon();
   return saveNow;
+}
+
+// Jupyter asks before one tab's copy replaces another's, but by then one of them must lose.
+function warnOfOtherTabs(context) {
+  const tabs = new BroadcastChannel(location.pathname + context.path);
+  tabs.onmessage = ({ data }) => {
+    tell("This lesson is open in another tab too. Close the older tab: only one can be saved.");
+    if (data === "opened") tabs.postMessage("open");
+  };
+  tabs.postMessage("opened");
 }
 
 // From the page and not from the store, so that it works even if saving does not.
