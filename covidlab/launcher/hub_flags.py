@@ -23,6 +23,7 @@ READING = {
     "step": "the days that each row covers, such as 7",
     "year": "the year of dates that give none",
     "undated": "what to do with counts that have no date",
+    "missing": "weeks with no count: zero, or line to put them between their neighbours",
     "replace": "how to read a cell, as TEXT=NUMBER; repeat it for more",
     "skip": "a line of the file to leave out; repeat it for more",
     "metric": "cases or deaths",

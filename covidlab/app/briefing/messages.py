@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 ARGUMENTS = (
     "region|column|kind|dayfirst|population|metric|duplicates|decimal|date_column|sheet|encoding|"
-    "week_dates|start|end|is_count|step|year|undated|replace|skip|"
+    "week_dates|start|end|is_count|step|year|undated|replace|skip|missing|"
     "by|guess|past|neighbours|"
     "where|as_of|weeks|infected|since|steps|fast|log|seasonal|window|source|country|iterations|members"
 )

@@ -43,6 +43,7 @@ LABELS = {
     "step": "Each count covers",
     "year": "Year of the first date",
     "undated": "Rows with no date",
+    "missing": "Weeks with no count",
     "replace": "Read such cells as",
     "skip": "Lines to leave out",
 }
@@ -61,6 +62,7 @@ CHOICES: dict[str, dict[object, str]] = {
     "week_dates": {"end": "Its last day", "start": "Its first day"},
     "is_count": {True: "A count of people", False: "A rate or a percentage"},
     "step": {1: "A day", 7: "A week", "month": "A month"},
+    "missing": {"zero": "Had no cases", "line": "Lie between their neighbours"},
     "undated": {"above": "Take the date above", "omit": "Leave them out"},
     "encoding": {
         "cp1252": "Western",

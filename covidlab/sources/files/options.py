@@ -17,6 +17,7 @@ CHOICES: dict[str, list] = {
     "is_count": [True, False],
     "step": [1, 7, "month"],
     "undated": ["above", "omit"],
+    "missing": ["zero", "line"],
 }
 EXAMPLES = {"where": {"age": "00+"}, "replace": {"<5": 2}}
 
@@ -48,6 +49,7 @@ class Options:
     undated: str | None = None
     replace: Mapping[str, object] | None = None
     skip: Sequence[int] | None = None
+    missing: str | None = None
     guess: bool = True
 
     def __post_init__(self) -> None:

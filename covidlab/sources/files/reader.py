@@ -1,12 +1,12 @@
 """`read` and `read_all`: any table of dates and counts, as Cases."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Day, Question
-from covidlab.sources.files.layout.headings import kind_of, metric_of
+from covidlab.sources.files.counts.kinds import most
+from covidlab.sources.files.layout.headings import metric_of
 from covidlab.sources.files.options import Options
 from covidlab.sources.files.regional import OpenFile
 from covidlab.sources.files.rows.table import heading_for
@@ -41,6 +41,7 @@ def read(
     replace: Mapping[str, object] | None = None,
     skip: Sequence[int] | None = None,
     guess: bool = True,
+    missing: str | None = None,
 ) -> Cases:
     """Counts from a CSV, TSV, xlsx or Parquet file of up to 500 MB, or from a pandas table.
 
@@ -56,6 +57,7 @@ def read(
     weeks: "iso" or "cdc". week_dates: whether a date is its week's "start" or "end".
     start, end: the first and last day. as_of: use only what had been published by this day.
     duplicates: with two values for a day, take the "sum", the "first" or the "last".
+    missing: whether weeks with no count are "zero", or lie on the "line" between their neighbours.
     undated: "omit" rows without a proper date, or give blank ones the date "above".
     replace: numbers for cells that hold none, as {"<5": 2}. skip: lines to leave out.
     decimal: "." or ",". sheet, encoding: which sheet or zipped file, and which character set.
@@ -96,31 +98,12 @@ def read_all(source: object, *, by: str | None = None, **arguments: Any) -> Regi
             del results[name]
             results |= {each: _attempt(file, under, each) for each in result.choices}
 
-    agreed: dict[str, object] = {}
-    for argument in ("kind", "is_count"):
-        usual, odd = _dissenters(results, argument)
-        agreed |= {argument: usual} if odd else {}
-        odd = [name for name in odd if under or not kind_of(name)]  # a heading's own word stands
-        results |= {name: _attempt(file, under, name, **agreed) for name in odd}
+    # Among many regions, a few will look like sums of seven days by chance.
+    receipts = [getattr(each, "receipt", None) for each in results.values()]
+    if kind := most([each and each.arguments.get("kind") for each in receipts]):
+        asking = [name for name, x in results.items() if getattr(x, "argument", None) == "kind"]
+        results |= {name: _attempt(file, under, name, kind=kind) for name in asking}
     return _sorted_out(results, must_ask=not file.told.guess)
-
-
-def _dissenters(results: Mapping[str, Cases | CovidLabError], argument: str) -> tuple[Any, list]:
-    """A column is all of one kind, so most regions speak for any whose own numbers mislead."""
-    calls = {
-        x: y.receipt.arguments for x, y in results.items() if isinstance(y, Cases) and y.receipt
-    }
-    is_paired = any(isinstance(call.get("column"), list) for call in calls.values())
-    taken = {name: call.get(argument) for name, call in calls.items()}
-    empty = {name for name, x in results.items() if isinstance(x, Cases) and not x.daily.any()}
-    for usual, votes in Counter(taken[name] for name in taken.keys() - empty).most_common(1):
-        if (
-            usual is not None
-            and votes >= max(0.7 * (len(results) - len(empty)), 3)
-            and not is_paired
-        ):
-            return usual, [name for name in results if taken.get(name) != usual]
-    return None, []
 
 
 def _regions(file: OpenFile, by: str | None) -> tuple[str | None, list[str]]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import cache, partial
 from pathlib import Path
@@ -12,15 +13,16 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.receipt import Entry, Receipt, fingerprint
-from covidlab.sources.files.counts import series, spans
+from covidlab.sources.files.counts import kinds, series, spans
 from covidlab.sources.files.counts.counting import Counted, count
 from covidlab.sources.files.counts.measures import ROWS
 from covidlab.sources.files.counts.parts import Labelling
 from covidlab.sources.files.counts.population import find_population
 from covidlab.sources.files.counts.spans import DAY
 from covidlab.sources.files.decisions import Ledger
-from covidlab.sources.files.layout.headings import metric_of
+from covidlab.sources.files.layout.headings import kind_of, metric_of
 from covidlab.sources.files.options import Options
+from covidlab.sources.files.parsing.numbers import read_numbers
 from covidlab.sources.files.rows.regions import Directory, Selection, known_places
 from covidlab.sources.files.rows.row_dates import DatedTable
 from covidlab.sources.files.rows.table import open_table
@@ -28,6 +30,7 @@ from covidlab.sources.names import place_key
 from covidlab.text import day_text
 
 SHOWN = 4  # of the last reports, in a receipt
+POLLED = 30  # regions, to learn what kind of numbers a column holds
 
 
 class OpenFile:
@@ -41,6 +44,7 @@ class OpenFile:
         self.directory = Directory(self.dated, self.ledger, is_all)
         self.last = self.dated.days["date"].max()
         self.habits = cache(partial(spans.survey, self.dated))
+        self.custom = cache(self._custom)
         self.source = _as_code(source, self.table.name)
 
     def cases(self, under: str | None = None, **more: object) -> Cases:
@@ -51,15 +55,16 @@ class OpenFile:
         labelling = Labelling(self.table.labels, self.directory.places, found.beside)
         if selection.columns and ledger.told.column is None:
             found = found._replace(texts={x: found.texts[x] for x in selection.columns})
-        counted = count(self.dated, found, labelling, ledger)
+        is_a_place = bool(under or selection.columns) or selection.heading in labelling.places
+        custom = partial(self.custom, is_a_place, bool(selection.columns))
+        counted = count(self.dated, found, labelling, custom, ledger)
         self.dated.note_undated(found, counted.heading, counted.metric, ledger)
         name = self._name(selection, counted, ledger)
 
         may_run_on = counted.numbers.values.index[-1] < self.last and ledger.told.as_of is None
-        listed = pd.DatetimeIndex(found.rows["date"].to_numpy())
         habits = partial(self.habits, counted.heading)
         setting = series.Setting(
-            counted.is_count, listed, self.dated.week_evidence, habits, may_run_on
+            counted.is_count, counted.is_full, self.dated.week_evidence, habits, may_run_on
         )
         days = series.every_day(counted.numbers, setting, ledger)
         population = ledger.told.population
@@ -80,6 +85,26 @@ class OpenFile:
             code=self.directory.code(selection),
             receipt=self._receipt(counted, days, ledger, more, mark),
         )
+
+    def _custom(self, is_a_place: bool, by_column: bool, heading: str) -> kinds.Custom:
+        """From a spread of the regions, in rows or in columns, that `where` picks."""
+        groups = self.directory.labels.index
+        like = (metric_of(heading), kind_of(heading))
+        others = [x for x in self.directory.in_headings if (metric_of(x), kind_of(x)) == like]
+        regions = []
+        with suppress(CovidLabError, KeyError):  # a fault in another region is not this one's
+            ledger = self.ledger.branch()
+            found = self.dated.of(
+                groups[:: len(groups) // POLLED + 1][: is_a_place * POLLED], ledger
+            )
+            for each in others[:POLLED] if by_column else [heading]:
+                values = read_numbers(
+                    found.texts[each].tolist(), found.rows["line"].tolist(), ledger
+                )
+                rows = found.rows.assign(value=values).dropna(subset="value")
+                latest = rows.sort_values("version").groupby(["group", "date"])["value"].last()
+                regions += [own.droplevel("group") for _, own in latest.groupby("group")]
+        return kinds.custom_of(heading, regions)
 
     def _name(self, selection: Selection, counted: Counted, ledger: Ledger) -> str:
         """The region's name, or else the heading of a column that may name it, or the file's."""

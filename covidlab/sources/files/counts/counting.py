@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from covidlab.errors import CovidLabError
+from covidlab.errors import CovidLabError, Question
 from covidlab.sources.files.counts import kinds, measures, versions
 from covidlab.sources.files.counts.parts import Labelling, Parts, numbered, one_per_day
 from covidlab.sources.files.counts.series import TRAILING, DatedNumbers
 from covidlab.sources.files.counts.totals import added
 from covidlab.sources.files.decisions import Ledger
-from covidlab.sources.files.layout.headings import meanings, metric_of
+from covidlab.sources.files.layout.headings import kind_of, meanings, metric_of
 from covidlab.sources.files.parsing.numbers import read_numbers
 from covidlab.sources.files.rows.row_dates import Dated, DatedTable
 
@@ -27,9 +27,13 @@ class Counted(NamedTuple):
     """The column's cells, by the position of each row."""
     is_count: bool = True
     versions: pd.DataFrame | None = None
+    is_full: bool = True
+    """Whether a date with no count is known to have had no case, as in a list of patients."""
 
 
-def count(dated: DatedTable, found: Dated, labelling: Labelling, ledger: Ledger) -> Counted:
+def count(
+    dated: DatedTable, found: Dated, labelling: Labelling, custom: kinds.Poll, ledger: Ledger
+) -> Counted:
     """The region's dated numbers, from the right column or from counting the rows."""
     layout = dated.table.layout
     every = measures.find_measures(found, labelling.labels, ledger)
@@ -47,8 +51,9 @@ def count(dated: DatedTable, found: Dated, labelling: Labelling, ledger: Ledger)
     lines = found.rows["line"].tolist() * len(chosen)
     values = read_numbers(cells, lines, ledger).reshape(len(chosen), -1)
     shared = _shared_labels(found.rows, labelling, ~np.isnan(values[0]))
-    is_count = kinds.is_count(chosen[0], values[0], shared, ledger)
+    is_count = kinds.is_count(chosen[0], values[0], shared, custom, ledger)
     rows = found.rows
+    is_list = np.mean(values[0] == 1) > 0.9 and measures.may_be_a_list(layout, rows["date"])
     has_versions = dated.is_versioned and not rows["version"].hasnans
     if has_versions:  # a row may be called provisional in one version and final in the next
         naming = list(labelling.labels.columns.difference(dated.flags.columns))
@@ -60,7 +65,7 @@ def count(dated: DatedTable, found: Dated, labelling: Labelling, ledger: Ledger)
         own = own[own["value"].notna()] if own["value"].hasnans else own
         if own.empty:
             raise CovidLabError("Every count is blank or withdrawn. Check column= and as_of=.")
-        return one_per_day(own, labelling, is_count, ledger)
+        return one_per_day(own, labelling, is_count, is_list, ledger)
 
     parts = [parts_of(column) for column in values]
     if len(parts) == 2:
@@ -70,14 +75,33 @@ def count(dated: DatedTable, found: Dated, labelling: Labelling, ledger: Ledger)
         )
         numbers = kinds.reconcile(chosen, new, totals, ledger)
     else:
-        numbers = _of_its_kind(chosen[0], parts[0].table, shared, ledger)
+        numbers = _of_its_kind(chosen[0], parts[0].table, shared, custom, ledger)
     used = len(parts) - 1 if numbers.kind == "cumulative" else 0
+    if parts[used].is_pooled and numbers.kind == "cumulative":
+        sentence = "There are too many scattered parts to add up as running totals."
+        raise Question(sentence, "kind", ["daily"], "Pick fewer with where=, or pass kind='daily'.")
     history = None
     if has_versions and numbers.kind not in TRAILING:
         own = rows.assign(value=values[used])[rows["series"].isin(parts[used].rows["series"])]
         history = versions.history(own, numbers.kind, numbers.before)
     heading = chosen[used]
-    return Counted(numbers, metric, heading, parts[used].rows, every[heading], is_count, history)
+    rows = parts[used].rows
+    is_full = is_list or _total_stands_still(every, heading, found.rows, np.isnan(values[used]))
+    return Counted(numbers, metric, heading, rows, every[heading], is_count, history, is_full)
+
+
+def _total_stands_still(
+    every: measures.Measures, heading: str, rows: pd.DataFrame, is_blank: np.ndarray
+) -> bool:
+    """Whether a running total beside the blank counts shows that they are 0."""
+    for other, texts in every.items():
+        is_its_total = kind_of(other) in ("cumulative", "total") and other != heading
+        if is_its_total and metric_of(other) == metric_of(heading) and is_blank.any():
+            totals = rows.assign(total=texts).sort_values("date").groupby("group")["total"]
+            return bool(
+                np.mean(((totals.shift().sort_index() == texts) & (texts != ""))[is_blank]) > 0.9
+            )
+    return False
 
 
 def _shared_labels(rows: pd.DataFrame, labelling: Labelling, is_used: np.ndarray) -> list[str]:
@@ -89,13 +113,14 @@ def _shared_labels(rows: pd.DataFrame, labelling: Labelling, is_used: np.ndarray
 
 
 def _of_its_kind(
-    heading: str, parts: pd.DataFrame, shared: list[str], ledger: Ledger
+    heading: str, parts: pd.DataFrame, shared: list[str], custom: kinds.Poll, ledger: Ledger
 ) -> DatedNumbers:
     kind = ledger.told.kind
     if kind is None:
         hints = [x for x in shared if meanings(x) & {"cases", "deaths", "other", "filler"}]
         totals, sums = (added(parts, each, ledger.branch()) for each in ("cumulative", "daily"))
-        kind = ledger.decide(kinds.which_kind(heading, totals, sums, hints))
+        own = kinds.which_kind(heading, totals, sums, hints)
+        kind = ledger.decide(kinds.polled(own, heading, custom) if sums.any() else own)
     return DatedNumbers(added(parts, kind, ledger), kind)
 
 

@@ -1,14 +1,17 @@
 """New or cumulative, and count or rate: the evidence of headings, neighbours and numbers."""
 
 import re
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from covidlab.errors import Question
 from covidlab.sources.files.counts import shapes
-from covidlab.sources.files.counts.series import DatedNumbers
-from covidlab.sources.files.counts.spans import are_weekly, gaps
+from covidlab.sources.files.counts.series import TRAILING, DatedNumbers
+from covidlab.sources.files.counts.spans import FEW, are_weekly, gaps
 from covidlab.sources.files.decisions import DOUBTFUL, LIKELY, PROOF, Decision, Evidence, Ledger
 from covidlab.sources.files.layout.headings import kind_of, meanings, metric_of, spaced_out, words
 from covidlab.text import day_text
@@ -26,6 +29,48 @@ RATE = (
 MAYBE_RATE = r"in[cz]iden|\btx\b"  # only with fractions: "tx" is short for taux, and for Texas
 NEW_OR_TOTAL = "Is each number a new count, or a running total?"
 ADVICE = "Pass kind='daily' for new counts, even by the week, or kind='cumulative'."
+
+
+class Custom(NamedTuple):
+    """What most of a file's regions show. A column is all of one kind, so they speak for any."""
+
+    kind: str | None = None
+    has_fractions: bool | None = None
+
+
+Poll = Callable[[str], Custom]
+"""By heading. It is called only when the words leave a doubt."""
+
+
+def custom_of(heading: str, regions: list[pd.Series]) -> Custom:
+    """Numbers that never change have no say."""
+    regions = [values for values in regions if values.nunique() > 1]
+    votes = []
+    for values in regions:
+        shown = {each.choice for each in which_kind(heading, values, values, []).evidence}
+        is_brief = shown == {"cumulative"} and len(values) < FEW  # any few numbers may rise
+        votes.append(shown.pop() if len(shown) == 1 and not is_brief else None)
+    return Custom(most(votes), most([_has_fractions(values.to_numpy()) for values in regions]))
+
+
+def most(votes: list) -> Any:
+    """What seven in ten agree on, if they are three or more."""
+    agreed = (x for x, number in Counter(votes).items() if number >= max(0.7 * len(votes), 3))
+    return next(agreed, None)
+
+
+def polled(own: Decision, heading: str, custom: Poll) -> Decision:
+    """The other regions overrule the look of one region's numbers, but not a sign of 7-day sums."""
+    shown = {each.choice for each in own.evidence}
+    is_stated = len(shown) == 1 and own.evidence[0].strength == PROOF
+    if is_stated or "7-day sum" in shown or "cumulative" not in own.choices:
+        return own
+    kind = custom(heading).kind
+    if kind not in ("daily", "cumulative") or shown == {kind}:
+        return own
+    name = "a running total" if kind == "cumulative" else "new counts"
+    note = f"The numbers were taken as {name}, like most regions'. If that is wrong, pass kind=."
+    return own._replace(evidence=[Evidence(kind, note, DOUBTFUL)])
 
 
 def which_kind(heading: str, totals: pd.Series, sums: pd.Series, hints: list[str]) -> Decision:
@@ -53,11 +98,11 @@ def which_kind(heading: str, totals: pd.Series, sums: pd.Series, hints: list[str
     favoured = {each.choice for each in evidence}
     if favoured == {"daily"} and (weekly := _covers_a_week(heading, sums, hints)):
         return weekly
+    choices = ["daily", "cumulative"]
     if "7-day sum" in favoured:
-        return Decision(
-            "kind", sentence, ["cumulative", "7-day sum", "7-day mean", "daily"], evidence
-        )
-    return Decision("kind", sentence, ["daily", "cumulative"], evidence, ADVICE)
+        return Decision("kind", sentence, ["cumulative", *TRAILING, "daily"], evidence)
+    choices += TRAILING if not said and _has_every_day(sums) else []
+    return Decision("kind", sentence, choices, evidence, ADVICE)
 
 
 def _wanders(values: np.ndarray) -> bool:
@@ -173,21 +218,31 @@ def _are_of_one_thing(headings: list[str], totals: pd.Series, miss: float) -> bo
     return bool(is_near or (is_named_alike and is_a_total))
 
 
-def is_count(heading: str, values: np.ndarray, hints: list[str], ledger: Ledger) -> bool:
+def _has_fractions(values: np.ndarray) -> bool:
+    values = values[np.abs(values) > 0]
+    return bool(len(values) and np.mean(values % 1 != 0) > 0.5)
+
+
+def is_count(
+    heading: str, values: np.ndarray, hints: list[str], custom: Poll, ledger: Ledger
+) -> bool:
     """A rate or a percentage shows in its heading, in its label, or by its fractions."""
     texts = [heading] if metric_of(heading) else [heading, *hints]
     text = " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
-    values = values[np.abs(values) > 0]
-    are_fractions = len(values) and np.mean(values % 1 != 0) > 0.5
-    is_said = re.search(RATE, text) or (are_fractions and re.search(MAYBE_RATE, text))
     is_mean = re.search(MEAN, text) or ledger.told.kind == "7-day mean"
     counts_people = metric_of(text) or re.search(r"\b(counts?|number|new|admissions)\b", text)
-    if not is_said and (not are_fractions or is_mean or counts_people):
-        return ledger.told.is_count is not False
+    may_be_rate = re.search(MAYBE_RATE, text)
+    is_said = re.search(RATE, text)
+    if not is_said:
+        if (is_mean or counts_people) and not may_be_rate:
+            return ledger.told.is_count is not False
+        usual = custom(heading).has_fractions
+        if not (_has_fractions(values) if usual is None else usual):
+            return ledger.told.is_count is not False
     note = (
         f"{heading!r} was taken as a rate or a percentage. If it counts people, pass is_count=True."
     )
-    evidence = Evidence(False, note, PROOF if is_said else LIKELY)
+    evidence = Evidence(False, note, PROOF if is_said or may_be_rate else LIKELY)
     question = f"{heading!r} has fractions. Does it count people?"
     answer = ledger.decide(Decision("is_count", question, [False, True], [evidence]))
     if ledger.told.is_count is None:

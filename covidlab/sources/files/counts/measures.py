@@ -11,8 +11,10 @@ from covidlab.sources.files.counts.shapes import retreat
 from covidlab.sources.files.decisions import LIKELY, PROOF, Decision, Evidence, Ledger
 from covidlab.sources.files.layout import headings as heads
 from covidlab.sources.files.layout.columns import Layout
+from covidlab.sources.files.layout.header import date_text
 from covidlab.sources.files.layout.headings import kind_of, meanings, metric_of, strangeness, words
 from covidlab.sources.files.options import several
+from covidlab.sources.files.parsing.dates import is_date
 from covidlab.sources.files.parsing.numbers import is_blank, is_number, rough_sizes
 from covidlab.sources.files.parsing.weeks import is_week_heading
 from covidlab.sources.files.rows.row_dates import Dated
@@ -84,14 +86,21 @@ def choose_metric(filled: list[str], file_name: str, layout: Layout, ledger: Led
 
 
 def filled_measures(measures: Measures, dates: pd.Series) -> list[str]:
-    """Not those that are empty, nor a "Case number": 1, 2, 3 and so on, with several on a day."""
+    """Not those that are empty or hold dates, nor a "Case number" with several on a day."""
     filled = []
     for heading, texts in measures.items():
         may_be_serial = re.fullmatch(r"case( (number|num|nr|n))?", plain(heading))
         is_serial = may_be_serial and len(set(texts)) == len(texts) and not dates.is_unique
-        if not is_serial and not all(map(is_blank, texts)):
+        are_dates = not metric_of(heading) and all(_is_a_date(x, heading) for x in texts if x)
+        if not is_serial and not are_dates and not all(map(is_blank, texts)):
             filled.append(heading)
     return filled
+
+
+def _is_a_date(text: str, heading: str) -> bool:
+    """As 20200318 is, or 202007 under a heading for weeks."""
+    text = date_text([heading], [text])
+    return len(text) == len("20200318") and is_date(text, bare=True)
 
 
 def choose_columns(
@@ -101,7 +110,7 @@ def choose_columns(
     filled = filled_measures(measures, rows["date"])
     countable = [name for name in filled if not meanings(name) & NEVER_COUNTS]
     rates = [name for name in filled if "derived" in meanings(name)]
-    may_be_list = not any(map(metric_of, countable)) and _may_be_a_list(layout, rows["date"])
+    may_be_list = not any(map(metric_of, countable)) and may_be_a_list(layout, rows["date"])
 
     def menu(first: list[str]) -> list[str]:
         ranked = sorted(countable, key=lambda x: _rank(x, measures, rows, metric, x not in first))
@@ -175,7 +184,7 @@ def _ask(sentence: str, columns: list[str]) -> CovidLabError:
     return Question(f"{sentence} {WHICH}", "column", columns)
 
 
-def _may_be_a_list(layout: Layout, dates: pd.Series) -> bool:
+def may_be_a_list(layout: Layout, dates: pd.Series) -> bool:
     """Whether each row could be one patient."""
     is_personal = any(PERSONAL & set(words(heading)) for heading in layout.headings[:200])
     if layout.wide or (layout.numeric and not is_personal):

@@ -1,15 +1,23 @@
 """One value for each date and each part of the region: each province, age group or the like."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from covidlab.errors import Question
 from covidlab.sources.files.counts.subtotals import has_a_whole, is_listed, without_wholes
+from covidlab.sources.files.counts.sums import MANY
 from covidlab.sources.files.decisions import Ledger
-from covidlab.sources.files.layout.headings import meanings, words
+from covidlab.sources.files.layout.header import date_text
+from covidlab.sources.files.layout.headings import is_whole, meanings, words
+from covidlab.sources.files.parsing.dates import is_date
+from covidlab.sources.files.parsing.weeks import is_week_heading
 from covidlab.text import day_text
+
+MOST_CELLS = 5_000_000  # in a table of dates and parts that is mostly empty
+ADVICE = "Pass date_column={!r}, or else duplicates='sum', 'first' or 'last'."
 
 
 class Parts(NamedTuple):
@@ -17,6 +25,8 @@ class Parts(NamedTuple):
     """A row for each date, and a column for each part that must be added up."""
     rows: pd.DataFrame
     """The rows of the file that those come from, each with its `part`."""
+    is_pooled: bool = False
+    """Whether there were too many parts to keep apart, as running totals would need."""
 
 
 class Labelling(NamedTuple):
@@ -37,8 +47,10 @@ def numbered(rows: pd.DataFrame, labels: pd.DataFrame, headings: list[str]) -> n
     return labels.loc[groups].groupby(headings, sort=False).ngroup().to_numpy()[positions]
 
 
-def one_per_day(rows: pd.DataFrame, labelling: Labelling, is_count: bool, ledger: Ledger) -> Parts:
-    """`rows` has the columns line, group, date and value."""
+def one_per_day(
+    rows: pd.DataFrame, labelling: Labelling, is_count: bool, is_list: bool, ledger: Ledger
+) -> Parts:
+    """`rows` has the columns line, group, date and value. In a list, each is a patient or two."""
     dates = pd.DatetimeIndex(rows["date"].to_numpy())
     is_sorted = dates.is_monotonic_increasing  # asked first, since that makes the next test quick
     if dates.is_unique:  # one series, whatever it is called along the way
@@ -46,7 +58,7 @@ def one_per_day(rows: pd.DataFrame, labelling: Labelling, is_count: bool, ledger
         return Parts(table if is_sorted else table.sort_index(), rows)
 
     labels, duplicates = labelling.labels, ledger.told.duplicates
-    if duplicates is None:
+    if duplicates is None and not is_list and rows["value"].max() > 1:  # or they may be two people
         rows = _without_repeats(rows, labels, ledger)
     splitting = _splitting(rows, labelling, ledger)
     rows = rows.assign(part=numbered(rows, labels, splitting))
@@ -55,29 +67,30 @@ def one_per_day(rows: pd.DataFrame, labelling: Labelling, is_count: bool, ledger
             raise _question(rows, labelling, ledger)
         ledger.note(f"Where a day has several values, the {duplicates} was taken.")
     if duplicates in ("first", "last"):
-        rows = rows[
-            ~rows.duplicated(["part", "date"], "first" if duplicates == "first" else "last")
-        ]
+        keep: Literal["first", "last"] = "first" if duplicates == "first" else "last"
+        rows = rows.drop_duplicates(["part", "date"], keep=keep)
 
-    every = rows.groupby(["date", "part"])["value"].sum().unstack()
-    names = labels.loc[rows.groupby("part")["group"].first()].reset_index(drop=True)
-    table = without_wholes(every, names, splitting, ledger)
-    if not is_count and not any(is_listed(each, ledger) for each in splitting):
-        _check_rates(table, names, splitting, ledger)
+    # Labels that hardly ever recur describe single reports, not series that could be compared.
+    is_scattered = rows["part"].nunique() * dates.nunique() > max(MOST_CELLS, 10 * len(rows))
+    telling, pool = splitting, rows["part"].to_numpy()
+    if is_list or is_scattered:
+        telling = [x for x in splitting if not is_list and any(map(is_whole, labels[x].unique()))]
+        pool = numbered(rows, labels, telling)
+    every = rows.groupby(["date", pool])["value"].sum().unstack()
+    names = labels.loc[rows.groupby(pool)["group"].first()].reset_index(drop=True)
+    table = without_wholes(every, names, telling, ledger)
+    is_used = table.reindex_like(every).notna().to_numpy()
+    used = rows[is_used[every.index.get_indexer(pd.Index(rows["date"])), pool]]
+    is_a_sum = not used.drop_duplicates(["date", "part"])["date"].is_unique
+    if is_a_sum and not is_count and not any(is_listed(each, ledger) for each in splitting):
+        heading = labels.loc[used["group"].unique(), splitting].nunique().idxmax()
+        choices = [
+            {**ledger.where, heading: x} for x in labels.loc[rows["group"], heading].unique()
+        ]
+        raise Question(f"Rates cannot be added up. Which {heading!r} is wanted?", "where", choices)
     if table.shape[1] > 1:
         ledger.note(f"The counts are the sum of {table.shape[1]:,} parts, such as places or ages.")
-    is_used = table.reindex_like(every).notna().to_numpy()
-    days = every.index.get_indexer(pd.Index(rows["date"]))
-    return Parts(table, rows[is_used[days, rows["part"].to_numpy()]])
-
-
-def _check_rates(
-    table: pd.DataFrame, names: pd.DataFrame, splitting: list[str], ledger: Ledger
-) -> None:
-    if (table.count(axis=1) > 1).any():
-        heading = names.loc[table.columns, splitting].nunique().idxmax()
-        choices = [{**ledger.where, heading: name} for name in names[heading].unique()]
-        raise Question(f"Rates cannot be added up. Which {heading!r} is wanted?", "where", choices)
+    return Parts(table, used, is_scattered)
 
 
 def _splitting(rows: pd.DataFrame, labelling: Labelling, ledger: Ledger) -> list[str]:
@@ -94,15 +107,14 @@ def _splitting(rows: pd.DataFrame, labelling: Labelling, ledger: Ledger) -> list
         finer = clashing.assign(label=labels[heading].to_numpy()[clashing["group"]])
         if len(finer.drop_duplicates(["date", "part", "label"])) > fewest:
             own = labels[heading].to_numpy()[rows["group"]]
-            if duplicates or has_a_whole(rows.groupby(["date", own])["value"].sum().unstack()):
+            by_label = rows.groupby(["date", own])["value"]
+            if duplicates or (len(set(own)) <= MANY and has_a_whole(by_label.sum().unstack())):
                 known.append(heading)
     return known
 
 
 def _without_repeats(rows: pd.DataFrame, labels: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """A row that stands twice counts once, as does a place that is listed under two tiers."""
-    if rows["value"].max() <= 1:  # these may well be two patients
-        return rows
     telling = [heading for heading in labels.columns if not _is_tier(heading)]
     keys = rows[["date", "version", "value"]].assign(part=numbered(rows, labels, telling))
     is_repeat = keys.duplicated()
@@ -132,10 +144,25 @@ def _question(rows: pd.DataFrame, labelling: Labelling, ledger: Ledger) -> Quest
         # The same few numbers come round on each date in codes, and not in counts.
         if rows["date"].nunique() > 2 and len(set(texts[rows.index])) <= most_on_a_date:
             columns[heading] = texts[rows.index]
+    for choice in _numbered_weeks(labelling.numbers, pair.index):
+        if ledger.told.date_column is None:
+            sentence += " They are in different weeks. Should the weeks' numbers date the rows?"
+            return Question(sentence, "date_column", [choice], ADVICE.format(choice))
+    are_people = (rows["value"] == 1).mean() > 0.5  # whose labels all differ, and all count
     for name, values in columns.items():
         recur = len(values) <= 4 or values.value_counts().median() > 1  # unlike remarks
-        if values[pair.index].is_unique and recur:
+        if values[pair.index].is_unique and recur and not are_people:
             choices = [{**ledger.where, name: value} for value in values.unique()]
             return Question(f"{sentence} Which {name!r} is wanted?", "where", choices)
     sentence += " Should they be added up, or is the first or the last right?"
     return Question(sentence, "duplicates", ["sum", "first", "last"])
+
+
+def _numbered_weeks(numbers: dict[str, np.ndarray], pair: pd.Index) -> Iterator[str | list[str]]:
+    """Each `date_column` by which these two rows are in different weeks."""
+    years = [heading for heading in numbers if "year" in meanings(heading)]
+    for week in filter(is_week_heading, numbers):
+        for headings in [[week], *([year, week] for year in years)]:
+            texts = {date_text(headings, [numbers[x][row] for x in headings]) for row in pair}
+            if len(texts) > 1 and all(map(is_date, texts)):
+                yield headings if headings[1:] else week

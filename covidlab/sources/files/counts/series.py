@@ -10,7 +10,7 @@ from covidlab.errors import CovidLabError
 from covidlab.sources.files.counts import spans
 from covidlab.sources.files.counts.spans import DAY, are_weekly, gaps
 from covidlab.sources.files.decisions import DOUBTFUL, PROOF, Decision, Evidence, Ledger
-from covidlab.text import day_text
+from covidlab.text import day_text, listed
 
 TRAILING = ("7-day sum", "7-day mean")
 
@@ -26,8 +26,8 @@ class Setting(NamedTuple):
     """What else bears on a region's numbers."""
 
     is_count: bool
-    listed: pd.Index
-    """The dates of its rows, blank or not."""
+    is_full: bool
+    """Whether a date with no count is known to have had no case."""
     week_evidence: list[Evidence] | None
     habits: spans.Survey
     may_run_on: bool
@@ -54,13 +54,13 @@ def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
         values = values[(values.index[-1] - values.index).days % WEEK == 0]
         values = values * WEEK if kind == "7-day mean" else values
     resumed = (
-        None if start else spans.resumption(values, kind, setting.listed, setting.habits, ledger)
+        None if start else spans.resumption(values, kind, setting.is_full, setting.habits, ledger)
     )
     since = start - (WEEK - 1) * DAY if start else resumed
     recent = _or_refuse(values[values.index >= since], ledger) if since else values
     period = WEEK if kind in TRAILING else _period(recent, setting, ledger)
     step = WEEK if period == WEEK else 1
-    shift = _shift(setting, ledger) if step == WEEK else 0 * DAY
+    shift = _shift(setting, kind, ledger) if step == WEEK else 0 * DAY
     if step == WEEK:
         ledger.note("The counts are weekly. Each was shared evenly between its days.")
         values = _on_one_weekday(values, recent, kind, ledger).shift(shift.days, "D")
@@ -78,15 +78,14 @@ def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
             skipped = 0
         new = totals.diff().fillna(totals.iloc[0] - before)[skipped:]
         lengths = np.append(step, gaps(totals.index))[skipped:]
+        if missing := _missing(values[start:], step):
+            ledger.note(f"{missing} a share of the next rise in the total.")
     elif period == "month":
         new = values.groupby(pd.DatetimeIndex(values.index) + pd.offsets.MonthEnd(0)).sum()
         lengths = pd.DatetimeIndex(new.index).days_in_month.to_numpy()
     else:
-        is_bridged = step == WEEK and not setting.is_count  # a week's rate is never simply 0
-        new = values.asfreq(f"{WEEK}D").interpolate() if is_bridged else values
+        new = _with_gaps_filled(values, step, start, setting, ledger)
         lengths = np.full(len(new), step)
-    if period != "month":
-        _about_missing(values[start:] if start else values, step, kind, setting, ledger)
 
     daily = _shared(new, lengths)
     days = Days(daily, before or 0.0, step, pd.Series(lengths, new.index), shift)
@@ -130,15 +129,17 @@ def _period(values: pd.Series, setting: Setting, ledger: Ledger) -> int | str:
     return WEEK if are_weekly(dates) or (setting.week_evidence is None and not len(days)) else 1
 
 
-def _shift(setting: Setting, ledger: Ledger) -> pd.Timedelta:
+def _shift(setting: Setting, kind: str, ledger: Ledger) -> pd.Timedelta:
+    """From a week's date to its last day."""
     evidence = setting.week_evidence
+    if not evidence:
+        return 0 * DAY
+    if kind != "daily":  # a total, or a sum of seven days, is customarily dated by its last day
+        evidence = [each for each in evidence if each.choice == "end" or each.strength == PROOF]
+    sides = list(dict.fromkeys([evidence[0].choice, "end", "start"]))
     question = "The counts are weekly. Does each date start its week, or end it?"
-    if (
-        evidence
-        and ledger.decide(Decision("week_dates", question, ["end", "start"], evidence)) != "end"
-    ):
-        return (WEEK - 1) * DAY
-    return 0 * DAY
+    side = ledger.decide(Decision("week_dates", question, sides, evidence))
+    return (WEEK - 1 if side == "start" else 0) * DAY
 
 
 def _after_gap(
@@ -152,24 +153,39 @@ def _after_gap(
     return spans.decide_day("start", sentence, days, Evidence(None, note, DOUBTFUL), ledger)
 
 
-def _about_missing(
-    values: pd.Series, step: int, kind: str, setting: Setting, ledger: Ledger
-) -> None:
-    lengths = gaps(values.index) - step
-    if not lengths.any():
-        return
+def _missing(values: pd.Series, step: int) -> str:
+    """How a note about them begins, if any days or weeks have no value."""
+    number = (gaps(values.index) - step).sum() // step
     unit = "week" if step == WEEK else "day"
-    sentence = f"Each missing {unit} ({lengths.sum() // step:,} in all) was given"
-    if kind == "cumulative":
-        ledger.note(f"{sentence} a share of the next rise in the total.")
-        return
-    given = "a count of 0" if setting.is_count or step == 1 else "a value between its neighbours"
-    resumed = values.index[np.flatnonzero(lengths)[-1] + 1] - (step - 1) * DAY
-    note = f"{sentence} {given}. None is missing from {day_text(resumed)} on; see start=."
-    ledger.note(note, is_unusual=not spans.is_quiet(values, setting.habits))
-    if "start" not in ledger.settled:
-        days = [values.index[0] - (step - 1) * DAY, resumed]
-        spans.decide_day("start", f"Some {unit}s are missing.", days, Evidence(None), ledger)
+    return f"Each missing {unit} ({number:,} in all) was given" if number else ""
+
+
+def _with_gaps_filled(
+    new: pd.Series, step: int, start: pd.Timestamp | None, setting: Setting, ledger: Ledger
+) -> pd.Series:
+    """A date with no count had no cases, or else no report. Only in the first case is it 0."""
+    every = new.asfreq(f"{step}D")
+    missing = _missing(new[start:], step)
+    line = spans.across_gaps(every, WEEK // step, setting.is_count)[start:].dropna()
+    if not missing and line.empty:
+        return new
+    means_none = setting.is_full or (setting.is_count and spans.omits_zeros(new, setting.habits))
+    # A file that writes its zeros would have written these. In any other, 0 must be unlikely.
+    is_unknown = not setting.is_count or (new == 0).any() or (line - 1).sum() >= 5
+    choices = ["line", "zero"] if line.any() and is_unknown and not means_none else ["zero", "line"]
+    question = "Some dates have no count. Were there no cases, or is the number unknown?"
+    if ledger.decide(Decision("missing", question, choices, [Evidence(choices[0])])) == "line":
+        every = every.fillna(line)
+        added = f", which adds {line.sum():,.0f}" * setting.is_count
+        ledger.warn(
+            f"Weeks with no count were put between their neighbours{added}: "
+            f"{listed(map(day_text, line.index[:: WEEK // step]), 3)}. If they had no cases, pass "
+            "missing='zero'." * bool(len(line))
+        )
+    if missing := _missing(every.dropna()[start:], step):
+        note = f"{missing} a count of 0, the last on {day_text(every.index[every.isna()][-1])}."
+        ledger.note(note, is_unusual=not means_none)
+    return every.dropna()
 
 
 def _on_one_weekday(values: pd.Series, recent: pd.Series, kind: str, ledger: Ledger) -> pd.Series:

@@ -1,6 +1,7 @@
 """Where a series starts and ends: old gaps, a first total, and a region that has gone quiet."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -63,9 +64,9 @@ def are_weekly(dates: pd.Index) -> bool:
     return bool(len(days) > 3 and days.min() > 3 and np.median(days) == WEEK)
 
 
-def is_quiet(new: pd.Series, habits: Survey) -> bool:
+def omits_zeros(new: pd.Series, habits: Survey) -> bool:
     """Whether only dates with cases have a number, so that silence means none."""
-    if (new == 0).any() or new.tail(5).median() > 20:
+    if (new == 0).any() or (new.min() > 2 and _is_busy(new)):
         return False
     has_holes = np.sum(gaps(new.index) > (WEEK if are_weekly(new.index) else 1)) >= len(new) / 10
     if has_holes and len(new) >= FEW:
@@ -74,27 +75,54 @@ def is_quiet(new: pd.Series, habits: Survey) -> bool:
     return not habits().has_zeros and (habits().has_holes or is_rare)
 
 
+def _is_busy(new: pd.Series) -> bool:
+    return new.tail(5).median() > 20
+
+
+def is_quiet(new: pd.Series, habits: Survey) -> bool:
+    """Whether silence means none, and the last counts are small enough to be followed by none."""
+    return not _is_busy(new) and omits_zeros(new, habits)
+
+
+def across_gaps(every: pd.Series, week: int, is_count: bool) -> pd.Series:
+    """For each gap of a week or more, the line from the week before it to the week after.
+
+    `every` has NaN for a missing value, and `week` values to a week. So has the result, for a
+    shorter gap or one that the next report makes up for: those cases were only reported late.
+    """
+    values, line = every.fillna(0).to_numpy(), np.full(len(every), np.nan)
+    for last, resumed in pairwise(np.flatnonzero(every.notna())):
+        length = resumed - last - 1
+        if length < week:
+            continue
+        before, after = values[: last + 1][-week:].mean(), values[resumed:][:week].mean()
+        later = values[resumed + 1 :][:week]
+        usual = max(before, later.mean() if later.any() else 0)
+        if not (is_count and values[resumed] > usual * (1 + 0.75 * length)):
+            line[last + 1 : resumed] = np.linspace(before, after, length + 2)[1:-1]
+    return pd.Series(line, every.index)
+
+
 def resumption(
-    values: pd.Series, kind: str, listed: pd.Index, habits: Survey, ledger: Ledger
+    values: pd.Series, kind: str, is_full: bool, habits: Survey, ledger: Ledger
 ) -> pd.Timestamp | None:
-    """The first date after the last gap that zeros cannot fill. `listed` has blank rows too."""
+    """The first date after the last gap that is too long to fill."""
     dates = values.index
     lengths = gaps(dates)
-    for i in np.flatnonzero(lengths > 8 * WEEK)[::-1]:
+    long_gaps = np.flatnonzero(lengths > 8 * WEEK)
+    new = values.diff().dropna() if kind == "cumulative" else values
+    means_none = len(long_gaps) and (is_full or is_quiet(new, habits))
+    for i in long_gaps[::-1]:
         last, resumed = dates[i], dates[i + 1]
         inside = slice(last + 2 * WEEK * DAY, resumed - 2 * WEEK * DAY)
-        new = values.diff().dropna() if kind == "cumulative" else values
-        is_silence = is_quiet(new, habits) and (
-            lengths[i] <= YEAR or habits().dates.to_series()[inside].size
-        )
-        if lengths[i] > YEAR and not is_silence:
+        if means_none and (lengths[i] <= YEAR or habits().dates.to_series()[inside].size):
+            continue
+        if lengths[i] > YEAR:
             _ask_about_strays(dates, i, ledger)
             return resumed
         level = min(values.iloc[: i + 1].tail(4).median(), values.iloc[i + 1 :].head(4).median())
         would_show = level >= (1 if lengths[i] > YEAR / 2 else 10) and kind != "cumulative"
-        has_rows = ((listed > inside.start) & (listed < inside.stop)).any()
-        is_old = len(dates) - i > FEW and lengths[i] > 4 * np.median(lengths)
-        if would_show and is_old and not has_rows and not is_silence:
+        if would_show and len(dates) - i > FEW and lengths[i] > 4 * np.median(lengths):
             return resumed
     return None
 

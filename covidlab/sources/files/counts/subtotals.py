@@ -173,12 +173,14 @@ def _without_subtotals(table: pd.DataFrame, names: pd.DataFrame, ledger: Ledger)
 
 def _inner_ages(table: pd.DataFrame, labels: pd.Series) -> list:
     """The parts whose ages are within those of another on the same days: "85+" beside "65+"."""
-    ages = labels[table.columns].str.extract(f"^{AGE_BAND}$").astype(float).dropna(subset=0)
+    is_reported = table.notna().T.groupby(labels).any().T
+    bands = is_reported.columns.to_series()
+    ages = bands.str.extract(f"^{AGE_BAND}$").astype(float).dropna(subset=0)
     youngest, oldest = ages[0], ages[1].fillna(np.inf)
     inner = []
-    for part in ages.index:
-        holds_it = (youngest <= youngest[part]) & (oldest >= oldest[part])
-        is_wider = holds_it & ((youngest < youngest[part]) | (oldest > oldest[part]))
-        if is_wider.any() and table.loc[table[part].notna(), ages.index[is_wider]].count().any():
-            inner.append(part)
-    return inner
+    for band in ages.index:
+        holds_it = (youngest <= youngest[band]) & (oldest >= oldest[band])
+        is_wider = holds_it & ((youngest < youngest[band]) | (oldest > oldest[band]))
+        if is_reported.loc[is_reported[band], ages.index[is_wider]].any(axis=None):
+            inner.append(band)
+    return [part for part in table.columns if labels[part] in inner]

@@ -20,6 +20,8 @@ def added(parts: pd.DataFrame, kind: str, ledger: Ledger) -> pd.Series:
     starts, ends = parts.notna().idxmax(), parts[::-1].notna().idxmax()
     for end in sorted(set(ends[ends < parts.index[-1]])):
         carried = parts.loc[end, ends == end].sum()
+        if carried < 5:
+            continue
         following = parts.index[parts.index > end][0]
         soon = starts[(starts > end) & (starts <= max(following, end + pd.Timedelta(days=WEEK)))]
         taken = pd.Series(0.0, parts.index)  # how much of it is now inside other parts
@@ -29,7 +31,7 @@ def added(parts: pd.DataFrame, kind: str, ledger: Ledger) -> pd.Series:
             taken[start:] += parts.loc[start, soon.index[soon == start]].sum()
             if taken.iloc[-1] >= carried:
                 break
-        if carried < 5 or taken.iloc[-1] < carried / 2:
+        if taken.iloc[-1] < carried / 2:
             taken[:] = np.where(parts.index > end, carried, 0) * _was_merged(
                 steps, following, carried
             )

@@ -20,22 +20,19 @@ def one_version(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def history(rows: pd.DataFrame, kind: str, before: float | None) -> pd.DataFrame:
     """The sum of the series as it stood on each day of publication, where it was new or changed."""
-    published, version = np.unique(rows["version"], return_inverse=True)
-    dates, date = np.unique(rows["date"], return_inverse=True)
-    total = pd.DataFrame(np.nan, published, dates)
-    for own in rows.groupby("series").indices.values():
-        cells = np.full(total.shape, np.nan)
-        # A blank withdraws a value, so it must stand until the next version, as a number does.
-        cells[version[own], date[own]] = rows["value"].fillna(np.inf).to_numpy()[own]
-        stood = pd.DataFrame(cells).ffill().to_numpy()
-        stood = np.where(np.isinf(stood), np.nan, stood)
-        total = total.add(pd.DataFrame(stood, published, dates), fill_value=0)
+    rows = rows.sort_values("version", kind="stable")
+    rows = rows.drop_duplicates(["series", "date", "version"], keep="last")
+    # A blank withdraws a value, so the values that stand are counted as well as added up.
+    stands = pd.DataFrame({"value": rows["value"].fillna(0), "parts": rows["value"].notna() * 1})
+    changes = stands - stands.groupby([rows["series"], rows["date"]]).shift(fill_value=0)
+    stood = changes.groupby([rows["version"], rows["date"]]).sum().unstack(fill_value=0).cumsum()
+    total = stood["value"].where(stood["parts"] > 0).round(9)
     if kind == "cumulative":
         earlier = total.ffill(axis=1).shift(axis=1)
         total -= earlier if before is None else earlier.fillna(before)
-    values = total.to_numpy()
-    shown = np.nan_to_num(values, nan=np.inf)
-    is_new = shown != np.vstack([np.full(len(dates), np.inf), shown[:-1]])
-    date, version = np.nonzero(is_new.T)
-    columns = {"date": dates[date], "as_of": published[version], "value": values[version, date]}
-    return pd.DataFrame(columns)
+    shown = total.fillna(np.inf)
+    date, version = np.nonzero((shown != shown.shift(fill_value=np.inf)).to_numpy().T)
+    values = total.to_numpy()[version, date]
+    return pd.DataFrame(
+        {"date": total.columns[date], "as_of": total.index[version], "value": values}
+    )

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from statistics import mode
 
 from covidlab.errors import CovidLabError, Question, suggestion
 from covidlab.sources.files.decisions import DOUBTFUL, LIKELY, PROOF, Decision, Evidence, Ledger
@@ -43,6 +44,8 @@ class Layout:
     """The first rows under the header."""
     regular: bool
     """Whether the rows are as long as the header. Split at the wrong mark, they seldom are."""
+    is_headed: bool
+    """Whether most rows have no cell beyond the last heading."""
 
     def named(self, columns: list[int]) -> list[str]:
         return [self.headings[column] for column in columns]
@@ -98,7 +101,7 @@ def _layouts(readings: dict[str, Rows], is_text: bool, named: list[str]) -> dict
     found: dict[str, Layout] = {}
     refusals: list[CovidLabError] = []
     for key, rows in readings.items():
-        if is_text and key == " " and (found or refusals):
+        if is_text and key == " " and (refusals or any(x.is_headed for x in found.values())):
             break  # names and dates have spaces in them, so spaces are the last resort
         try:
             if layout := _layout(rows, named):
@@ -147,13 +150,14 @@ def _layout(rows: Rows, named: list[str]) -> Layout | None:
         title=" ".join(" ".join(cells) for cells in sample[: max(header.row, 0)]),
         sample=body,
         regular=full_rows > 0.8 * len(body),
+        is_headed=sum(any(cells[len(headings) :]) for cells in body) <= len(body) / 2,
     )
 
 
 def _headings(sample: list[list[str]], header: headers.Header) -> list[str]:
     """A name for each column. Each is different, except that a wide table may repeat a day."""
     if not header.exists:
-        return [f"column {number}" for number in range(1, len(sample[0]) + 1)]
+        return [f"column {number}" for number in range(1, mode(map(len, sample)) + 1)]
     headings: list[str] = []
     for number, text in enumerate(sample[header.row], start=1):
         if not text:
@@ -192,7 +196,7 @@ def choose_dates(layout: Layout, ledger: Ledger) -> None:
     every = sorted(layout.dates + layout.other_dates)
     offered = [i for i in every if not is_version(layout.headings[i])] or every
     texts = {layout.headings[i]: tuple(cells[i] for cells in layout.sample) for i in offered}
-    likely = _likeliest(texts)
+    likely = _likeliest(texts, has_numbers=bool(layout.numeric))
     choices = list(dict.fromkeys([*likely, *texts]))
     different = {texts[heading]: heading for heading in reversed(likely)}.values()
     strength = PROOF if len(set(texts.values())) == 1 else LIKELY
@@ -207,7 +211,7 @@ def choose_dates(layout: Layout, ledger: Ledger) -> None:
     layout.other_dates = [i for i in every if i not in layout.dates]
 
 
-def _likeliest(texts: dict[str, tuple[str, ...]]) -> list[str]:
+def _likeliest(texts: dict[str, tuple[str, ...]], has_numbers: bool) -> list[str]:
     """Columns with many different dates. Each later test counts only if some column passes it."""
 
     def begins_a_week(heading: str) -> bool:
@@ -216,6 +220,11 @@ def _likeliest(texts: dict[str, tuple[str, ...]]) -> list[str]:
 
     variety = {heading: len(set(dates)) for heading, dates in texts.items()}
     likely = [each for each in texts if variety[each] > max(variety.values()) / 2]
+    # A period has one end for its start, and is dated by that. Patients' stays have several.
+    bounds = [each for each in likely if meanings(each) & {"start", "end"}]
+    spans = len(set(zip(*map(texts.get, bounds))))
+    if bounds[1:] and (not has_numbers or spans > 1.2 * max(variety[each] for each in bounds)):
+        return likely
     likely = [each for each in likely if "start" not in meanings(each)] or likely
     likely = [each for each in likely if plain(each) == "date"] or likely
     likely = [each for each in likely if not weeks.year_and_week(texts[each][0])] or likely

@@ -7,14 +7,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING
 
-from covidlab.errors import CovidLabError
+from covidlab.errors import CovidLabError, Question
 from covidlab.sources.files.decisions import Decision, Evidence, Ledger
 from covidlab.sources.files.opening.containers import ZIP_START, File, check_size
+from covidlab.sources.files.options import several
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
@@ -60,10 +61,11 @@ def readings(file: File, ledger: Ledger) -> dict[str, Rows]:
             f"{file.name} is {formats[0]}, so it has no table that covidlab reads. "
             "Unpack it, or save it as CSV or xlsx."
         )
+    skip = set(several(ledger.told.skip))
     if start.startswith(ZIP_START):
-        return _by_sheet(file)
+        return _by_sheet(file, skip)
     encoding = ledger.told.encoding or _wide_encoding(start) or _narrow_encoding(file, ledger)
-    return {mark: partial(_text_rows, file, encoding, mark) for mark in SEPARATORS}
+    return {mark: partial(_text_rows, file, encoding, mark, skip) for mark in SEPARATORS}
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -94,14 +96,19 @@ def _narrow_encoding(file: File, ledger: Ledger) -> str:
     return ledger.decide(Decision("encoding", question, pages, [Evidence(page, note)]))
 
 
-def _text_rows(file: File, encoding: str, separator: str) -> RowStream:
+def _text_rows(file: File, encoding: str, separator: str, skip: set[int]) -> RowStream:
     line = 1
     try:
         with file.open() as stream:
             text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
             if text.read(1) != BYTE_ORDER_MARK:
                 text.seek(0)
-            reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
+            lines: Iterable[str] = text
+            if skip:
+                lines = ("" if number in skip else each for number, each in enumerate(lines, 1))
+            if separator == " ":  # columns that are lined up by eye mix spaces with tabs
+                lines = (each.strip().expandtabs(1) for each in lines)
+            reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
             for cells in reader:
                 spans_lines = reader.line_num > line
                 if spans_lines and _swallowed_rows(cells, separator):
@@ -115,9 +122,8 @@ def _text_rows(file: File, encoding: str, separator: str) -> RowStream:
                 f"Line {line} of {file.name} has a cell of over {csv.field_size_limit():,} "
                 "characters, which is too long for a table. Check that the file is one."
             ) from error
-        raise CovidLabError(
-            f"Line {line} of {file.name} opens a quotation that is not closed. Mend it."
-        ) from error
+        sentence = f"Line {line} of {file.name} opens a quotation that is not closed. Omit it?"
+        raise Question(sentence, "skip", [sorted({*skip, line})]) from error
     except (LookupError, UnicodeError) as error:
         raise CovidLabError(
             f"encoding is {encoding!r}. Give one such as 'utf-8' or 'cp1250'."
@@ -133,10 +139,10 @@ def _swallowed_rows(cells: list[str], separator: str) -> bool:
     return False
 
 
-def _by_sheet(file: File) -> dict[str, Rows]:
+def _by_sheet(file: File, skip: set[int]) -> dict[str, Rows]:
     with closing(_workbook(file)) as book:
         titles = [sheet.title for sheet in book.worksheets]
-    return {title: partial(_sheet_rows, file, title) for title in titles}
+    return {title: partial(_sheet_rows, file, title, skip) for title in titles}
 
 
 def _workbook(file: File) -> "Workbook":
@@ -158,7 +164,7 @@ def _workbook(file: File) -> "Workbook":
         ) from error
 
 
-def _sheet_rows(file: File, title: str) -> RowStream:
+def _sheet_rows(file: File, title: str, skip: set[int]) -> RowStream:
     with closing(_workbook(file)) as book:
         sheet = book[title]
         # Some programs record a wrong size, which would cut the sheet short.
@@ -166,7 +172,7 @@ def _sheet_rows(file: File, title: str) -> RowStream:
         try:
             for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
                 cells = [_cell_text(value) for value in values]
-                if any(cells):
+                if any(cells) and line not in skip:
                     yield line, cells
         except (SyntaxError, zipfile.BadZipFile) as error:
             raise CovidLabError(

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK
@@ -31,7 +32,8 @@ MONTHS = [
     "nov",
     "dec|dez|dic",
 ]
-FIRST_YEAR = 1679  # pandas counts nanoseconds, and they reach no further
+FIRST_YEAR, LAST_YEAR = 1679, 2260  # pandas counts nanoseconds, and they reach no further
+FOUR_CENTURIES = np.timedelta64(146_097, "D")
 SMALL_WORDS = ("st", "nd", "rd", "th", "of", "de", "er")  # as in "1st of May" and "1er mai"
 TIME = (
     r"[T ,]+(at )?\d\d?[:.]\d\d([:.]\d\d([.,]\d+)?)?"  # hours, minutes and seconds
@@ -209,12 +211,25 @@ def find_dates(texts: Sequence[str], ledger: Ledger) -> pd.DatetimeIndex:
     if len(best) == 1 and best[0].order != "ymd":
         ledger.settled["dayfirst"] = best[0].order == "dmy"
     days = _days(best)
-    if days and min(days.values()).year < FIRST_YEAR:
-        raise CovidLabError(
-            f"The dates go back to {min(days.values()).year}, and covidlab's calendar begins in "
-            f"{FIRST_YEAR}. Add 400 to each year, which keeps the weekdays, or mend a mistyped one."
-        )
-    return pd.DatetimeIndex([days[text] for text in texts]).as_unit("ns")
+    return on_calendar([days[text] for text in texts], ledger)
+
+
+def on_calendar(days: Sequence[datetime.date | None], ledger: Ledger) -> pd.DatetimeIndex:
+    """Dates that are too old for pandas are moved on by 400 years, which keeps their weekdays.
+
+    If the others could not follow them, they must be mistyped, and are no dates.
+    """
+    dates = np.array(days, "datetime64[D]")
+    years = [day.year for day in days if day]
+    if years and min(years) < FIRST_YEAR and max(years) + 400 <= LAST_YEAR:
+        first = min(years)
+        sentence = f"The dates go back to {first}, and covidlab's calendar begins in {FIRST_YEAR}."
+        if ledger.told.year != first + 400:
+            raise Question(f"{sentence} Move them on by 400 years?", "year", [first + 400])
+        ledger.warn(f"{sentence} They were moved on by 400 years, which keeps their weekdays.")
+        dates += FOUR_CENTURIES
+    dates[dates < np.datetime64(str(FIRST_YEAR))] = None
+    return pd.DatetimeIndex(dates).as_unit("ns")
 
 
 def _by_style(texts: Sequence[str]) -> dict[str, dict[str, Readings]]:

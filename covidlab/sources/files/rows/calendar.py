@@ -1,5 +1,6 @@
 """What a file says of time: each row's day and version, and whether a date starts its week."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from covidlab.sources.files.layout.header import date_text
 from covidlab.sources.files.layout.headings import is_total, is_version, meanings, words
 from covidlab.sources.files.layout.yearless import completions
 from covidlab.sources.files.parsing import weeks
-from covidlab.sources.files.parsing.dates import find_dates, is_date
+from covidlab.sources.files.parsing.dates import find_dates, is_date, on_calendar
 from covidlab.sources.files.parsing.numbers import is_number
 from covidlab.sources.files.rows.table import Table
 from covidlab.text import day_text, listed
 
 ROUNDS = {"origin", "reference"}  # what forecast hubs call a version
+REPORTED = r"report|meldedatum|daterep"
 
 
 class Calendar(NamedTuple):
@@ -43,7 +45,7 @@ def find_calendar(table: Table, ledger: Ledger) -> Calendar:
     if numbered and all(numbered.values()):
         system = ledger.decide(weeks.whose([*numbered], headings, [layout.title, *layout.headings]))
         ends = weeks.last_days([*numbered], system, ledger.told.undated == "omit")
-        dates = pd.Series(pd.DatetimeIndex([ends.get(text) for text in texts]).as_unit("ns"))
+        dates = pd.Series(on_calendar([ends.get(text) for text in texts], ledger))
     else:
         dates = _days(texts, ledger)
     if layout.wide:
@@ -131,25 +133,31 @@ def _are_long(lags: dict[str, pd.Series], heading: str) -> pd.Series | bool:
     """Some files give each row's first and last day, and mix months and years with the weeks."""
     for other, lag in lags.items():
         is_a_period = {"start", "end"} <= meanings(f"{heading} {other}")
-        if is_a_period and (lag.abs() == WEEK - 1).any():
-            return lag.abs() >= 27
+        is_long = lag.abs() >= 27
+        # Whereas a patient's stay may last any number of days.
+        if is_a_period and (lag[~is_long].abs() == WEEK - 1).mean() > 0.5:
+            return is_long
     return False
 
 
 def _week_evidence(table: Table, dates: pd.Series, lags: dict[str, pd.Series]) -> list[Evidence]:
     """From the heading, from a second date, and from the week's number. Failing those, custom."""
-    own = meanings(" ".join(table.stamps.columns[:1]))
+    heading = " ".join(table.stamps.columns[:1])
+    own = meanings(heading)
     sides: list[str] = [side for side in ("start", "end") if side in own]
-    for heading, lag in lags.items():
-        if not is_version(heading) and (lag.abs() == WEEK - 1).mean() > 0.5:
+    for other, lag in lags.items():
+        if not is_version(other) and (lag.abs() == WEEK - 1).mean() > 0.5:
             sides.append("start" if lag.median() > 0 else "end")
-    for heading in filter(weeks.is_week_heading, table.stamps.columns[1:]):
-        sides += weeks.side_by_number(dates, table.stamps[heading])
+    for other in filter(weeks.is_week_heading, table.stamps.columns[1:]):
+        sides += weeks.side_by_number(dates, table.stamps[other])
     note = "Each date was taken as its week's {} day."
     if sides:
         said = {"start": note.format("first"), "end": note.format("last")}
         return [Evidence(side, said[side], PROOF) for side in sides]
     note = note.format("last") + " If it is the first, pass week_dates='start'."
-    if np.mean(dates.dropna().dt.day_of_week == 0) > 0.9:
-        return [Evidence("end", f"The dates are Mondays, which may start a week. {note}", DOUBTFUL)]
-    return [Evidence("end", note)]
+    if np.mean(dates.dropna().dt.day_of_week == 0) <= 0.9:
+        return [Evidence("end", note)]
+    # Weeks begin on a Monday, but a report that came out on one ends there.
+    as_end = Evidence("end", f"The dates are Mondays, which may start a week. {note}", DOUBTFUL)
+    is_report = re.search(REPORTED, heading.lower()) or is_version(heading)
+    return [as_end] if is_report else [Evidence("start"), as_end]

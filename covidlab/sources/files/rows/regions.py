@@ -140,7 +140,16 @@ class Directory:
             inner, _, outer = region.rpartition(",")
             parent = self._match(outer, among, ledger) if inner else None
             return parent and self._match(inner, parent.groups, ledger, under)
+        picked = [heading_for(self.table.layout, each) for each in ledger.where]
         match = hits[min(hits, key=self._rank)]
+        # Where a patient lives and where they fell ill are often, but not always, one place.
+        rivals = [x for x in hits if is_place(x) and hits[x].groups[match.groups].mean() > 0.5]
+        if any((hits[x].groups & ~match.groups).any() for x in rivals) and not under:
+            rivals.sort(key=lambda x: (x not in picked, -hits[x].groups.sum()))
+            choices = [{**ledger.where, x: hits[x].name} for x in rivals]
+            if rivals[0] not in picked:
+                raise Question(f"{match.name} is in several columns. Which?", "where", choices)
+            match = hits[rivals[0]]
         if under in hits and under != match.heading:
             match = hits[str(under)]
             ledger.settled["where"] = {**ledger.where, under: match.name}

@@ -83,12 +83,11 @@ def _loaded(name: str, layout: Layout, ledger: Ledger) -> Table:
     numbers_of = _getter(kept) if len(kept) > 1 else lambda cells: [cells[i] for i in kept]
     group_of: dict = defaultdict(count().__next__)
     number_of_stamp: dict = defaultdict(count().__next__)
-    skipped = {*range(layout.header_line + 1), *several(ledger.told.skip)}
     keys = array("i")
     packed = []
     overlong = []
     for line, cells in layout.rows():
-        if line in skipped:
+        if line <= layout.header_line:
             continue
         if len(cells) != width:
             overlong += [line] if any(map(tidy, cells[width:])) else []
@@ -169,8 +168,10 @@ def picked_groups(table: Table, where: dict[str, object]) -> pd.DataFrame:
 def check_lengths(table: Table, lines: pd.Series, ledger: Ledger) -> None:
     overlong = lines[lines.isin(table.overlong)].tolist() if table.overlong else []
     if overlong:
+        is_short = table.layout.header_line and not table.layout.is_headed
+        odd, name = ([table.layout.header_line], "the header") if is_short else (overlong, "it")
         sentence = (
             f"Line {overlong[0]} has more cells than the header. If a number or a name there "
-            "contains the separator, as 1,234 does, put it in quotation marks. Or leave it out?"
+            f"contains the separator, as 1,234 does, put it in quotation marks. Or omit {name}?"
         )
-        raise Question(sentence, "skip", [[*several(ledger.told.skip), *overlong]])
+        raise Question(sentence, "skip", [[*several(ledger.told.skip), *odd]])
