@@ -1,6 +1,6 @@
 """What may stand for a method: the method itself, its name, or a student's own function."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from covidlab.cases import Cases, check_places
+from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, suggestion
 from covidlab.forecast import Forecast
 from covidlab.methods.base import Fit, Futures, Method, dated
 from covidlab.methods.by_name import METHODS
-from covidlab.methods.pooling import Attempts, Places, Wrapper, every_fit, fit_each
+from covidlab.methods.pooling import Attempts, Places, Wrapper, fit_each
 from covidlab.methods.shared.doubts import about_incomplete_days
 
 
@@ -105,7 +105,7 @@ def as_method(given: Entrant) -> Method:
 
 
 @dataclass(frozen=True)
-class Own(Method["OwnFit"], Wrapper):
+class Own(Wrapper["OwnFit"]):
     """A function `(cases, horizon)`, dressed as a method."""
 
     function: Forecaster
@@ -120,10 +120,6 @@ class Own(Method["OwnFit"], Wrapper):
     @property
     def _parts(self) -> tuple[object, ...]:
         return (self.function,)
-
-    def fit_all(self, places: Mapping[str, Cases]) -> dict[str, "OwnFit"]:
-        check_places("fit_all()", places)
-        return every_fit(fit_each(self, places))
 
     def _fit_each(self, places: Places, days: int | None) -> Attempts:
         attempts = fit_each(self.function, places, days)

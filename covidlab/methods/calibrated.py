@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from covidlab.cases import WEEK, Cases, check_places
+from covidlab.cases import WEEK, Cases
 from covidlab.errors import CovidLabError, check_number, check_optional
 from covidlab.forecast import Forecast
 from covidlab.methods.any_method import Entrant, as_method
 from covidlab.methods.base import LONGEST_HORIZON, Fit, Method
-from covidlab.methods.pooling import Attempts, Places, Pool, Wrapper, every_fit, fit_each
+from covidlab.methods.pooling import Attempts, Places, Pool, Wrapper, fit_each
 from covidlab.methods.shared import conformal
 from covidlab.methods.shared.conformal import Trial
 from covidlab.methods.shared.doubts import FULL_BAND, RUNAWAY_BAND, WAVE_IN_BAND
@@ -25,7 +25,7 @@ FEWEST_TRIALS = 4
 
 
 @dataclass(frozen=True)
-class Calibrated(Method["CalibratedFit"], Wrapper):
+class Calibrated(Wrapper["CalibratedFit"]):
     """The same point forecast as `method`, with conformal bands.
 
     method: a method, its name in METHODS, or a function `(cases, horizon)`.
@@ -62,11 +62,6 @@ class Calibrated(Method["CalibratedFit"], Wrapper):
     @property
     def _parts(self) -> tuple[object, ...]:
         return (self._bare,)
-
-    def fit_all(self, places: Mapping[str, Cases]) -> dict[str, "CalibratedFit"]:
-        """A pooled method learns from all the places, now and at each earlier origin."""
-        check_places("fit_all()", places)
-        return every_fit(fit_each(self, places))
 
     def _fit_each(self, places: Places, days: int | None) -> Attempts:
         method = self._within(days)

@@ -1,24 +1,24 @@
 """Several methods as one, by the median of their quantiles, as the forecast hubs combine teams."""
 
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from covidlab.cases import Cases, check_places
+from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods.any_method import Entrant, as_method
 from covidlab.methods.base import LONGEST_HORIZON, PATHS, Fit, Method
-from covidlab.methods.pooling import Attempts, Places, Wrapper, every_fit, fit_each
+from covidlab.methods.pooling import Attempts, Places, Wrapper, fit_each
 from covidlab.methods.shared.paths import shared_evenly, week_totals, with_week_totals
 
 ROUNDS = 8  # of matching the days and the weeks in turn
 
 
 @dataclass(frozen=True)
-class Combined(Method["CombinedFit"], Wrapper):
+class Combined(Wrapper["CombinedFit"]):
     """Each quantile is the median of the members', so one wild member in three is outvoted.
 
     methods: the members, as methods, names in METHODS or functions `(cases, horizon)`.
@@ -50,11 +50,6 @@ class Combined(Method["CombinedFit"], Wrapper):
     @property
     def _parts(self) -> tuple[Method, ...]:
         return _as_methods(self.methods)
-
-    def fit_all(self, places: Mapping[str, Cases]) -> dict[str, "CombinedFit"]:
-        """A pooled member learns from all the places."""
-        check_places("fit_all()", places)
-        return every_fit(fit_each(self, places))
 
     def _fit_each(self, places: Places, days: int | None) -> Attempts:
         by_member = [fit_each(method, places, days) for method in self._parts]

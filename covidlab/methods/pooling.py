@@ -9,21 +9,26 @@ from typing import Any
 
 import pandas as pd
 
-from covidlab.cases import Cases
+from covidlab.cases import Cases, check_places
 from covidlab.errors import CovidLabError
-from covidlab.methods.base import Fit, Method
+from covidlab.methods.base import Fit, FitT, Method
 
 Places = Mapping[str, Cases]
 Attempts = dict[str, Any]
 """For each place its fit, or the exception that stopped it."""
 
 
-class Wrapper:
+class Wrapper(Method[FitT]):
     """A method that is made of others, and is pooled if any of them is."""
 
     @property
     def _parts(self) -> tuple[object, ...]:
         raise NotImplementedError
+
+    def fit_all(self, places: Places) -> dict[str, FitT]:
+        """A fit for each place, by name. A pooled part learns from all the places."""
+        check_places("fit_all()", places)
+        return every_fit(fit_each(self, places))
 
     def _fit_each(self, places: Places, days: int | None) -> Attempts:
         raise NotImplementedError
