@@ -183,7 +183,8 @@ def _rows(made: Made, seen: Cases, region: Region, horizon: int) -> list[pd.Data
     truth = _after(region.cases, seen.last, horizon)
     tables = []
     for kind in region.kinds:
-        rows = marked(made, seen, truth, kind, region.cases.cumulative[seen.last])
+        total = region.cases.cumulative[seen.last] if kind == "cumulative" else None
+        rows = marked(made, seen, truth, kind, total)
         if kind == "cumulative" and region.cases.is_shared:  # only a week's end has a real total
             rows = rows[rows["ahead"] % WEEK == 0]
         tables.append(rows)
@@ -234,7 +235,7 @@ def marked(
 
     total: the running total at the origin, if it has been revised since it was seen.
     """
-    counts = _counted(truth, seen, kind, seen.cumulative.iloc[-1] if total is None else total)
+    counts = _counted(truth, seen, kind, total)
     baseline = attempt(HubBaseline(WEEK if kind == "weekly" else 1), seen, len(truth))
     for_all = {
         "region": seen.name,
@@ -253,10 +254,10 @@ def marked(
     return pd.concat(tables)
 
 
-def _counted(truth: pd.Series, seen: Cases, kind: str, total: float) -> pd.Series:
+def _counted(truth: pd.Series, seen: Cases, kind: str, total: float | None) -> pd.Series:
     """The days that followed, as this kind of count."""
     if kind == "cumulative":
-        return total + truth.cumsum()
+        return (seen.cumulative.iloc[-1] if total is None else total) + truth.cumsum()
     if kind == "weekly":
         return running_weeks(truth, seen).iloc[WEEK - 1 :: WEEK]
     return truth
