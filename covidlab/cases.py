@@ -42,6 +42,8 @@ class Cases:
     """The file's own code for the place, such as "06"."""
     receipt: Receipt | None = None
     """How `read` made these counts. It is dropped if they are cut, mended or otherwise changed."""
+    ceiling: float | None = None
+    """The most that a rate can be, such as 100 for a percentage. No forecast passes it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "daily", _checked(self.daily).rename(self.name))
@@ -49,6 +51,9 @@ class Cases:
         object.__setattr__(self, "notes", tuple(self.notes))
         check_optional("population", self.population, 1)
         check_number("before", self.before)
+        check_optional("ceiling", self.ceiling, 0)
+        if self.is_count:  # which only the population limits
+            object.__setattr__(self, "ceiling", None)
         check_choice("step", self.step, [1, WEEK])
         if self.incomplete_from is not None:
             day = as_day("incomplete_from", self.incomplete_from)

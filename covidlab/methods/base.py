@@ -20,8 +20,14 @@ from covidlab.cases import WEEK, Cases, check_cases, check_places, need_counts
 from covidlab.errors import CovidLabError, check_number
 from covidlab.forecast import Forecast
 from covidlab.methods.shared import doubts
-from covidlab.methods.shared.paths import centred, shared_evenly, stopped_at, week_totals
-from covidlab.methods.shared.rates import unit_of
+from covidlab.methods.shared.paths import (
+    as_weeks_vary,
+    centred,
+    shared_evenly,
+    stopped_at,
+    week_totals,
+)
+from covidlab.methods.shared.rates import under_the_ceiling, unit_of
 from covidlab.text import day_text, value_text, with_notes
 
 PATHS = 1000  # simulated futures in a forecast
@@ -133,6 +139,11 @@ class Fit(Generic[MethodT]):
     """False where the futures rightly drift off the line, as they do when the model bends."""
 
     @property
+    def _has_equal_errors(self) -> bool:
+        """Whether `_simulate` adds errors of so many cases, whether the counts are high or low."""
+        return False
+
+    @property
     def residuals(self) -> pd.Series:
         """Reported less fitted."""
         return self.cases.daily.loc[self.fitted.index] - self.fitted
@@ -149,8 +160,12 @@ class Fit(Generic[MethodT]):
         check_number("horizon", horizon, 1, LONGEST_HORIZON, whole=True)
         is_shared = self.cases.is_shared
         days = WEEK * math.ceil(horizon / WEEK) if is_shared else horizon
+        rng = np.random.default_rng(self.method.seed)
         with _arithmetic():
-            point, paths = self._simulate(days, np.random.default_rng(self.method.seed))
+            point, paths = self._simulate(days, rng)
+            if is_shared and self._has_equal_errors:
+                week_sums = WEEK * self.cases.daily.to_numpy()[::-WEEK]
+                paths = as_weeks_vary(paths, point, week_sums, rng)
             if is_shared:  # only weeks were seen, so only weeks are forecast
                 point, paths = shared_evenly(point)[:horizon], shared_evenly(paths)[:horizon]
         return self._finished(point, paths)
@@ -180,6 +195,8 @@ class Fit(Generic[MethodT]):
         paths = np.clip(paths, 0, people)
         if self._scatters_round_its_line:
             paths = centred(paths, point)
+        point, paths, held = under_the_ceiling(point, paths, cases)
+        notes += held
 
         total = cases.before + cases.daily.sum()
         # The room is how many more cases there can be. If the total has passed the population,

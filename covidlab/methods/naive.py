@@ -44,6 +44,10 @@ class SeasonalNaive(Naive):
 
 
 class NaiveFit(Fit[Naive]):
+    @property
+    def _has_equal_errors(self) -> bool:
+        return True
+
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         lag = self.method.lag
         last_days = self.cases.daily.to_numpy()[-lag:]

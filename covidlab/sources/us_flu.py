@@ -68,7 +68,7 @@ def ilinet(rows: pd.DataFrame | None = None) -> dict[str, Cases]:
     places = {}
     for name, own in rows.dropna().groupby("region"):
         cases = _weekly_cases(own.set_index("date")["value"], str(name))
-        places[cases.name] = replace(cases, metric="% of visits", is_count=False)
+        places[cases.name] = replace(cases, metric="% of visits", is_count=False, ceiling=100)
     return places
 
 

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from scipy import stats
 
 import covidlab as cl
 from covidlab import ui
@@ -38,9 +40,53 @@ def test_the_ensembles_members_compare_weeks():
     "method", [cl.Naive(), cl.SeasonalNaive(), cl.HoltWinters(1, trend=False), cl.ARIMA((0, 1, 0))]
 )
 def test_a_weekly_random_walk_gets_a_weeks_spread(method):
-    fit = method.fit(by_weeks([5000, 5100] * 10))
+    fit = replace(method, window=140).fit(by_weeks([5000, 5100] * 10))
     spread = fit.forecast(28).weekly().paths.std(axis=1)
     assert spread.iloc[[0, 3]].tolist() == pytest.approx([100, 200], rel=0.12)
+
+
+@pytest.mark.parametrize("method", [cl.HoltWinters(1, trend=False), cl.ARIMA((0, 1, 0))])
+def test_a_weekly_band_is_students_t_on_square_roots(method):
+    """The root rises by 2 in each of five weeks."""
+    forecast = method.fit(by_weeks(np.arange(20, 32, 2) ** 2)).forecast(7).weekly()
+    roots = np.sqrt(forecast.quantiles([0.025, 0.975]).iloc[0]) - 30
+    assert roots.tolist() == pytest.approx(2 * stats.t.ppf([0.025, 0.975], 5), rel=0.15)
+
+
+def test_a_weekly_naive_band_goes_past_the_largest_change_seen():
+    """A sixth change is the largest one time in six, so five cannot bound a 95% band."""
+    forecast = cl.Naive().fit(by_weeks([5000, 5020, 4980, 5040, 4960, 5060])).forecast(7).weekly()
+    low, high = forecast.quantiles([0.025, 0.975]).iloc[0]
+    assert low < 5060 - 130 and high > 5060 + 130
+
+
+@pytest.mark.parametrize("method", [cl.Ensemble(), cl.Analogues(), cl.Calibrated(cl.Naive(), 2)])
+@pytest.mark.parametrize("step", [1, 7])
+def test_no_forecast_passes_the_ceiling(method, step):
+    percents = np.repeat([20, 30, 45, 60, 80, 95], 7) / step
+    free = made_up(percents, step=step, is_count=False)
+    assert method.fit(free).forecast(14).weekly().paths.max(axis=None) > 100
+    forecast = method.fit(replace(free, ceiling=100)).forecast(14).weekly()
+    assert forecast.paths.max(axis=None) == pytest.approx(100)
+    assert forecast.point.max() <= 100 + 1e-9 and "held at 100" in forecast.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "heading, last, ceiling",
+    [
+        ("% positive", 0.9, 100),
+        ("percent_positive", 95, 100),
+        ("proportion", 0.9, 1),
+        ("proportion", 9.5, None),
+        ("percent", 120, None),
+        ("percent change", 95, None),
+        ("rate per 100,000", 95, None),
+    ],
+)
+def test_a_ceiling_needs_the_heading_and_the_numbers_to_agree(heading, last, ceiling):
+    days = pd.date_range("2024-01-06", periods=5, freq="7D")
+    table = pd.DataFrame({"date": days, heading: [0.2, 0.5, 0.3, 0.1, last]})
+    assert cl.read(table, column=heading, kind="daily").ceiling == ceiling
 
 
 def test_a_weekly_surge_is_doubted_only_if_it_breaks_the_trend():

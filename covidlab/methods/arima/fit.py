@@ -220,6 +220,10 @@ class ARIMAFit(Fit[ARIMA]):
         table = acorr_ljungbox(self.surprises, [lags], model_df=coefficients)
         return float(table["lb_pvalue"].iloc[0])
 
+    @property
+    def _has_equal_errors(self) -> bool:
+        return not self.method.log
+
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Futures:
         changes = self._coming_changes(horizon)
         point = added_back_up(changes, self._y, self.orders.d, self.orders.D)

@@ -273,6 +273,10 @@ class HoltWintersFit(Fit[HoltWinters]):
         """Level, trend and season after each day (of the logarithm, with log=True)."""
         return pd.DataFrame(self._history, self.fitted.index, ["level", "trend", "season"])
 
+    @property
+    def _has_equal_errors(self) -> bool:
+        return not (self.method.log or self.method._multiply)
+
     def _run(self, errors: np.ndarray) -> np.ndarray:
         """The coming reports, if each day misses its forecast by its row of `errors`."""
         coefficients = {name: self.params[name] for name in RANGES}

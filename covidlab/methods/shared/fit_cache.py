@@ -59,7 +59,7 @@ def _counts(cases: Cases) -> object:
     if cases.versions is not None:
         published = b"".join(cases.versions[name].to_numpy().tobytes() for name in VERSION_COLUMNS)
         counts += hashlib.sha256(published).digest()
-    kind = (cases.step, cases.is_count, cases.incomplete_from)
+    kind = (cases.step, cases.is_count, cases.incomplete_from, cases.ceiling)
     place = (cases.name, cases.metric, cases.population, cases.notes, kind)
     past = (cases.first, cases.before, cases.previous, counts)
     return place, past

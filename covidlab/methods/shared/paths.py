@@ -50,6 +50,27 @@ def centred(paths: np.ndarray, line: np.ndarray) -> np.ndarray:
     return with_week_totals(paths, lowered)
 
 
+def as_weeks_vary(
+    paths: np.ndarray, line: np.ndarray, weeks: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Futures that were made of equal errors in cases, remade to suit these weekly totals.
+
+    Big weeks change by more than small ones, but their square roots change about alike. And a few
+    changes fix their usual size only roughly, so each future gets a size of its own, by the rule
+    that turns normal errors into Student's t.
+    """
+    weeks = np.maximum(weeks, 0)
+    changes = np.diff(weeks)
+    if not changes.any():
+        return paths
+    into_roots = np.linalg.norm(np.diff(np.sqrt(weeks))) / np.linalg.norm(changes)
+    sizes = np.sqrt(len(changes) / rng.chisquare(len(changes), paths.shape[1]))
+    centre = week_totals(line)[:, None]
+    errors = (week_totals(paths) - centre) * into_roots * sizes
+    roots = np.maximum(np.sqrt(np.maximum(centre, 0)) + errors, 0)
+    return for_each_day(roots**2 / WEEK, len(paths))
+
+
 def stopped_at(days: np.ndarray, most: float) -> np.ndarray:
     """A line or paths, with no more cases once their sum has reached `most`."""
     if days.sum(axis=0).max() <= most:

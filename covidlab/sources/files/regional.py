@@ -80,6 +80,7 @@ class OpenFile:
             *(days.daily, name, population, notes, counted.metric, days.before),
             step=days.step,
             is_count=counted.is_count,
+            ceiling=counted.ceiling,
             incomplete_from=incomplete_from,
             versions=_versions(counted.versions, days),
             code=self.directory.code(selection),

@@ -29,6 +29,7 @@ class Counted(NamedTuple):
     versions: pd.DataFrame | None = None
     is_full: bool = True
     """Whether a date with no count is known to have had no case, as in a list of patients."""
+    ceiling: float | None = None
 
 
 def count(
@@ -87,7 +88,8 @@ def count(
     heading = chosen[used]
     rows = parts[used].rows
     is_full = is_list or _total_stands_still(every, heading, found.rows, np.isnan(values[used]))
-    return Counted(numbers, metric, heading, rows, every[heading], is_count, history, is_full)
+    top = None if is_count else kinds.ceiling(values[used], [heading, *shared])
+    return Counted(numbers, metric, heading, rows, every[heading], is_count, history, is_full, top)
 
 
 def _total_stands_still(

@@ -26,6 +26,11 @@ RATE = (
     r"100 ?(k|000)|in[cz]\w* 10{2,}|taux|tasa|taxa|tasso|anteil|prozent|pourcentage|porcentaje|"
     r"percentual\w*)\b"
 )
+CEILINGS = {  # the first that the words name, and that the numbers stay within
+    r"%|\b(percent\w*|pct|perc|positivity|prozent|pourcentage|porcentaje)\b": 100,
+    r"\b(prop|proportion|fraction)\b": 1,
+}
+NO_CEILING = r"\b(change|growth|increase|excess|baseline|capacity|occupancy)\b"
 MAYBE_RATE = r"in[cz]iden|\btx\b"  # only with fractions: "tx" is short for taux, and for Texas
 NEW_OR_TOTAL = "Is each number a new count, or a running total?"
 ADVICE = "Pass kind='daily' for new counts, even by the week, or kind='cumulative'."
@@ -221,6 +226,15 @@ def _are_of_one_thing(headings: list[str], totals: pd.Series, miss: float) -> bo
 def _has_fractions(values: np.ndarray) -> bool:
     values = values[np.abs(values) > 0]
     return bool(len(values) and np.mean(values % 1 != 0) > 0.5)
+
+
+def ceiling(values: np.ndarray, texts: list[str]) -> float | None:
+    """The most that a rate can be, if its heading or labels say that it is a part of a whole."""
+    text = " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
+    if re.search(NO_CEILING, text) or (values < 0).any():
+        return None
+    named = (top for pattern, top in CEILINGS.items() if re.search(pattern, text))
+    return next((top for top in named if not (values > top).any()), None)
 
 
 def is_count(
