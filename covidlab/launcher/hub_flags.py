@@ -113,11 +113,15 @@ def _one_or_all(values: list[str]) -> str | list[str]:
 
 def with_flags(text: str) -> str:
     """The reader's advice, such as "pass kind=", as it would be typed."""
-    arguments = rf"\b({'|'.join(READING)})=(\S?)"
+    arguments = rf"\b({'|'.join(READING)}|as_of|reference_date)=('[^']*'|True|False|\S?)"
 
     def typed(match: re.Match) -> str:
-        has_value = match[2] not in ".,;"
-        return f"{_flag(match[1])}{' ' * has_value}{match[2]}"
+        flag, value = _flag(match[1]), match[2]
+        if value in ("True", "False"):
+            return _typed(flag, value == "True")
+        if value.startswith("'") and len(value) > 1:
+            return _typed(flag, value[1:-1])
+        return f"{flag}{value}" if value in ".,;" else f"{flag} {value}"
 
     return re.sub(arguments, typed, text)
 

@@ -222,6 +222,31 @@ def test_proportions_stay_proportions(flusight):
             entry_for(flusight, cases, target=target)
 
 
+def test_a_proportion_stops_at_one_though_the_hub_gives_no_maximum():
+    config = json.loads(upstream("covid-tasks.json").read_text())
+    target = "wk inc covid prop ed visits"
+    shares = state("06", [0.2, 0.3, 0.45, 0.6, 0.8, 0.95], is_count=False)
+    entry = entry_for(config, shares, target=target)
+    assert entry.table["value"].max() == 1 and "held at 1," in str(entry)
+    assert not any("percentages" in doubt for doubt in entry.doubts)
+    entry = entry_for(config, replace(shares, ceiling=100), target=target)
+    assert any("divide them by 100" in doubt for doubt in entry.doubts)
+    with pytest.raises(cl.CovidLabError, match="divide them by 100"):
+        entry_for(config, state("06", [1.5, 2.5, 3.5], is_count=False), target=target)
+
+
+def test_the_commands_advice_can_be_typed(tmp_path, capsys):
+    flags = "--method", "Naive", "--end", "2025-01-04", "--as-of", "2025-01-15"
+    assert run(counts_file(tmp_path), tmp_path, *flags) == 0
+    said = capsys.readouterr().out
+    assert 'or pass --reference-date "2025-01-18".' in said
+    assert "=" not in said and "population" not in said
+    advice = "Pass is_count=True or week_dates='start'. See as_of=."
+    assert (
+        hub_flags.with_flags(advice) == 'Pass --is-count yes or --week-dates "start". See --as-of.'
+    )
+
+
 @pytest.mark.parametrize(
     "target, said",
     [
@@ -273,7 +298,7 @@ def test_unknown_late_and_missing_places(flusight):
     entry = entry_for(flusight, *places)
     assert entry.table["location"].unique().tolist() == ["01", "04", "05", "06", "48"]
     assert entry.forecasts["05"].origin == pd.Timestamp("2025-01-11")
-    for words in ("no location for State 99", "State 01: The counts end on 4 Jan", "hub's US, 02"):
+    for words in ("for State 99 (99)", "State 01: The counts end on 4 Jan", "hub's US, 02"):
         assert words in str(entry)
     assert any(doubt.startswith("State 02") and "too stale" in doubt for doubt in entry.doubts)
 
@@ -407,7 +432,7 @@ def test_a_state_that_has_not_reported_is_late_and_not_zero(tmp_path, flusight):
     lines = counts_file(tmp_path).read_text().splitlines()
     entry = hub_entry("\n".join(lines[:-1]).encode(), flusight, FLU, method="naive")
     assert entry.forecasts["48"].weekly().point.iloc[0] == pytest.approx(60 + 48, rel=0.01)
-    assert "48: The counts end on 4 Jan 2025" in str(entry)
+    assert "Location 48: The counts end on 4 Jan 2025" in str(entry)
 
 
 def test_every_argument_that_the_reader_may_ask_for_has_a_flag(tmp_path, capsys):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 ARGUMENTS = (
     "region|column|kind|dayfirst|population|metric|duplicates|decimal|date_column|sheet|encoding|"
     "week_dates|start|end|is_count|step|year|undated|replace|skip|missing|"
-    "by|guess|past|neighbours|"
+    "by|guess|past|neighbours|reference_date|"
     "where|as_of|weeks|infected|since|steps|fast|log|seasonal|window|source|country|iterations|members"
 )
 CODE = re.compile(rf"\b({ARGUMENTS})=|\bcl\.|\w\(\)|`|COVIDLAB_")

@@ -86,7 +86,7 @@ def older_seasons(past: Any) -> Any:
     """For `Analogues(past=)`: from "ilinet", a file, or Cases."""
     if isinstance(past, Cases | list | tuple) or _are_places(past):
         return past
-    if isinstance(past, str) and past == "ilinet":
+    if isinstance(past, str) and past.lower() == "ilinet":
         return us_flu.ilinet()
     if isinstance(past, str | os.PathLike):
         with suppress(ValueError, OSError, EOFError):  # any other file is the reader's

@@ -1,5 +1,6 @@
 """From a hub's counts and rules to the one file that it collects."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -100,6 +101,9 @@ def hub_entry(
     for cases in places.values():
         weeks.check_weeks(cases, round_)
         rows.check_units(task, cases)
+    units = _gathered((each.name, rows.about_percentages(task, each)) for each in places.values())
+    if not task.is_count and math.isfinite(task.highest):
+        places = {code: replace(each, ceiling=task.highest) for code, each in places.items()}
 
     places, lateness = _recent_enough(places, round_)
     forecasts, failures = _forecasts(chosen, places, ends.max())
@@ -112,13 +116,14 @@ def hub_entry(
     failures += [f"{name} could not be read: {why}" for name, why in unread.items()]
     doubts = [
         *weeks.about_the_deadline(round_, rounds, day or us_flu.today()),
+        *units,
         *rows.still_required(task, others),
         *_missing(task, forecasts, [*lateness, *failures]),
         *lateness,
         *failures,
         *_gathered((each.name, each.doubts) for each in forecasts.values()),
     ]
-    said = [(each.name, places[code].notes + each.notes) for code, each in forecasts.items()]
+    said = [(each.name, _notes(places[code], each)) for code, each in forecasts.items()]
     return Entry(
         name=rows.file_name(round_, team, model),
         table=pd.concat(tables, ignore_index=True),
@@ -142,6 +147,7 @@ def _rules_for(counts: object) -> object:
 
 def _method(method: Method | str, past: object) -> Method:
     if not isinstance(method, Method):
+        method = method.lower() if isinstance(method, str) else method  # as a file's name has it
         check_choice("method", method, METHODS)
         method = METHODS[method]()
     if past is None:
@@ -173,7 +179,7 @@ def _by_location(places: Places, task: Task) -> tuple[dict[str, Cases], list[str
     for name, cases in places.items():
         code = rows.location_of(task, cases.code, name)
         if code is None:
-            strangers.append(str(name))
+            strangers.append(f"{name}" if cases.code in (None, name) else f"{name} ({cases.code})")
         elif code in found:
             raise CovidLabError(
                 f"{found[code].name} and {name} are both the hub's location {code!r}. "
@@ -187,7 +193,10 @@ def _by_location(places: Places, task: Task) -> tuple[dict[str, Cases], list[str
             f"The hub knows none of these places: {listed(strangers, 4)}. Give the counts a "
             f"column 'location' with its codes: {listed(codes, 4)}."
         )
-    note = f"The hub has no location for {listed(strangers)}, so the file has none."
+    note = (
+        f"The hub has no location for {listed(strangers)}, so the file has none. It knows places "
+        f"only by its own codes: {listed(codes, 4)}."
+    )
     return {code: found[code] for code in codes if code in found}, [note] if strangers else []
 
 
@@ -249,13 +258,20 @@ def _missing(task: Task, done: Mapping[str, Forecast], reasons: list[str]) -> li
     return [doubt] if missing else []
 
 
+def _notes(cases: Cases, forecast: Forecast) -> list[str]:
+    """Less those on the population. The few methods that need one say so if it is missing."""
+    of_the_counts = [note for note in cases.notes if not note.startswith("The population is")]
+    return [*of_the_counts, *forecast.notes]
+
+
 def _gathered(said: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
     """Each sentence once, after the places that it is about. The most widely shared come first."""
     every = list(said)
     names_of: dict[str, list[str]] = {}
     for name, sentences in every:
         for sentence in dict.fromkeys(sentences):
-            names_of.setdefault(sentence, []).append(name)
+            # A bare code would read as a number.
+            names_of.setdefault(sentence, []).append(f"Location {name}" if name.isdigit() else name)
     in_order = sorted(names_of.items(), key=lambda pair: -len(pair[1]))
     return [
         sentence if len(names) == len(every) else f"{listed(names, 4)}: {sentence}"

@@ -63,6 +63,15 @@ def check_units(task: Task, cases: Cases) -> None:
         )
 
 
+def about_percentages(task: Task, cases: Cases) -> list[str]:
+    """A doubt, where percentages are small enough to pass for proportions."""
+    doubt = (
+        "The file's words suggest percentages, and the hub wants proportions. "
+        "If they are percentages, divide them by 100."
+    )
+    return [doubt] if cases.ceiling == 100 and task.highest == 1 else []
+
+
 def other_columns(task: Task, where: Mapping[str, object]) -> dict[str, object]:
     """The value for each of the hub's further columns, such as an age group."""
     usual = {*task.keys, task.reference_column, task.end_column, "horizon", "location"}

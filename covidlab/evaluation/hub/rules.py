@@ -22,6 +22,7 @@ from covidlab.text import listed
 REFERENCE_COLUMNS = ("reference_date", "origin_date", "forecast_date")
 END_COLUMNS = ("target_end_date", "target_date")
 NOT_A_COUNT = r"proportion|fraction|percent|%|\brate\b|\bper\b"
+CEILINGS = {"percent|%": 100, "proportion|fraction": 1}  # by the target's units
 
 
 @dataclass(frozen=True)
@@ -212,6 +213,9 @@ def _task(block: Mapping, task: Mapping, about: Mapping) -> Task:
     levels = sorted(map(float, _allowed(quantile["output_type_id"]).every))
     if not levels or not 0 <= levels[0] <= levels[-1] <= 1:
         raise _not_rules("its quantile levels are not between 0 and 1")
+    units = str(about.get("target_units", "count"))
+    # The CDC's COVID-19 hub gives its proportions no maximum.
+    ceiling = next((top for name, top in CEILINGS.items() if re.search(name, units.lower())), None)
     return Task(
         target=_name(about),
         keys=dict(about.get("target_keys") or {}),
@@ -219,10 +223,10 @@ def _task(block: Mapping, task: Mapping, about: Mapping) -> Task:
         reference_column=references[0],
         end_column=next((name for name in END_COLUMNS if name in columns), None),
         levels=tuple(levels),
-        units=str(about.get("target_units", "count")),
+        units=units,
         is_integer=quantile["value"].get("type") == "integer",
         lowest=float(quantile["value"].get("minimum", -math.inf)),
-        highest=float(quantile["value"].get("maximum", math.inf)),
+        highest=float(quantile["value"].get("maximum", ceiling or math.inf)),
         also_required=tuple(_also_required(block, task, about)),
     )
 

@@ -59,7 +59,9 @@ def about_the_deadline(round_: Round, rounds: list[Round], today: pd.Timestamp) 
         return [f"The round of {day_text(round_.reference)} may be over. Check the counts' age."]
     coming = [each for each in rounds if each.due and each.due >= today]
     if coming and coming[0].due:
-        after = f"The next is {coming[0].name}, due on {day_text(coming[0].due)}; get newer counts."
+        after = f"The next is {coming[0].name}, due on {day_text(coming[0].due)}; get newer counts"
+        is_near = weeks_behind(round_.last_seen, coming[0]) <= MOST_BEHIND
+        after += f", or pass reference_date='{coming[0].reference.date()}'." if is_near else "."
     else:
         after = "This tasks.json lists no round that is still to come."
     return [f"This round closed on {day_text(round_.due)}, so the file is only practice. {after}"]
