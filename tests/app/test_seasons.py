@@ -16,6 +16,7 @@ from covidlab.app.briefing import record, words
 from covidlab.app.briefing.request import Company, Request
 from covidlab.app.briefing.work import finish
 from covidlab.evaluation.hub import hub_entry
+from covidlab.sources import us_flu
 from tests.app.reading_back import table, tiles
 from tests.app.test_app import PYTHON, download, text_of, upload, visit
 from tests.support import shared
@@ -142,7 +143,7 @@ def test_the_german_influenza_opens_by_a_link():
     assert [text for text, _ in app.subject.metric.options] == ["Cases"]
 
 
-def test_the_hub_file_is_the_commands_and_has_the_pages_numbers(tmp_path):
+def test_the_hub_file_is_the_commands_and_has_the_pages_numbers(tmp_path, monkeypatch):
     rows = winters(40)
     rows.loc[rows.index[-2:], "admissions"] = 0  # Alabama stops
     app = opened(rows, tmp_path)
@@ -161,6 +162,12 @@ def test_the_hub_file_is_the_commands_and_has_the_pages_numbers(tmp_path):
     said = text_of(page.hub.said)
     assert "Alabama: Nothing was reported after 28 Dec 2024" in said and not PYTHON.search(said)
 
+    older = cl.read_all(winters().query("date < '2024'"))
+    monkeypatch.setattr(us_flu, "ilinet", lambda: older)
+    page.hub.past.value = True
+    lent = hub_entry(tmp_path / "own.csv", tasks, "wk inc flu hosp", past=older)
+    assert download(page, "Hub file")[1].decode() == lent.text != entry.text
+
     app.subject.calibrated.value = False
     app.subject.window.value = 42
     app.subject.method.value = "ensemble"
@@ -168,6 +175,7 @@ def test_the_hub_file_is_the_commands_and_has_the_pages_numbers(tmp_path):
     own = hub_rows(page)[1].query("location == '48' and horizon == 0 and output_type_id == 0.975")
     top = page.answer.forecast.weekly().quantiles([0.975]).iloc[0, 0]
     assert own["value"].item() == pytest.approx(top, abs=0.5)
+    assert "The older seasons were not used" in text_of(page.hub.said)
 
     page.hub.target.value = "wk inc flu prop ed visits"
     page.downloads.buttons["Hub file"].click()

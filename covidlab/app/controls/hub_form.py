@@ -36,10 +36,12 @@ class HubForm:
         self.team = widgets.Text("covidlab", description="Team")
         self.model = widgets.Text(description="Model", placeholder="The method's name")
         self.code = widgets.Text(description="The hub's code for this region")
+        self.past = parts.tick("Add ILINet's older seasons")
         self.forget = parts.button("Forget these rules", lambda: self._use(None, []))
         self.said = widgets.HTML().add_class("said")
         self._asked = parts.box("grid")
-        self._with_rules = parts.box("grid", self.target, self.team, self.model, self.forget)
+        choices = self.target, self.team, self.model, self.past
+        self._with_rules = parts.box("grid", *choices, self.forget)
         code = parts.explained(self.code, "Such as IT or 48, if the counts have none.")
         self.fold = parts.Fold("For a forecast hub", self.drop, code, self._with_rules, self._asked)
         self._use(None, [])
@@ -63,6 +65,8 @@ class HubForm:
         self._is_fetched = False
         parts.set_menu(self.target, dict(zip(targets, targets)))
         parts.show(self._with_rules, rules)
+        self.past.value = False
+        parts.show(self.past, (archive.folder() / us_flu.ILINET).is_file())
         self._follow_rows()
         self.forget_the_file()
 
@@ -119,7 +123,8 @@ class HubForm:
             if menu.index
         }
         team, model, code = (box.value.strip() for box in (self.team, self.model, self.code))
-        return Order(self._rules, self.target.value, team, model, code, answers)
+        past = "ilinet" if self.past.value else None
+        return Order(self._rules, self.target.value, team, model, code, answers, past)
 
     def _ask(self, question: Question) -> None:
         texts = [choice_text(question.argument, choice) for choice in question.choices]

@@ -66,6 +66,7 @@ class MapPage(parts.Page):
         self.outlines = widgets.HTML()
         self.colours = widgets.HTML().add_class("key")
         self.table = widgets.HTML().add_class("side").add_class("ranked")
+        self.credit = widgets.HTML()
         self.fetch = parts.button("Download", self._fetch, "primary")
         self.drop = DropZone("ireland", "Upload or drop the counties' file", "", self._take_file)
         menus = parts.box("grid main", self.area, self.metric, self.measure, self.per_head)
@@ -76,6 +77,7 @@ class MapPage(parts.Page):
             self.worker.bar,
             parts.box("split", picture, self.table),
             self.downloads,
+            self.credit,
         ]
 
     def refresh(self, change: Bunch | None = None, *_: object) -> None:
@@ -90,7 +92,7 @@ class MapPage(parts.Page):
     def clear(self) -> None:
         super().clear()
         self.shading = None
-        self.colours.value = self.table.value = ""
+        self.colours.value = self.table.value = self.credit.value = ""
 
     def work(self) -> Work[None]:
         area = self.area.value
@@ -223,7 +225,14 @@ class MapPage(parts.Page):
             for rank, name in enumerate(list(texts)[:ROWS], start=1)
         ]
         self.table.value = markup.scrolling_table(rows, "Regions, highest first")
+        self.credit.value = markup.paragraph(self._credit(shading.atlas.area), "credit")
         self.downloads.offer(self._files(shading))
+
+    def _credit(self, area: str) -> str:
+        outlines = "the US Census Bureau" if area == "counties" else "the datamaps project"
+        own = self._irish_file if area == "ireland" else None
+        counts = f"Counts: {own.file_name}." if own else CREDIT
+        return f"{counts} Outlines: {outlines}."
 
     def open_region(self, name: str) -> None:
         """A region of the map on show, in Forecast."""
@@ -237,7 +246,7 @@ class MapPage(parts.Page):
     def _files(self, shading: Shading) -> dict[str, Callable[[], parts.File]]:
         regions = shading.atlas
         stem = exports.file_stem(regions.area, regions.metric, self.measure.value, self.day.label)
-        credit = "" if regions.area == "ireland" else CREDIT
+        credit = self._credit(regions.area)
 
         def picture(kind: str) -> parts.File:
             from covidlab.app.drawing.chart_picture import map_file

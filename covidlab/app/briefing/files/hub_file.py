@@ -13,6 +13,7 @@ from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.evaluation.hub import Entry, hub_entry
 from covidlab.evaluation.hubverse import days_to_saturday, hub_submission
+from covidlab.methods import Analogues
 from covidlab.methods.base import Fit, Method
 from covidlab.methods.pooling import is_pooled
 from covidlab.text import listed
@@ -30,6 +31,8 @@ class Order(NamedTuple):
     """The hub's code for the region on show."""
     answers: Mapping[str, Any] = {}
     """To the hub's questions, by the argument that each names."""
+    past: str | None = None
+    """Older seasons, as `hub_entry` takes them."""
 
 
 class HubFile(NamedTuple):
@@ -73,9 +76,12 @@ def hub_file(answer: Answer, order: Order, rows: Mapping[str, object]) -> HubFil
         method=method if is_pooled(method) else _Windowed(method, request.window),
         team=order.team,
         model=order.model or type(request.bare(answer.key)).__name__,
+        past=order.past if isinstance(method, Analogues) else None,
         **{"where": rows, **order.answers},
     )
     doubts = [*_stopped(entry, places), *entry.doubts, *_unread(answer, places)]
+    if order.past and not isinstance(method, Analogues):
+        doubts.append("The older seasons were not used, since only Analogues can learn from them.")
     return HubFile(
         name=entry.name,
         text=entry.text,
@@ -124,6 +130,6 @@ def _summary(entry: Entry, answer: Answer) -> str:
     return (
         f"“{entry.target}” by {OFFERS[answer.key].name}, for the round of "
         f"{words.long_date(entry.reference_date)}{due}: "
-        f"{words.counted(len(entry.forecasts), 'place')}, horizons {horizons}, "
-        f"{words.counted(len(entry.table), 'row')}."
+        f"{words.counted(len(entry.table), 'row')}, for "
+        f"{words.counted(len(entry.forecasts), 'place')} and the horizons {horizons}."
     )
