@@ -68,6 +68,16 @@ def make_venv() -> None:
             shutil.rmtree(folder)
 
 
+def compile_libraries() -> None:
+    """pip would use one core, and spend much of its time on the libraries' own tests.
+
+    A failure does no harm, since Python compiles whatever is left when it is first imported.
+    """
+    folders = [folder.relative_to(ROOT) for folder in in_site_packages("")]
+    options = ["-q", "-j", "0", "-x", r"[/\\]tests[/\\]"]
+    succeeds(PYTHON, "-m", "compileall", *options, *folders, quiet=True)
+
+
 def install(extra: str = "") -> None:
     """Install the project, unless this very pyproject.toml is installed in this very folder."""
     make_link_relative()
@@ -79,14 +89,15 @@ def install(extra: str = "") -> None:
     make_venv()
     print("Installing covidlab. This happens once and takes a few minutes.", flush=True)
     if WHEELS.is_dir() and not extra:
-        is_done = pip("install", "--no-index", "--find-links", WHEELS, "-e", ".")
+        is_done = pip("install", "--no-compile", "--no-index", "--find-links", WHEELS, "-e", ".")
         remedy = "Was wheels/ filled on this system and Python version?"
     else:
-        is_done = pip("install", "-e", f".[{extra}]" if extra else ".")
+        is_done = pip("install", "--no-compile", "-e", f".[{extra}]" if extra else ".")
         remedy = "Check the network."
     make_link_relative()
     if not is_done:
         sys.exit(f"The installation did not finish. {remedy} {CARRY_ON}")
+    compile_libraries()
     for stamp in stamps:  # written last, so an interrupted install is never taken for a whole one
         stamp.write_text(wanted)
 
@@ -94,13 +105,22 @@ def install(extra: str = "") -> None:
 def test(arguments: list[str]) -> int:
     """Run every check, and name those that failed."""
     install("test")
+    # The tests start Python some hundreds of times, and each start would compile the package again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    # As in a student's kernel. Idle threads would spin on the core that another worker needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     checks = {
         "ruff check": ["ruff", "check", "."],
         "ruff format": ["ruff", "format", "--check", "."],
-        "mypy": ["mypy"],
-        "pytest": ["pytest", "-q", "-n", "2", *arguments],
+        # Three workers keep two cores busy, since many tests wait for a kernel or a browser.
+        "pytest": ["pytest", "-q", "-n", "3", *arguments],
     }
-    failed = [name for name, words in checks.items() if not succeeds(PYTHON, "-m", *words)]
+    # mypy runs meanwhile, and has its say at the end.
+    with subprocess.Popen([PYTHON, "-m", "mypy"], cwd=ROOT, stdout=subprocess.PIPE) as mypy:
+        failed = [name for name, words in checks.items() if not succeeds(PYTHON, "-m", *words)]
+        print(mypy.communicate()[0].decode(errors="replace"), end="")
+    if mypy.returncode:
+        failed.append("mypy")
     if failed:
         print(f"Failed: {', '.join(failed)}")
     else:
