@@ -80,7 +80,8 @@ def _download(name: str, expected: str) -> bytes:
         try:
             with urllib.request.urlopen(request, timeout=TIMEOUT, context=trust) as response:
                 is_packed = response.headers.get("Content-Encoding") == "gzip"
-                content: bytes = (gzip.open(response) if is_packed else response).read(LARGEST)
+                stream = gzip.GzipFile(fileobj=response) if is_packed else response
+                content: bytes = stream.read(LARGEST)
         except (OSError, EOFError, zlib.error, http.client.HTTPException) as error:
             cause = str(error)
             continue
