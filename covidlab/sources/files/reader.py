@@ -5,7 +5,7 @@ from typing import Any
 
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError, Day, Question
-from covidlab.sources.files.counts.kinds import most
+from covidlab.sources.files.counts.habits import most
 from covidlab.sources.files.layout.headings import metric_of
 from covidlab.sources.files.options import Options
 from covidlab.sources.files.regional import OpenFile

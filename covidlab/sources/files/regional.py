@@ -2,8 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -13,16 +12,15 @@ import pandas as pd
 from covidlab.cases import Cases
 from covidlab.errors import CovidLabError
 from covidlab.receipt import Entry, Receipt, fingerprint
-from covidlab.sources.files.counts import kinds, series, spans
 from covidlab.sources.files.counts.counting import Counted, count
+from covidlab.sources.files.counts.habits import Habits
 from covidlab.sources.files.counts.measures import ROWS
-from covidlab.sources.files.counts.parts import Labelling
 from covidlab.sources.files.counts.population import find_population
+from covidlab.sources.files.counts.series import Days, every_day
 from covidlab.sources.files.counts.spans import DAY
 from covidlab.sources.files.decisions import Ledger
-from covidlab.sources.files.layout.headings import kind_of, metric_of
+from covidlab.sources.files.layout.headings import metric_of
 from covidlab.sources.files.options import Options
-from covidlab.sources.files.parsing.numbers import read_numbers
 from covidlab.sources.files.rows.regions import Directory, Selection, known_places
 from covidlab.sources.files.rows.row_dates import DatedTable
 from covidlab.sources.files.rows.table import open_table
@@ -30,7 +28,6 @@ from covidlab.sources.names import place_key
 from covidlab.text import day_text
 
 SHOWN = 4  # of the last reports, in a receipt
-POLLED = 30  # regions, to learn what kind of numbers a column holds
 
 
 class OpenFile:
@@ -42,42 +39,37 @@ class OpenFile:
         self.table = open_table(source, self.ledger)
         self.dated = DatedTable(self.table, self.ledger)
         self.directory = Directory(self.dated, self.ledger, is_all)
-        self.last = self.dated.days["date"].max()
-        self.habits = cache(partial(spans.survey, self.dated))
-        self.custom = cache(self._custom)
+        self.habits = cache(self._habits)
         self.source = _as_code(source, self.table.name)
+
+    def _habits(self, by_row: bool, by_column: bool, heading: str | None) -> Habits:
+        """The other regions have a say if the one being read was picked by its row or column."""
+        groups = self.directory.labels.index[: None if by_row or by_column else 0]
+        columns = list(self.directory.in_headings) if by_column else []
+        return Habits(self.dated, self.ledger, groups, columns, heading)
 
     def cases(self, under: str | None = None, **more: object) -> Cases:
         """With `more` arguments. `under` is the heading that the region stands under, if known."""
         ledger = self.ledger.branch(**more)
         selection = self.directory.select(ledger, under)
-        found = self.dated.of(selection.groups, ledger)
-        labelling = Labelling(self.table.labels, self.directory.places, found.beside)
+        found = self.dated.of(selection.groups, ledger)._replace(places=self.directory.places)
         if selection.columns and ledger.told.column is None:
             found = found._replace(texts={x: found.texts[x] for x in selection.columns})
-        is_a_place = bool(under or selection.columns) or selection.heading in labelling.places
-        custom = partial(self.custom, is_a_place, bool(selection.columns))
-        counted = count(self.dated, found, labelling, custom, ledger)
+        by_row = bool(under) or selection.heading in found.places
+        habits = partial(self.habits, by_row, bool(selection.columns))
+        counted = count(self.dated, found, habits, ledger)
         self.dated.note_undated(found, counted.heading, counted.metric, ledger)
         name = self._name(selection, counted, ledger)
-
-        may_run_on = counted.numbers.values.index[-1] < self.last and ledger.told.as_of is None
-        habits = partial(self.habits, counted.heading)
-        setting = series.Setting(
-            counted.is_count, counted.is_full, self.dated.week_evidence, habits, may_run_on
-        )
-        days = series.every_day(counted.numbers, setting, ledger)
+        days = every_day(counted, habits(counted.heading), ledger)
         population = ledger.told.population
         if population is None:
-            population = find_population(counted.rows, labelling, name, selection.heading, ledger)
+            population = find_population(counted.rows, found, name, selection.heading, ledger)
         _check_sense(days, population, counted.is_count, ledger)
         incomplete_from = self._incomplete_from(counted.rows, days, ledger)
-        notes = tuple(ledger.notes)
-        mark = fingerprint(
-            days.daily, days.before, name, population, notes, counted.metric, counted.is_count
-        )
+        about = name, population, tuple(ledger.notes), counted.metric
+        mark = fingerprint(days.daily, days.before, *about, counted.is_count)
         return Cases(
-            *(days.daily, name, population, notes, counted.metric, days.before),
+            *(days.daily, *about, days.before),
             step=days.step,
             is_count=counted.is_count,
             ceiling=counted.ceiling,
@@ -86,26 +78,6 @@ class OpenFile:
             code=self.directory.code(selection),
             receipt=self._receipt(counted, days, ledger, more, mark),
         )
-
-    def _custom(self, is_a_place: bool, by_column: bool, heading: str) -> kinds.Custom:
-        """From a spread of the regions, in rows or in columns, that `where` picks."""
-        groups = self.directory.labels.index
-        like = (metric_of(heading), kind_of(heading))
-        others = [x for x in self.directory.in_headings if (metric_of(x), kind_of(x)) == like]
-        regions = []
-        with suppress(CovidLabError, KeyError):  # a fault in another region is not this one's
-            ledger = self.ledger.branch()
-            found = self.dated.of(
-                groups[:: len(groups) // POLLED + 1][: is_a_place * POLLED], ledger
-            )
-            for each in others[:POLLED] if by_column else [heading]:
-                values = read_numbers(
-                    found.texts[each].tolist(), found.rows["line"].tolist(), ledger
-                )
-                rows = found.rows.assign(value=values).dropna(subset="value")
-                latest = rows.sort_values("version").groupby(["group", "date"])["value"].last()
-                regions += [own.droplevel("group") for _, own in latest.groupby("group")]
-        return kinds.custom_of(heading, regions)
 
     def _name(self, selection: Selection, counted: Counted, ledger: Ledger) -> str:
         """The region's name, or else the heading of a column that may name it, or the file's."""
@@ -123,7 +95,7 @@ class OpenFile:
         return name
 
     def _incomplete_from(
-        self, rows: pd.DataFrame, days: series.Days, ledger: Ledger
+        self, rows: pd.DataFrame, days: Days, ledger: Ledger
     ) -> pd.Timestamp | None:
         """The first of the last days, if every report since then is marked as incomplete."""
         if not self.dated.flags.size:
@@ -138,36 +110,28 @@ class OpenFile:
         return first
 
     def _receipt(
-        self, counted: Counted, days: series.Days, ledger: Ledger, more: dict, mark: int
+        self, counted: Counted, days: Days, ledger: Ledger, more: dict, mark: int
     ) -> Receipt:
-        first, last = days.daily.index[0], days.daily.index[-1]
-        rows = counted.rows
+        rows, daily = counted.rows, days.daily
         ends = (
-            rows["date"].to_numpy().astype("datetime64[D]") - np.datetime64(first.date())
-        ).astype(int) + days.shift.days
+            rows["date"].to_numpy() - (daily.index[0] - days.shift).to_numpy()
+        ) // DAY.to_numpy()
         lines, stamps = rows["line"].to_numpy(), rows["stamp"].to_numpy()
-        written = self.dated.days["text"]
         entries = []
-        for day, length in zip(
-            days.reports.index[-SHOWN:], days.reports.to_numpy()[-SHOWN:].tolist()
-        ):
-            away = np.abs(ends - (day - first).days)
+        for day, length in zip(days.reports.index[-SHOWN:], days.reports.to_numpy()[-SHOWN:]):
+            position = (day - daily.index[0]).days
+            away = np.abs(ends - position)
             own = np.flatnonzero((away == away.min()) & (away < length))
-            if len(own) and first <= day <= last:
-                texts = (
-                    []
-                    if counted.texts is None
-                    else counted.texts[rows.index.to_numpy()[own]].tolist()
-                )
-                made = days.daily.to_numpy()[: (day - first).days + 1][-length:].sum()
-                entries.append(
-                    Entry(lines[own].tolist(), written[stamps[own[0]]], texts, day, length, made)
-                )
+            if len(own) and 0 <= position < len(daily):
+                date = self.dated.days["text"][stamps[own[0]]]
+                texts = rows["text"].to_numpy()[own].tolist() if counted.heading else []
+                made = daily.to_numpy()[: position + 1][-length:].sum()
+                entries.append(Entry(lines[own].tolist(), date, texts, day, int(length), made))
 
-        told = vars(self.told) | more
-        given = {field.name: told[field.name] for field in fields(Options)}
-        given |= {"metric": counted.metric, **ledger.settled, "guess": False}
-        is_within = (ends >= -1) & (ends < len(days.daily) + 3)  # a holiday may have moved the last
+        given = (
+            vars(self.told) | more | {"metric": counted.metric, **ledger.settled, "guess": False}
+        )
+        is_within = (ends >= -1) & (ends < len(daily) + 3)  # a holiday may have moved the last
         return Receipt(
             file=self.table.name,
             rows_used=len(pd.unique(lines[is_within])),
@@ -183,22 +147,19 @@ class OpenFile:
         )
 
 
-def _check_sense(
-    days: series.Days, population: float | None, is_count: bool, ledger: Ledger
-) -> None:
+def _check_sense(days: Days, population: float | None, is_count: bool, ledger: Ledger) -> None:
     counts = days.daily.to_numpy()
     total = days.before + counts.sum()
     if is_count and population and total > population:
-        ledger.warn(
-            f"{total:,.0f} is more than all {population:,.0f} people. Check column= and kind=."
-        )
+        remedy = "Check column= and kind=."
+        ledger.warn(f"{total:,.0f} is more than all {population:,.0f} people. {remedy}")
     if counts.min() < 0:
         taken = -counts[counts < 0].sum()
         note = f"Corrections take back {taken:,.0f} in all. They were kept, as negative counts."
         ledger.note(note, is_unusual=taken > 0.02 * abs(total))
 
 
-def _versions(history: pd.DataFrame | None, days: series.Days) -> pd.DataFrame | None:
+def _versions(history: pd.DataFrame | None, days: Days) -> pd.DataFrame | None:
     if history is None:
         return None
     history = history.assign(date=history["date"] + days.shift)

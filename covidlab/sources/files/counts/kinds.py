@@ -1,17 +1,14 @@
 """New or cumulative, and count or rate: the evidence of headings, neighbours and numbers."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from covidlab.errors import Question
 from covidlab.sources.files.counts import shapes
-from covidlab.sources.files.counts.series import TRAILING, DatedNumbers
-from covidlab.sources.files.counts.spans import FEW, are_weekly, gaps
+from covidlab.sources.files.counts.shapes import TRAILING, are_weekly, gaps
 from covidlab.sources.files.decisions import DOUBTFUL, LIKELY, PROOF, Decision, Evidence, Ledger
 from covidlab.sources.files.layout.headings import kind_of, meanings, metric_of, spaced_out, words
 from covidlab.text import day_text
@@ -33,52 +30,14 @@ CEILINGS = {  # the first that the words name, and that the numbers stay within
 NO_CEILING = r"\b(change|growth|increase|excess|baseline|capacity|occupancy)\b"
 MAYBE_RATE = r"in[cz]iden|\btx\b"  # only with fractions: "tx" is short for taux, and for Texas
 NEW_OR_TOTAL = "Is each number a new count, or a running total?"
+NAMED = {"daily": "new counts", "cumulative": "a running total"}
+TAKEN = "The numbers were taken as {}. If that is wrong, pass kind=."
 ADVICE = "Pass kind='daily' for new counts, even by the week, or kind='cumulative'."
 
 
-class Custom(NamedTuple):
-    """What most of a file's regions show. A column is all of one kind, so they speak for any."""
-
-    kind: str | None = None
-    has_fractions: bool | None = None
-
-
-Poll = Callable[[str], Custom]
-"""By heading. It is called only when the words leave a doubt."""
-
-
-def custom_of(heading: str, regions: list[pd.Series]) -> Custom:
-    """Numbers that never change have no say."""
-    regions = [values for values in regions if values.nunique() > 1]
-    votes = []
-    for values in regions:
-        shown = {each.choice for each in which_kind(heading, values, values, []).evidence}
-        is_brief = shown == {"cumulative"} and len(values) < FEW  # any few numbers may rise
-        votes.append(shown.pop() if len(shown) == 1 and not is_brief else None)
-    return Custom(most(votes), most([_has_fractions(values.to_numpy()) for values in regions]))
-
-
-def most(votes: list) -> Any:
-    """What seven in ten agree on, if they are three or more."""
-    agreed = (x for x, number in Counter(votes).items() if number >= max(0.7 * len(votes), 3))
-    return next(agreed, None)
-
-
-def polled(own: Decision, heading: str, custom: Poll) -> Decision:
-    """The other regions overrule the look of one region's numbers, but not a sign of 7-day sums."""
-    shown = {each.choice for each in own.evidence}
-    is_stated = len(shown) == 1 and own.evidence[0].strength == PROOF
-    if is_stated or "7-day sum" in shown or "cumulative" not in own.choices:
-        return own
-    kind = custom(heading).kind
-    if kind not in ("daily", "cumulative") or shown == {kind}:
-        return own
-    name = "a running total" if kind == "cumulative" else "new counts"
-    note = f"The numbers were taken as {name}, like most regions'. If that is wrong, pass kind=."
-    return own._replace(evidence=[Evidence(kind, note, DOUBTFUL)])
-
-
-def which_kind(heading: str, totals: pd.Series, sums: pd.Series, hints: list[str]) -> Decision:
+def which_kind(
+    heading: str, totals: pd.Series, sums: pd.Series, hints: Sequence[str] = ()
+) -> Decision:
     """`totals` and `sums` add up the region's parts, as running totals and as new counts.
 
     hints: labels that all the rows share, such as "wk inc flu hosp".
@@ -103,11 +62,10 @@ def which_kind(heading: str, totals: pd.Series, sums: pd.Series, hints: list[str
     favoured = {each.choice for each in evidence}
     if favoured == {"daily"} and (weekly := _covers_a_week(heading, sums, hints)):
         return weekly
-    choices = ["daily", "cumulative"]
-    if "7-day sum" in favoured:
-        return Decision("kind", sentence, ["cumulative", *TRAILING, "daily"], evidence)
-    choices += TRAILING if not said and _has_every_day(sums) else []
-    return Decision("kind", sentence, choices, evidence, ADVICE)
+    choices = [*NAMED, *(TRAILING if not said and _has_every_day(sums) else [])]
+    return Decision(
+        "kind", sentence, choices, evidence, None if "7-day sum" in favoured else ADVICE
+    )
 
 
 def _wanders(values: np.ndarray) -> bool:
@@ -119,20 +77,18 @@ def _by_shape(heading: str, totals: pd.Series) -> tuple[str, list[Evidence]]:
     """The question, should it be needed, and the evidence."""
     values = totals.to_numpy()
     steps = np.diff(values)
-    note = "The numbers were taken as {}. If that is wrong, pass kind=."
-    as_new = Evidence("daily", note.format("new counts, not a running total"))
-    as_total = Evidence("cumulative", note.format("a running total, since they hardly ever fall"))
+    as_new = Evidence("daily", TAKEN.format("new counts, not a running total"))
+    as_total = Evidence("cumulative", TAKEN.format("a running total, since they hardly ever fall"))
     if not steps.any() and kind_of(heading) == "total":
         return NEW_OR_TOTAL, [as_total]
     if not steps.any() and values.any() and len(steps):
         return f"{heading!r} never changes. {NEW_OR_TOTAL}", []
     if not shapes.mostly_rises(values):
         signs = shapes.signs_of_corrections(values)
-        corrected = Evidence(
-            "cumulative", note.format("a running total with corrections"), DOUBTFUL
-        )
+        corrected = Evidence("cumulative", TAKEN.format("a corrected running total"), DOUBTFUL)
         is_sure = signs == 3 and len(values) >= shapes.SEASON
-        if kind_of(heading) == "total" and _is_standing(totals):
+        is_slow = _has_every_day(totals) and np.abs(steps).sum() < 0.06 * values.sum()
+        if kind_of(heading) == "total" and is_slow:
             note = f"{heading!r} moves as slowly as a number of people ill at present. Check it."
             as_new = Evidence("daily", note, DOUBTFUL)
         evidence = [corrected] * (signs > 1) + [as_new] * (not is_sure)
@@ -154,11 +110,7 @@ def _has_every_day(values: pd.Series) -> bool:
     return bool(len(values) > 1 and np.median(gaps(values.index)) == 1)
 
 
-def _is_standing(values: pd.Series) -> bool:
-    return _has_every_day(values) and values.diff().abs().sum() < 0.06 * values.sum()
-
-
-def _covers_a_week(heading: str, sums: pd.Series, hints: list[str]) -> Decision | None:
+def _covers_a_week(heading: str, sums: pd.Series, hints: Sequence[str]) -> Decision | None:
     """If there is any sign that a number for every day is really that day's week."""
     values = sums.to_numpy()
     if np.mean(values != 0) < 0.3 or not _has_every_day(sums):  # weekly lumps, or weekly rows
@@ -183,32 +135,28 @@ def _covers_a_week(heading: str, sums: pd.Series, hints: list[str]) -> Decision 
 
 def reconcile(
     headings: list[str], new: pd.Series, totals: pd.Series, ledger: Ledger
-) -> DatedNumbers:
-    """With both a column of new counts and one of totals, the numbers to use."""
+) -> tuple[pd.Series, str, float | None]:
+    """From new counts and totals: the numbers to use, their kind, and the total before them."""
     filled = new.reindex(new.index.union(totals.index), fill_value=0)
     # If the columns agree, each total is above the new counts' sum by the same earlier cases.
     earlier = totals.to_numpy() - filled.to_numpy().cumsum()[filled.index.get_indexer(totals.index)]
     first = totals.index[0]
     if np.ptp(earlier) < 0.5 and earlier[0] >= 0:
         if earlier[0] > 0 and filled.index[0] not in new and len(filled) > 1:
-            ledger.note(
-                f"{day_text(first)} has a total but no new count, so the counts start later."
-            )
+            ledger.note(f"{day_text(first)} has only a total, so the counts start later.")
             filled = filled.iloc[1:]
-        return DatedNumbers(filled, "daily", float(earlier[0]))
+        return filled, "daily", float(earlier[0])
 
     sentence = f"{headings[0]!r} does not add up to {headings[1]!r}."
     if not ledger.told.column and not _are_of_one_thing(headings, totals, np.ptp(earlier)):
         raise Question(f"{sentence} Which column should be read?", "column", headings)
-    kind, used = (
-        ("daily", "fuller one") if len(totals) < 0.9 * len(new) else ("cumulative", "total")
-    )
+    kind = "daily" if len(totals) < 0.9 * len(new) else "cumulative"
+    used = "fuller one" if kind == "daily" else "total"
     evidence = [Evidence(kind, f"{sentence} The {used} was used; kind= picks the other.", DOUBTFUL)]
     decision = Decision("kind", f"{sentence} Which is right?", ["cumulative", "daily"], evidence)
     if ledger.decide(decision) != "cumulative":
-        return DatedNumbers(new, "daily")
-    before = max(float(totals[first] - new[first]), 0) if first in new else None
-    return DatedNumbers(totals, "cumulative", before)
+        return new, "daily", None
+    return totals, "cumulative", max(float(totals[first] - new[first]), 0) if first in new else None
 
 
 def _are_of_one_thing(headings: list[str], totals: pd.Series, miss: float) -> bool:
@@ -223,11 +171,6 @@ def _are_of_one_thing(headings: list[str], totals: pd.Series, miss: float) -> bo
     return bool(is_near or (is_named_alike and is_a_total))
 
 
-def _has_fractions(values: np.ndarray) -> bool:
-    values = values[np.abs(values) > 0]
-    return bool(len(values) and np.mean(values % 1 != 0) > 0.5)
-
-
 def ceiling(values: np.ndarray, texts: list[str]) -> float | None:
     """The most that a rate can be, if its heading or labels say that it is a part of a whole."""
     text = " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
@@ -237,28 +180,18 @@ def ceiling(values: np.ndarray, texts: list[str]) -> float | None:
     return next((top for top in named if not (values > top).any()), None)
 
 
-def is_count(
-    heading: str, values: np.ndarray, hints: list[str], custom: Poll, ledger: Ledger
-) -> bool:
+def is_count(heading: str, hints: list[str], has_fractions: Callable, ledger: Ledger) -> bool:
     """A rate or a percentage shows in its heading, in its label, or by its fractions."""
     texts = [heading] if metric_of(heading) else [heading, *hints]
     text = " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
     is_mean = re.search(MEAN, text) or ledger.told.kind == "7-day mean"
     counts_people = metric_of(text) or re.search(r"\b(counts?|number|new|admissions)\b", text)
-    may_be_rate = re.search(MAYBE_RATE, text)
-    is_said = re.search(RATE, text)
-    if not is_said:
-        if (is_mean or counts_people) and not may_be_rate:
-            return ledger.told.is_count is not False
-        usual = custom(heading).has_fractions
-        if not (_has_fractions(values) if usual is None else usual):
-            return ledger.told.is_count is not False
-    note = (
-        f"{heading!r} was taken as a rate or a percentage. If it counts people, pass is_count=True."
-    )
-    evidence = Evidence(False, note, PROOF if is_said or may_be_rate else LIKELY)
-    question = f"{heading!r} has fractions. Does it count people?"
-    answer = ledger.decide(Decision("is_count", question, [False, True], [evidence]))
+    is_said = re.search(RATE, text) or (re.search(MAYBE_RATE, text) and has_fractions())
+    if not is_said and (is_mean or counts_people or not has_fractions()):
+        return ledger.told.is_count is not False
+    note = f"{heading!r} was taken as a rate or a percentage."
     if ledger.told.is_count is None:
-        ledger.warn(note)
-    return answer
+        ledger.warn(f"{note} If it counts people, pass is_count=True.")
+    evidence = Evidence(False, "", PROOF if is_said else LIKELY)
+    question = f"{heading!r} has fractions. Does it count people?"
+    return ledger.decide(Decision("is_count", question, [False, True], [evidence]))

@@ -1,7 +1,7 @@
 """Which column: what a table counts, and which of those things was asked for."""
 
 import re
-from itertools import chain
+from itertools import chain, product
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from covidlab.sources.files.layout.header import date_text
 from covidlab.sources.files.layout.headings import kind_of, meanings, metric_of, strangeness, words
 from covidlab.sources.files.options import several
 from covidlab.sources.files.parsing.dates import is_date
-from covidlab.sources.files.parsing.numbers import is_blank, is_number, rough_sizes
+from covidlab.sources.files.parsing.numbers import is_blank, rough_sizes
 from covidlab.sources.files.parsing.weeks import is_week_heading
 from covidlab.sources.files.rows.row_dates import Dated
 from covidlab.sources.names import plain
@@ -33,12 +33,12 @@ Measures = dict[str, np.ndarray]
 """For each thing counted, its cell in each of the region's rows."""
 
 
-def find_measures(found: Dated, labels: pd.DataFrame, ledger: Ledger) -> Measures:
+def find_measures(found: Dated, ledger: Ledger) -> Measures:
     """A measure for each column of numbers, or for each value of a column such as "variable"."""
     headings = list(chain(*heads.count_columns(list(found.texts), "cases")))
     if not headings or any(map(metric_of, headings)):
         return found.texts
-    for column in labels.to_numpy()[found.rows["group"]].T:
+    for column in found.labels.to_numpy()[found.rows["group"]].T:
         names = [name for name in dict.fromkeys(column) if name]
         if not _are_measures(names):
             continue
@@ -46,11 +46,9 @@ def find_measures(found: Dated, labels: pd.DataFrame, ledger: Ledger) -> Measure
         if _follow_each_other(column, found.rows["date"]) and not is_asked_for:
             ledger.warn(f"What is counted changes along the way: {listed(names)}. All were read.")
             continue
-        split = {}
-        for name, heading in [(name, heading) for name in names for heading in headings]:
-            title = f"{name} {heading}" if len(headings) > 1 else name
-            split[title] = np.where(column == name, found.texts[heading], "")
-        return split
+        titles = {heading: f" {heading}" * (len(headings) > 1) for heading in headings}
+        pairs = product(names, headings)
+        return {x + titles[y]: np.where(column == x, found.texts[y], "") for x, y in pairs}
     return found.texts
 
 
@@ -69,8 +67,9 @@ def _follow_each_other(names: np.ndarray, dates: pd.Series) -> bool:
     return seldom_meet and len({metric_of(name) == "deaths" for name in set(names)}) == 1
 
 
-def choose_metric(filled: list[str], file_name: str, layout: Layout, ledger: Ledger) -> str:
+def choose_metric(every: Measures, file_name: str, layout: Layout, ledger: Ledger) -> str:
     """Cases or deaths: as the user says, or by the column, the file's name or its title."""
+    filled = [name for name, texts in every.items() if any(texts)] or list(every)
     metric, column = ledger.told.metric, " ".join(several(ledger.told.column))
     about = metric_of(column) or metric_of(file_name) or metric_of(layout.title)
     if metric and about not in (None, metric) and filled == ["counts"] and not column:
@@ -78,10 +77,8 @@ def choose_metric(filled: list[str], file_name: str, layout: Layout, ledger: Led
             f"By its name or title, {file_name} counts {about}. "
             f"Pass metric={about!r}, or column='counts' if they are {metric} after all."
         )
-    has_only_deaths = "deaths" in map(metric_of, filled) and not heads.count_columns(
-        filled, "cases"
-    )
-    usual = "deaths" if has_only_deaths else "cases"
+    has_cases = "deaths" not in map(metric_of, filled) or heads.count_columns(filled, "cases")
+    usual = "cases" if has_cases else "deaths"
     return metric or (about if about and (column or len(filled) == 1) else usual)
 
 
@@ -120,11 +117,9 @@ def choose_columns(
 
     if asked := several(ledger.told.column):
         by_name = {plain(name): name for name in [ROWS, *filled[::-1]]}
-        for name in asked:
-            if plain(name) not in by_name:
-                raise _ask(
-                    f"There are no counts under {name!r}.{suggestion(name, filled)}", menu([])
-                )
+        if unknown := [name for name in asked if plain(name) not in by_name]:
+            hint = suggestion(unknown[0], filled)
+            raise _ask(f"There are no counts under {unknown[0]!r}.{hint}", menu([]))
         return [x if x in filled else by_name[plain(x)] for x in asked if x != ROWS or x in filled]
 
     sentence = "This may be a list of patients. Should its rows be counted, or a column read?"
@@ -137,9 +132,7 @@ def choose_columns(
     if not groups:
         raise _ask(f"No column holds {metric} for this region.", menu([]))
     chosen = sorted((group[0] for group in groups), key=lambda x: NEWEST_FIRST.index(kind_of(x)))
-    differ = any(
-        (measures[each] != measures[group[0]]).any() for group in groups for each in group[1:]
-    )
+    differ = any((measures[x] != measures[first]).any() for first, *rest in groups for x in rest)
     if len(groups) > 2 or differ:
         raise _ask(f"The {metric} could be in several columns.", menu(list(chain(*groups))))
     if larger := _larger_and_unknown(groups[0][0], measures, countable):
@@ -155,12 +148,10 @@ def choose_columns(
 def _rank(name: str, measures: Measures, rows: pd.DataFrame, metric: str, is_late: bool) -> tuple:
     """For a menu. A total that wanders up and down is of those who are ill at present."""
     kind = kind_of(name)
-    sizes = _sizes(measures[name][np.argsort(rows["date"].to_numpy(), kind="stable")])
+    sizes = rough_sizes(measures[name][np.argsort(rows["date"].to_numpy(), kind="stable")])
     is_standing = kind == "total" and metric_of(name) and retreat(sizes) > 0.25
-    is_other = (
-        metric_of(name) != metric,
-        bool(metric_of(name) or meanings(name) & {"other", "date"}),
-    )
+    is_known = bool(metric_of(name) or meanings(name) & {"other", "date"})
+    is_other = metric_of(name) != metric, is_known
     return is_other, bool(is_standing), is_late, heads.oddness(name), NEWEST_FIRST.index(kind)
 
 
@@ -211,13 +202,9 @@ def _larger_and_unknown(heading: str, measures: Measures, countable: list[str]) 
     return [name for name in unknown if _amount(measures[name]) > 2 * _amount(measures[heading])]
 
 
-def _sizes(texts: np.ndarray) -> np.ndarray:
-    return rough_sizes([text for text in texts if is_number(text)])
-
-
 def _amount(texts: np.ndarray) -> float:
     """How much a column counts: its rise if it never falls, or else its sum. Fractions count 0."""
-    sizes = pd.Series(_sizes(texts))
+    sizes = pd.Series(rough_sizes(texts))
     if sizes.empty or (sizes % 1).any():
         return 0.0
     is_total = sizes.is_monotonic_increasing or sizes.is_monotonic_decreasing

@@ -1,6 +1,5 @@
 """One value for each date and each part of the region: each province, age group or the like."""
 
-from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from covidlab.sources.files.layout.header import date_text
 from covidlab.sources.files.layout.headings import is_whole, meanings, words
 from covidlab.sources.files.parsing.dates import is_date
 from covidlab.sources.files.parsing.weeks import is_week_heading
+from covidlab.sources.files.rows.row_dates import Dated
 from covidlab.text import day_text
 
 MOST_CELLS = 5_000_000  # in a table of dates and parts that is mostly empty
@@ -29,16 +29,6 @@ class Parts(NamedTuple):
     """Whether there were too many parts to keep apart, as running totals would need."""
 
 
-class Labelling(NamedTuple):
-    """What the table's other columns say about its rows."""
-
-    labels: pd.DataFrame
-    """By group."""
-    places: list[str]
-    numbers: dict[str, np.ndarray]
-    """The columns of numbers, by the position of each row. One of them may be a code."""
-
-
 def numbered(rows: pd.DataFrame, labels: pd.DataFrame, headings: list[str]) -> np.ndarray:
     """A number for each row, the same where its labels under these headings are the same."""
     groups, positions = np.unique(rows["group"], return_inverse=True)
@@ -48,7 +38,7 @@ def numbered(rows: pd.DataFrame, labels: pd.DataFrame, headings: list[str]) -> n
 
 
 def one_per_day(
-    rows: pd.DataFrame, labelling: Labelling, is_count: bool, is_list: bool, ledger: Ledger
+    rows: pd.DataFrame, found: Dated, is_count: bool, is_list: bool, ledger: Ledger
 ) -> Parts:
     """`rows` has the columns line, group, date and value. In a list, each is a patient or two."""
     dates = pd.DatetimeIndex(rows["date"].to_numpy())
@@ -57,14 +47,14 @@ def one_per_day(
         table = pd.DataFrame(rows["value"].to_numpy(), dates)
         return Parts(table if is_sorted else table.sort_index(), rows)
 
-    labels, duplicates = labelling.labels, ledger.told.duplicates
+    labels, duplicates = found.labels, ledger.told.duplicates
     if duplicates is None and not is_list and rows["value"].max() > 1:  # or they may be two people
         rows = _without_repeats(rows, labels, ledger)
-    splitting = _splitting(rows, labelling, ledger)
+    splitting = _splitting(rows, found, ledger)
     rows = rows.assign(part=numbered(rows, labels, splitting))
     if rows.duplicated(["part", "date"]).any():
         if duplicates is None:
-            raise _question(rows, labelling, ledger)
+            raise _question(rows, found, ledger)
         ledger.note(f"Where a day has several values, the {duplicates} was taken.")
     if duplicates in ("first", "last"):
         keep: Literal["first", "last"] = "first" if duplicates == "first" else "last"
@@ -93,11 +83,11 @@ def one_per_day(
     return Parts(table, used, is_scattered)
 
 
-def _splitting(rows: pd.DataFrame, labelling: Labelling, ledger: Ledger) -> list[str]:
+def _splitting(rows: pd.DataFrame, found: Dated, ledger: Ledger) -> list[str]:
     """The labels that tell parts apart: places, groups, and any with a value that sums the rest."""
-    labels, duplicates = labelling.labels, ledger.told.duplicates
+    labels, duplicates = found.labels, ledger.told.duplicates
     known = [x for x in labels.columns if "group" in meanings(x) or is_listed(x, ledger)]
-    known = [x for x in labels.columns if x in known or x in labelling.places]
+    known = [x for x in labels.columns if x in known or x in found.places]
     keys = rows[["date", "group"]].assign(part=numbered(rows, labels, known))
     clashing = keys[keys.duplicated(["date", "part"], keep=False)]
     if duplicates in ("first", "last") or clashing.empty:
@@ -132,22 +122,26 @@ def _is_tier(heading: str) -> bool:
     return bool(own & {"level", "tier"} or ("type" in own and "place" in meanings(heading)))
 
 
-def _question(rows: pd.DataFrame, labelling: Labelling, ledger: Ledger) -> Question:
+def _question(rows: pd.DataFrame, found: Dated, ledger: Ledger) -> Question:
     """If a column tells the rows apart, adding them up or taking one blindly could be wrong."""
     date, part = rows[rows.duplicated(["part", "date"])].iloc[0][["date", "part"]]
     pair = rows[(rows["date"] == date) & (rows["part"] == part)][:2]
     both = [f"{value:,.10g} on line {line}" for value, line in zip(pair["value"], pair["line"])]
     sentence = f"{day_text(date)} has two values, {' and '.join(both)}."
-    columns = labelling.labels.loc[rows["group"]].set_axis(rows.index)
+    columns = found.labels.loc[rows["group"]].set_axis(rows.index)
     most_on_a_date = rows["date"].value_counts().max()
-    for heading, texts in labelling.numbers.items():
+    for heading, texts in found.beside.items():
         # The same few numbers come round on each date in codes, and not in counts.
         if rows["date"].nunique() > 2 and len(set(texts[rows.index])) <= most_on_a_date:
             columns[heading] = texts[rows.index]
-    for choice in _numbered_weeks(labelling.numbers, pair.index):
-        if ledger.told.date_column is None:
-            sentence += " They are in different weeks. Should the weeks' numbers date the rows?"
-            return Question(sentence, "date_column", [choice], ADVICE.format(choice))
+    years = [heading for heading in found.beside if "year" in meanings(heading)]
+    for week in filter(is_week_heading, [] if ledger.told.date_column else found.beside):
+        for names in [[week], *([year, week] for year in years)]:
+            weeks = {date_text(names, [found.beside[x][row] for x in names]) for row in pair.index}
+            if len(weeks) > 1 and all(map(is_date, weeks)):
+                sentence += " They are in different weeks. Should the weeks' numbers date the rows?"
+                choice = names if names[1:] else week
+                return Question(sentence, "date_column", [choice], ADVICE.format(choice))
     are_people = (rows["value"] == 1).mean() > 0.5  # whose labels all differ, and all count
     for name, values in columns.items():
         recur = len(values) <= 4 or values.value_counts().median() > 1  # unlike remarks
@@ -156,13 +150,3 @@ def _question(rows: pd.DataFrame, labelling: Labelling, ledger: Ledger) -> Quest
             return Question(f"{sentence} Which {name!r} is wanted?", "where", choices)
     sentence += " Should they be added up, or is the first or the last right?"
     return Question(sentence, "duplicates", ["sum", "first", "last"])
-
-
-def _numbered_weeks(numbers: dict[str, np.ndarray], pair: pd.Index) -> Iterator[str | list[str]]:
-    """Each `date_column` by which these two rows are in different weeks."""
-    years = [heading for heading in numbers if "year" in meanings(heading)]
-    for week in filter(is_week_heading, numbers):
-        for headings in [[week], *([year, week] for year in years)]:
-            texts = {date_text(headings, [numbers[x][row] for x in headings]) for row in pair}
-            if len(texts) > 1 and all(map(is_date, texts)):
-                yield headings if headings[1:] else week

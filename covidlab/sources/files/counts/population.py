@@ -4,24 +4,24 @@ import numpy as np
 import pandas as pd
 
 from covidlab.sources import bundled
-from covidlab.sources.files.counts.parts import Labelling
 from covidlab.sources.files.decisions import Ledger
 from covidlab.sources.files.layout.headings import meanings, words
 from covidlab.sources.files.parsing.numbers import is_number, rough_sizes
 from covidlab.sources.files.rows.regions import known_places
+from covidlab.sources.files.rows.row_dates import Dated
 from covidlab.sources.names import place_key
 
 LOCAL_WORDS = {"county", "admin", "city", "district"}
 
 
 def find_population(
-    rows: pd.DataFrame, labelling: Labelling, name: str, heading: str, ledger: Ledger
+    rows: pd.DataFrame, found: Dated, name: str, heading: str, ledger: Ledger
 ) -> float | None:
     """`rows` are those that were counted. `heading` is that of the column that `name` stands in."""
-    for title, texts in labelling.numbers.items():
+    for title, texts in found.beside.items():
         own = meanings(title)
         holds_people = "population" in own and not own & {"derived", "cases", "deaths"}
-        if holds_people and (people := _people(rows, labelling.labels, texts)):
+        if holds_people and (people := _people(rows, found.labels, texts)):
             return people
     # A county or a state may share its name with a country, and must not be given its people.
     known = known_places().get(place_key(name))

@@ -1,6 +1,6 @@
 """From dated numbers, new or cumulative, weekly or gappy, to one count for every day."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,30 +8,12 @@ import pandas as pd
 from covidlab.cases import WEEK, is_reported_weekly
 from covidlab.errors import CovidLabError
 from covidlab.sources.files.counts import spans
-from covidlab.sources.files.counts.spans import DAY, are_weekly, gaps
+from covidlab.sources.files.counts.counting import Counted
+from covidlab.sources.files.counts.habits import Habits
+from covidlab.sources.files.counts.shapes import FEW, TRAILING, are_weekly, gaps
+from covidlab.sources.files.counts.spans import DAY
 from covidlab.sources.files.decisions import DOUBTFUL, PROOF, Decision, Evidence, Ledger
 from covidlab.text import day_text, listed
-
-TRAILING = ("7-day sum", "7-day mean")
-
-
-class DatedNumbers(NamedTuple):
-    values: pd.Series
-    kind: str
-    before: float | None = None
-    """The total before the first value, if the file says."""
-
-
-class Setting(NamedTuple):
-    """What else bears on a region's numbers."""
-
-    is_count: bool
-    is_full: bool
-    """Whether a date with no count is known to have had no case."""
-    week_evidence: list[Evidence] | None
-    habits: spans.Survey
-    may_run_on: bool
-    """Whether the file goes on after it."""
 
 
 class Days(NamedTuple):
@@ -44,81 +26,72 @@ class Days(NamedTuple):
     """From a date in the file to that last day."""
 
 
-def every_day(numbers: DatedNumbers, setting: Setting, ledger: Ledger) -> Days:
+def every_day(counted: Counted, habits: Habits, ledger: Ledger) -> Days:
     """Daily counts with no day missing. A week's count is shared evenly between its days."""
-    values, kind, before = numbers
+    kind, before = counted.kind, counted.before
     start, end = ledger.told.start, ledger.told.end
-    values = _or_refuse(values[values.index <= end], ledger) if end else values
+    values = _between(counted.values, None, end, ledger)
     if kind in TRAILING:
         ledger.note(f"Each number is a {kind}, so every seventh was used, back from the last.")
         values = values[(values.index[-1] - values.index).days % WEEK == 0]
         values = values * WEEK if kind == "7-day mean" else values
-    resumed = (
-        None if start else spans.resumption(values, kind, setting.is_full, setting.habits, ledger)
-    )
-    since = start - (WEEK - 1) * DAY if start else resumed
-    recent = _or_refuse(values[values.index >= since], ledger) if since else values
-    period = WEEK if kind in TRAILING else _period(recent, setting, ledger)
-    step = WEEK if period == WEEK else 1
-    shift = _shift(setting, kind, ledger) if step == WEEK else 0 * DAY
+    resumed = None if start else spans.resumption(values, kind, counted.is_full, habits, ledger)
+    recent = _between(values, start - (WEEK - 1) * DAY if start else resumed, None, ledger)
+    period = WEEK if kind in TRAILING else _period(recent, habits, ledger)
+    step, shift = WEEK if period == WEEK else 1, 0 * DAY
     if step == WEEK:
+        shift = _shift(habits.dated.week_evidence, kind, ledger)
         ledger.note("The counts are weekly. Each was shared evenly between its days.")
         values = _on_one_weekday(values, recent, kind, ledger).shift(shift.days, "D")
-        values = _or_refuse(values[values.index <= end], ledger) if end else values
+        values = _between(values, None, end, ledger)
     if resumed:
         after = values.index[values.index >= resumed + shift - 3 * DAY][0]
         start = _after_gap(values.index, after, step, kind, ledger)
 
     if kind == "cumulative":
         totals = _across_seasons(values, ledger) if step == WEEK else values
+        skipped = 0
         if before is None:
             before = 0.0 if resumed else spans.first_total(totals, step, ledger)
             skipped = int(before != 0 and len(totals) > 1)  # such a total is no day's own count
-        else:
-            skipped = 0
         new = totals.diff().fillna(totals.iloc[0] - before)[skipped:]
-        lengths = np.append(step, gaps(totals.index))[skipped:]
+        reports = pd.Series(np.append(step, gaps(totals.index))[skipped:], new.index)
         if missing := _missing(values[start:], step):
             ledger.note(f"{missing} a share of the next rise in the total.")
     elif period == "month":
         new = values.groupby(pd.DatetimeIndex(values.index) + pd.offsets.MonthEnd(0)).sum()
-        lengths = pd.DatetimeIndex(new.index).days_in_month.to_numpy()
+        reports = new.index.to_series().dt.days_in_month
     else:
-        new = _with_gaps_filled(values, step, start, setting, ledger)
-        lengths = np.full(len(new), step)
+        new = _with_gaps_filled(values, step, start, counted, habits, ledger)
+        reports = pd.Series(step, new.index)
 
-    daily = _shared(new, lengths)
-    days = Days(daily, before or 0.0, step, pd.Series(lengths, new.index), shift)
-    if start:
-        earlier = daily[daily.index < start].sum()
-        days = days._replace(daily=_or_refuse(daily[start:], ledger), before=days.before + earlier)
+    daily = _shared(new, reports.to_numpy())
+    before = (before or 0.0) + (daily[daily.index < start].sum() if start else 0)
+    days = Days(_between(daily, start, None, ledger), before, step, reports, shift)
     if step == 1 and ledger.told.step in (None, WEEK):
         days = _without_weekly_lumps(days, ledger)
-    was_cut = end and kind == "cumulative" and numbers.values.index[-1] > end
-    if setting.is_count and (setting.may_run_on or end) and not was_cut:
-        last = spans.last_day(new, step, shift, setting.habits, ledger)
-        silent = (
-            (last - days.daily.index[-1]).days // days.step * days.step * (last > new.index[-1])
-        )
-        dates = pd.date_range(days.daily.index[0], periods=len(days.daily) + silent)
+    file_goes_on = counted.values.index[-1] < habits.dated.last and ledger.told.as_of is None
+    was_cut = end and kind == "cumulative" and counted.values.index[-1] > end
+    if counted.is_count and (file_goes_on or end) and not was_cut:
+        last = spans.last_day(new, step, shift, habits, ledger)
+        silent = (last - days.daily.index[-1]).days if last > new.index[-1] else 0
+        length = len(days.daily) + silent - silent % days.step
+        dates = pd.date_range(days.daily.index[0], periods=length)
         days = days._replace(daily=days.daily.reindex(dates, fill_value=0.0))
     return days
 
 
-def _or_refuse(values: pd.Series, ledger: Ledger) -> pd.Series:
-    if values.empty:
-        given = [
-            f"{x}={day_text(day)}" for x in ("start", "end") if (day := getattr(ledger.told, x))
-        ]
-        raise CovidLabError(f"No counts are left by {' and '.join(given)}. Choose a wider span.")
-    return values
+def _between(values: pd.Series, first: Any, last: Any, ledger: Ledger) -> pd.Series:
+    """Either day may be None. Only the user's start or end can leave nothing."""
+    if len(left := values.loc[first:last]):
+        return left
+    given = [f"{x}={day_text(day)}" for x in ("start", "end") if (day := getattr(ledger.told, x))]
+    raise CovidLabError(f"No counts are left by {' and '.join(given)}. Choose a wider span.")
 
 
-def _period(values: pd.Series, setting: Setting, ledger: Ledger) -> int | str:
+def _period(values: pd.Series, habits: Habits, ledger: Ledger) -> int | str:
     """The days that each row covers. A few dates with cases say less than the whole file does."""
-    dates = values.index
-    if len(dates) < spans.FEW and spans.is_quiet(values, setting.habits):
-        dates = setting.habits().dates
+    dates = habits.dates if len(values) < FEW and spans.is_quiet(values, habits) else values.index
     days = gaps(dates)
     if ledger.told.step is not None:
         has_lumps = ledger.told.step == WEEK and len(days) and np.median(days) < 4
@@ -126,12 +99,12 @@ def _period(values: pd.Series, setting: Setting, ledger: Ledger) -> int | str:
     if len(days) > 1 and days.min() >= 28:
         sentence = "These look like monthly counts, which forecast poorly. Share them between days?"
         return ledger.decide(Decision("step", sentence, ["month", 1]))
-    return WEEK if are_weekly(dates) or (setting.week_evidence is None and not len(days)) else 1
+    is_numbered = habits.dated.week_evidence is None
+    return WEEK if are_weekly(dates) or (is_numbered and not len(days)) else 1
 
 
-def _shift(setting: Setting, kind: str, ledger: Ledger) -> pd.Timedelta:
+def _shift(evidence: list[Evidence] | None, kind: str, ledger: Ledger) -> pd.Timedelta:
     """From a week's date to its last day."""
-    evidence = setting.week_evidence
     if not evidence:
         return 0 * DAY
     if kind != "daily":  # a total, or a sum of seven days, is customarily dated by its last day
@@ -147,10 +120,9 @@ def _after_gap(
 ) -> pd.Timestamp:
     earlier = dates[dates < after]
     sentence = f"There are no counts between {day_text(earlier[-1])} and {day_text(after)}."
-    note = f"{sentence} They start after that gap; start= would keep the {len(earlier):,} earlier."
+    taken = f"They start after that gap; start= would keep the {len(earlier):,} earlier."
     first = after + DAY if kind == "cumulative" else after - (step - 1) * DAY
-    days = [first, dates[0] - (step - 1) * DAY]
-    return spans.decide_day("start", sentence, days, Evidence(None, note, DOUBTFUL), ledger)
+    return spans.decide_day("start", sentence, [first, dates[0] - (step - 1) * DAY], ledger, taken)
 
 
 def _missing(values: pd.Series, step: int) -> str:
@@ -161,27 +133,25 @@ def _missing(values: pd.Series, step: int) -> str:
 
 
 def _with_gaps_filled(
-    new: pd.Series, step: int, start: pd.Timestamp | None, setting: Setting, ledger: Ledger
+    new: pd.Series, step: int, start: Any, counted: Counted, habits: Habits, ledger: Ledger
 ) -> pd.Series:
     """A date with no count had no cases, or else no report. Only in the first case is it 0."""
     every = new.asfreq(f"{step}D")
-    missing = _missing(new[start:], step)
-    line = spans.across_gaps(every, WEEK // step, setting.is_count)[start:].dropna()
-    if not missing and line.empty:
+    if not every[start:].hasnans:
         return new
-    means_none = setting.is_full or (setting.is_count and spans.omits_zeros(new, setting.habits))
+    line = spans.across_gaps(every, WEEK // step, counted.is_count)[start:].dropna()
+    means_none = counted.is_full or (counted.is_count and spans.omits_zeros(new, habits))
     # A file that writes its zeros would have written these. In any other, 0 must be unlikely.
-    is_unknown = not setting.is_count or (new == 0).any() or (line - 1).sum() >= 5
+    is_unknown = not counted.is_count or (new == 0).any() or (line - 1).sum() >= 5
     choices = ["line", "zero"] if line.any() and is_unknown and not means_none else ["zero", "line"]
     question = "Some dates have no count. Were there no cases, or is the number unknown?"
-    if ledger.decide(Decision("missing", question, choices, [Evidence(choices[0])])) == "line":
+    taken = ledger.decide(Decision("missing", question, choices, [Evidence(choices[0])]))
+    if taken == "line" and len(line):
         every = every.fillna(line)
-        added = f", which adds {line.sum():,.0f}" * setting.is_count
-        ledger.warn(
-            f"Weeks with no count were put between their neighbours{added}: "
-            f"{listed(map(day_text, line.index[:: WEEK // step]), 3)}. If they had no cases, pass "
-            "missing='zero'." * bool(len(line))
-        )
+        added = f", which adds {line.sum():,.0f}" * counted.is_count
+        days = listed(map(day_text, line.index[:: WEEK // step]), 3)
+        note = f"Weeks with no count were put between their neighbours{added}: {days}."
+        ledger.warn(f"{note} If they had no cases, pass missing='zero'.")
     if missing := _missing(every.dropna()[start:], step):
         note = f"{missing} a count of 0, the last on {day_text(every.index[every.isna()][-1])}."
         ledger.note(note, is_unusual=not means_none)

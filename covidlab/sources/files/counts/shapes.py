@@ -1,10 +1,31 @@
-"""What numbers look like when no heading speaks: a running total, or a sum of seven days."""
+"""What numbers look like when no heading speaks: weekly, a running total, or a 7-day sum."""
 
 import numpy as np
+import pandas as pd
 
 from covidlab.cases import WEEK
 
 SEASON = 26  # weeks; new counts never rise for so long on end
+FEW = 8  # reports, which are too few to show a habit
+TRAILING = ("7-day sum", "7-day mean")
+
+
+def gaps(dates: pd.Index) -> np.ndarray:
+    """In days."""
+    return np.diff(dates.to_numpy().astype("datetime64[D]")).astype(int)
+
+
+def are_weekly(dates: pd.Index) -> bool:
+    """Whether dates are whole weeks apart, but for a few that a holiday moved."""
+    days = gaps(dates)
+    if len(days) and not (days % WEEK).any():
+        return True
+    return bool(len(days) > 3 and days.min() > 3 and np.median(days) == WEEK)
+
+
+def has_fractions(values: np.ndarray) -> bool:
+    values = values[np.abs(values) > 0]
+    return bool(len(values) and np.mean(values % 1 != 0) > 0.5)
 
 
 def retreat(values: np.ndarray) -> float:
@@ -76,9 +97,9 @@ def is_as_smooth_as_a_week(values: np.ndarray) -> bool:
 
 def is_in_sevenths(values: np.ndarray) -> bool:
     """As a mean of seven whole numbers is. A week that was shared out evenly stays level."""
-    has_fractions = np.sum(np.abs(values - values.round()) > 0.05) >= 5
+    are_broken = np.sum(np.abs(values - values.round()) > 0.05) >= 5
     are_sevenths = (np.abs(WEEK * values - (WEEK * values).round()) < 0.36).all()
-    return bool(has_fractions and are_sevenths and np.mean(np.diff(values) != 0) > 0.5)
+    return bool(are_broken and are_sevenths and np.mean(np.diff(values) != 0) > 0.5)
 
 
 def echoes_after_a_week(values: np.ndarray) -> bool:

@@ -1,85 +1,36 @@
 """Where a series starts and ends: old gaps, a first total, and a region that has gone quiet."""
 
-from collections.abc import Callable
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK
-from covidlab.errors import Question
-from covidlab.sources.files.decisions import DOUBTFUL, Decision, Evidence, Ledger
-from covidlab.sources.files.parsing.numbers import is_number
-from covidlab.sources.files.rows.row_dates import DatedTable
+from covidlab.sources.files.counts.habits import Habits
+from covidlab.sources.files.counts.shapes import FEW, are_weekly, gaps
+from covidlab.sources.files.decisions import DOUBTFUL, LIKELY, Decision, Evidence, Ledger
 from covidlab.text import day_text
 
 DAY = pd.Timedelta(days=1)
 YEAR = 366  # days
-FEW = 8  # reports, which are too few to show a habit
 
 
-class Habits(NamedTuple):
-    """How the whole file reports, whatever the region."""
-
-    dates: pd.DatetimeIndex
-    """Up to the last that has a number."""
-    has_zeros: bool
-    has_holes: bool
-
-
-Survey = Callable[[], Habits]
-"""Called only when a region's own rows leave a doubt."""
-
-
-def survey(dated: DatedTable, heading: str | None) -> Habits:
-    """From the latest rows, and a spread of the others."""
-    is_wide = dated.table.layout.wide
-    rows = dated.rows if is_wide else dated.rows.dropna(subset="date").sort_values("date")
-    some = 100 if is_wide else 3000
-    sample = pd.concat([rows[:: len(rows) // some + 1], rows[-some:]])
-    found = dated.with_numbers(sample, rows[:0])
-    usual = next(iter(found.texts.values())) if heading else ["1"] * len(found.rows)
-    texts = pd.Series(found.texts.get(str(heading), usual))
-    has_number = texts.map(is_number)
-    dates = pd.DatetimeIndex(dated.days["date"].dropna().unique()).sort_values()
-    dates = dates[~(dates > found.rows["date"][has_number].max())]
-    is_hole = ~has_number
-    if not is_wide:
-        places = pd.Series(dates.searchsorted(rows["date"]), rows.index)
-        is_hole = pd.concat([is_hole, places.groupby(rows["group"]).diff() > 1])
-    return Habits(dates, texts.str.fullmatch(r"0([.,]0*)?").mean() > 0.01, is_hole.mean() >= 0.1)
-
-
-def gaps(dates: pd.Index) -> np.ndarray:
-    """In days."""
-    return np.diff(dates.to_numpy().astype("datetime64[D]")).astype(int)
-
-
-def are_weekly(dates: pd.Index) -> bool:
-    """Whether dates are whole weeks apart, but for a few that a holiday moved."""
-    days = gaps(dates)
-    if len(days) and not (days % WEEK).any():
-        return True
-    return bool(len(days) > 3 and days.min() > 3 and np.median(days) == WEEK)
-
-
-def omits_zeros(new: pd.Series, habits: Survey) -> bool:
+def omits_zeros(new: pd.Series, habits: Habits) -> bool:
     """Whether only dates with cases have a number, so that silence means none."""
     if (new == 0).any() or (new.min() > 2 and _is_busy(new)):
         return False
     has_holes = np.sum(gaps(new.index) > (WEEK if are_weekly(new.index) else 1)) >= len(new) / 10
     if has_holes and len(new) >= FEW:
         return True
-    is_rare = len(new) < min(FEW, len(habits().dates) / 4)
-    return not habits().has_zeros and (habits().has_holes or is_rare)
+    is_rare = len(new) < min(FEW, len(habits.dates) / 4)
+    return not habits.has_zeros and (habits.has_holes or is_rare)
 
 
 def _is_busy(new: pd.Series) -> bool:
     return new.tail(5).median() > 20
 
 
-def is_quiet(new: pd.Series, habits: Survey) -> bool:
+def is_quiet(new: pd.Series, habits: Habits) -> bool:
     """Whether silence means none, and the last counts are small enough to be followed by none."""
     return not _is_busy(new) and omits_zeros(new, habits)
 
@@ -104,7 +55,7 @@ def across_gaps(every: pd.Series, week: int, is_count: bool) -> pd.Series:
 
 
 def resumption(
-    values: pd.Series, kind: str, is_full: bool, habits: Survey, ledger: Ledger
+    values: pd.Series, kind: str, is_full: bool, habits: Habits, ledger: Ledger
 ) -> pd.Timestamp | None:
     """The first date after the last gap that is too long to fill."""
     dates = values.index
@@ -115,7 +66,7 @@ def resumption(
     for i in long_gaps[::-1]:
         last, resumed = dates[i], dates[i + 1]
         inside = slice(last + 2 * WEEK * DAY, resumed - 2 * WEEK * DAY)
-        if means_none and (lengths[i] <= YEAR or habits().dates.to_series()[inside].size):
+        if means_none and (lengths[i] <= YEAR or habits.dates.to_series()[inside].size):
             continue
         if lengths[i] > YEAR:
             _ask_about_strays(dates, i, ledger)
@@ -129,29 +80,23 @@ def resumption(
 
 def _ask_about_strays(dates: pd.Index, i: int, ledger: Ledger) -> None:
     """A lone date that is far from the rest, at the end or with a hole to fit, may be mistyped."""
-    sentence = (
-        f"The dates jump from {day_text(dates[i])} to {day_text(dates[i + 1])}, "
-        "perhaps by a mistyped year."
-    )
-    if len(dates) - i <= 3 < i + 2 and ledger.told.end is None:
-        raise Question(f"{sentence} Where should the counts end?", "end", _texts(dates[[i, -1]]))
+    jump = f"from {day_text(dates[i])} to {day_text(dates[i + 1])}"
+    sentence = f"The dates jump {jump}, perhaps by a mistyped year."
+    if len(dates) - i <= 3 < i + 2:
+        decide_day("end", sentence, [dates[i], dates[-1]], ledger)
     holes = pd.date_range(dates[i + 1], dates[-1]).difference(list(dates)).strftime("%d %m")
     if i == 0 and np.median(gaps(dates[1:]).tolist() or 0) == 1 and f"{dates[0]:%d %m}" in holes:
-        raise Question(f"{sentence} Where should the counts start?", "start", _texts(dates[[1, 0]]))
-
-
-def _texts(days: pd.Index | list[pd.Timestamp]) -> list[str]:
-    return list(dict.fromkeys(day.date().isoformat() for day in days))
+        decide_day("start", sentence, [dates[1], dates[0]], ledger)
 
 
 def decide_day(
-    argument: str, sentence: str, days: list[pd.Timestamp], evidence: Evidence, ledger: Ledger
+    argument: str, sentence: str, days: list, ledger: Ledger, taken: str = "", how: str = DOUBTFUL
 ) -> pd.Timestamp:
-    """The start or the end. The evidence is for the first of `days`."""
-    choices = _texts(days)
+    """The start or the end. It is asked for, unless a note says why the first day is `taken`."""
+    choices = list(dict.fromkeys(day.date().isoformat() for day in days))
     question = f"{sentence} Where should the counts {argument}?"
-    for_first = evidence._replace(choice=choices[0])
-    return pd.Timestamp(ledger.decide(Decision(argument, question, choices, [for_first])))
+    evidence = [Evidence(choices[0], f"{sentence} {taken}", how)] if taken else []
+    return pd.Timestamp(ledger.decide(Decision(argument, question, choices, evidence)))
 
 
 def first_total(totals: pd.Series, step: int, ledger: Ledger) -> float:
@@ -163,21 +108,20 @@ def first_total(totals: pd.Series, step: int, ledger: Ledger) -> float:
     days = [date + DAY, date - (step - 1) * DAY]
     is_small = len(totals) == 1 or first <= np.diff(totals.to_numpy()[:8]).max()
     taken = "That was taken as new." if is_small else "The new counts start on the next day."
-    evidence = Evidence(None, f"{sentence} {taken}")
-    start = decide_day("start", sentence, days[::-1] if is_small else days, evidence, ledger)
+    start = decide_day("start", sentence, days[::-1] if is_small else days, ledger, taken, LIKELY)
     if start == days[1] and not is_small:
         ledger.warn(f"{sentence} Since the counts start there, all of it was taken as new.")
     return 0.0 if is_small or start == days[1] else first
 
 
 def last_day(
-    new: pd.Series, step: int, shift: pd.Timedelta, habits: Survey, ledger: Ledger
+    new: pd.Series, step: int, shift: pd.Timedelta, habits: Habits, ledger: Ledger
 ) -> pd.Timestamp:
     """A quiet region runs on with zeros to the end of its file. One that stopped reporting ends."""
     own, end = new.index[-1], ledger.told.end
     if end is not None and end < own + step * DAY:
         return own
-    files = max(habits().dates[-1] + shift, own)
+    files = max(habits.dates[-1] + shift, own)
     if end is not None:
         last = end if end <= files or is_quiet(new, habits) else files
         ledger.warn(f"After {day_text(own)} there is no count, so 0 was taken." * (last > own))
@@ -187,5 +131,4 @@ def last_day(
         days, taken = [files, own], "It lists only dates with cases, so the rest were taken as 0."
     else:
         days, taken = [own, files], "If there were no cases since, pass end=."
-    evidence = Evidence(None, f"{sentence} {taken}", DOUBTFUL)
-    return decide_day("end", sentence, days, evidence, ledger) if files >= own + step * DAY else own
+    return decide_day("end", sentence, days, ledger, taken) if files >= own + step * DAY else own

@@ -10,7 +10,7 @@ import pandas as pd
 
 from covidlab.errors import Question
 from covidlab.sources.files.counts import sums
-from covidlab.sources.files.counts.sums import CLOSE, EXACT, ROUGH, daily_gap, overall_gap, varies
+from covidlab.sources.files.counts.sums import CLOSE, EXACT, ROUGH, fit, varies
 from covidlab.sources.files.decisions import DOUBTFUL, LIKELY, PROOF, Decision, Evidence, Ledger
 from covidlab.sources.files.layout.headings import is_whole, label_key, meanings
 from covidlab.sources.files.parsing.numbers import is_blank
@@ -53,10 +53,8 @@ def without_wholes(
 def has_a_whole(table: pd.DataFrame) -> bool:
     """Whether one column is named as the total, or is the sum of two or more others."""
     largest = table.sum().idxmax()
-    is_the_sum = (
-        table.shape[1] > 2 and daily_gap(table, largest) <= EXACT and varies(table[largest])
-    )
-    return is_the_sum or any(map(is_whole, table.columns))
+    is_the_sum = fit(table, largest).daily <= EXACT and varies(table[largest])
+    return (table.shape[1] > 2 and is_the_sum) or any(map(is_whole, table.columns))
 
 
 def _is_country(name: str) -> bool:
@@ -79,13 +77,13 @@ def _the_whole(by_label: pd.DataFrame, heading: str, names: pd.DataFrame) -> tup
     if named := [value for value in values if is_whole(value)]:
         return max(named, key=lambda value: by_label[value].sum()), PROOF
     largest = str(sums.sizes(by_label).idxmax())
-    gap, overall = daily_gap(by_label, largest), overall_gap(by_label, largest)
+    gap, overall, never_short = fit(by_label, largest)
     if _sounds_large(largest):
         return largest, PROOF if gap <= EXACT else LIKELY if overall <= ROUGH else None
     # A nation's own row may give its name for the province too. So does a capital, which may
     # well have about as many cases as the rest, but not day after day.
     if (names[names[heading] == largest] == largest).sum(axis=1).max() > 1:
-        keeps_up = gap <= CLOSE or (gap <= ROUGH and sums.never_short(by_label, largest))
+        keeps_up = gap <= CLOSE or (gap <= ROUGH and never_short)
         return largest, None if overall > ROUGH else DOUBTFUL if keeps_up else UNSURE
 
     countries = [value for value in values if _is_country(value)]
@@ -104,16 +102,15 @@ def _the_whole(by_label: pd.DataFrame, heading: str, names: pd.DataFrame) -> tup
 
 
 def _is_near_the_sum(by_label: pd.DataFrame, value: str) -> bool:
-    if daily_gap(by_label, value) <= ROUGH:
-        return True
-    return _is_country(value) and overall_gap(by_label, value) <= CLOSE
+    gap, overall, _ = fit(by_label, value)
+    return gap <= ROUGH or (_is_country(value) and overall <= CLOSE)
 
 
 def _one_tier(by_label: pd.DataFrame, heading: str, names: pd.DataFrame) -> tuple[str, str | None]:
     """Where each value of a label covers the whole region, the one with the fewest parts."""
     coarsest = str(names[heading].value_counts().idxmin())
     others = by_label.columns.drop(coarsest)
-    gaps = (daily_gap(by_label[[coarsest, other]], coarsest) for other in others)
+    gaps = (fit(by_label[[coarsest, other]], coarsest).daily for other in others)
     is_proven = len(names) > by_label.shape[1] and all(gap <= EXACT for gap in gaps)
     return coarsest, PROOF if is_proven and varies(by_label[coarsest]) else None
 
@@ -157,10 +154,8 @@ def _without_subtotals(table: pd.DataFrame, names: pd.DataFrame, ledger: Ledger)
     for part, members in subtotals.items():
         table.loc[table[members].first_valid_index() :, part] = np.nan
     table = table.dropna(axis=1, how="all")
-    if subtotals:
-        ledger.note(
-            f"Rows that add up others were left out: {listed(titles[x] for x in subtotals)}."
-        )
+    if left_out := [titles[part] for part in subtotals]:
+        ledger.note(f"Rows that add up others were left out: {listed(left_out)}.")
 
     groups = [x for x in table.columns if x not in subtotals and _is_group_of_countries(titles[x])]
     if groups and any(_is_country(titles[part]) for part in table.columns):

@@ -5,6 +5,8 @@ A `table` has a row for each date, and a column for each part.
 
 import itertools
 from collections.abc import Hashable
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,44 +34,29 @@ def varies(values: pd.Series) -> bool:
     return values[values > 0].nunique() >= 3 and values.sum() >= 30
 
 
-def daily_gap(table: pd.DataFrame, whole: Column) -> float:
-    """How far the other columns' sum is from `whole` day by day, as a share of it."""
-    own, misses = _misses(table, whole)
-    if not own.any():
-        return np.inf
-    gap = _share(misses, own)
-    is_running_total = (np.diff(own) >= 0).all() and _changes(own).any()
-    if is_running_total:
-        return max(gap, _share(_changes(misses), _changes(own)))
-    return gap
+class Fit(NamedTuple):
+    """How far the other columns' sum is from a whole, as shares of it."""
+
+    daily: float = np.inf
+    overall: float = np.inf
+    """Over all the days together, so that a late report makes up for a missing one."""
+    never_short: bool = False
+    """Whether the whole has at least as many new cases on nearly every day."""
 
 
-def overall_gap(table: pd.DataFrame, whole: Column) -> float:
-    """The same over all the days together, so that a late report makes up for a missing one."""
-    own, misses = _misses(table, whole)
-    if not own.any():
-        return np.inf
-    return abs(misses.sum() / (own.sum() or 1))
-
-
-def never_short(table: pd.DataFrame, whole: Column) -> bool:
-    """Whether `whole` has at least as many new cases as the others on nearly every day."""
-    own, misses = _misses(table, whole)
-    is_running_total = np.mean(np.diff(own, prepend=0) >= 0) > 0.9
-    return bool(np.mean((_changes(misses) if is_running_total else misses) >= 0) > 0.95)
-
-
-def _misses(table: pd.DataFrame, whole: Column) -> tuple[np.ndarray, np.ndarray]:
-    """The whole, and how far it is above the others' sum, while both are reported."""
+def fit(table: pd.DataFrame, whole: Column) -> Fit:
+    """On the days when both are reported."""
     others = table.drop(columns=whole)
     both = table[whole].notna() & others.notna().any(axis=1)
     own = table[whole][both].to_numpy()
-    added = _filled(others)[both].sum(axis=1).to_numpy()
-    return own, own - added
-
-
-def _share(misses: np.ndarray, own: np.ndarray) -> float:
-    return np.abs(misses).sum() / np.abs(own).sum()
+    if not own.any():
+        return Fit()
+    misses = own - _filled(others)[both].sum(axis=1).to_numpy()
+    daily = np.abs(misses).sum() / np.abs(own).sum()
+    if (np.diff(own) >= 0).all() and _changes(own).any():  # a running total
+        daily = max(daily, np.abs(_changes(misses)).sum() / _changes(own).sum())
+    surplus = _changes(misses) if np.mean(np.diff(own, prepend=0) >= 0) > 0.9 else misses
+    return Fit(daily, abs(misses.sum() / (own.sum() or 1)), bool(np.mean(surplus >= 0) > 0.95))
 
 
 def _filled(table: pd.DataFrame) -> pd.DataFrame:
@@ -92,59 +79,35 @@ def sums_among(table: pd.DataFrame) -> dict[Column, list[Column]]:
     filled = _filled(table)
     found = {}
     leaves: list[Column] = []  # parts that are not sums themselves
-    smallest_first = sizes(table).sort_values(kind="stable").index
-    for part in smallest_first:
-        members = _members(table, filled, part, leaves)
-        if members:
-            found[part] = members
+    for part in sizes(table).sort_values(kind="stable").index:
+        days = table[part].notna() & table[leaves].notna().any(axis=1)
+        members = []
+        if len(leaves) > 1 and varies(table[part][days]):
+            picked = _subset(filled[leaves][days].to_numpy(), filled[part][days].to_numpy())
+            members = [leaves[i] for i in picked]
+        if len(members) > 1 and fit(table[[part, *members]], part).daily <= EXACT:
+            # Among many small parts, a few will add up by chance.
+            if table.shape[1] <= FEW or is_proven(table, part, members):
+                found[part] = members
         elif filled[part].any():
             leaves.append(part)
-    if table.shape[1] <= FEW:
-        return found
-    # Among many small parts, a few will add up by chance.
-    return {part: members for part, members in found.items() if is_proven(table, part, members)}
-
-
-def _members(
-    table: pd.DataFrame, filled: pd.DataFrame, part: Column, leaves: list[Column]
-) -> list[Column]:
-    """The leaves that add up to this part, if two or more do."""
-    days = table[part].notna() & table[leaves].notna().any(axis=1)
-    if len(leaves) < 2 or not varies(table[part][days]):
-        return []
-    picked = _subset(filled[leaves][days].to_numpy(), filled[part][days].to_numpy())
-    members = [leaves[i] for i in picked]
-    add_up = len(members) > 1 and daily_gap(table[[part, *members]], part) <= EXACT
-    return members if add_up else []
+    return found
 
 
 def _subset(parts: np.ndarray, whole: np.ndarray) -> np.ndarray:
     """The columns of `parts` whose sum comes nearest to `whole`."""
-    share_of_days_within = (parts <= whole[:, None]).mean(axis=0)
-    possible = np.flatnonzero(share_of_days_within > 0.9)
-    if len(possible) <= FEW:
-        return possible[_by_trying_all(parts[-30:, possible], whole[-30:])]
-    if parts[:, possible].sum() < 0.9 * whole.sum():
-        return np.array([], int)
-    return possible[_by_least_squares(parts[-400:, possible], whole[-400:])]
-
-
-def _by_trying_all(parts: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    """For each part, whether it is in the best of all subsets."""
-    subsets = np.array(list(itertools.product([0, 1], repeat=parts.shape[1])))
-    misses = np.abs(subsets @ parts.T - whole).sum(axis=1)
-    return subsets[misses.argmin()] == 1
-
-
-def _by_least_squares(parts: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    """For each part, whether its weight in the whole is nearer 1 than 0."""
     from scipy.optimize import nnls
 
-    try:
-        weights, _ = nnls(_changes(parts), _changes(whole))
-    except RuntimeError:  # it found nothing in the steps allowed
-        return np.zeros(parts.shape[1], bool)
-    return weights > 0.5
+    possible = np.flatnonzero((parts <= whole[:, None]).mean(axis=0) > 0.9)
+    if len(possible) <= FEW:
+        subsets = np.array(list(itertools.product([0, 1], repeat=len(possible))))
+        misses = np.abs(subsets @ parts[-30:, possible].T - whole[-30:]).sum(axis=1)
+        return possible[subsets[misses.argmin()] == 1]
+    if parts[:, possible].sum() >= 0.9 * whole.sum():
+        with suppress(RuntimeError):  # if least squares finds nothing in the steps allowed
+            weights, _ = nnls(_changes(parts[-400:, possible]), _changes(whole[-400:]))
+            return possible[weights > 0.5]
+    return possible[:0]
 
 
 def is_proven(table: pd.DataFrame, part: Column, members: list[Column]) -> bool:

@@ -32,9 +32,8 @@ def added(parts: pd.DataFrame, kind: str, ledger: Ledger) -> pd.Series:
             if taken.iloc[-1] >= carried:
                 break
         if taken.iloc[-1] < carried / 2:
-            taken[:] = np.where(parts.index > end, carried, 0) * _was_merged(
-                steps, following, carried
-            )
+            was_merged = _was_merged(steps, following, carried)
+            taken[:] = np.where(parts.index > end, carried * was_merged, 0)
         if taken.any():
             total -= taken.clip(upper=carried)
             starts = starts.drop(heirs)

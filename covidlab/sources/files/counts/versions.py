@@ -8,10 +8,8 @@ from covidlab.sources.files.decisions import Ledger
 
 def one_version(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Of each `series` and date, the latest version, unless the first is asked for."""
-    which = "first" if ledger.told.duplicates == "first" else "latest"
-    wanted = rows.groupby(["series", "date"])["version"].transform(
-        "min" if which == "first" else "max"
-    )
+    which, pick = ("first", "min") if ledger.told.duplicates == "first" else ("latest", "max")
+    wanted = rows.groupby(["series", "date"])["version"].transform(pick)
     is_wanted = rows["version"] == wanted
     if not is_wanted.all():
         ledger.note(f"Dates come in several versions, and the {which} was used. See as_of=.")

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -61,15 +60,11 @@ def find_layout(name: str, readings: dict[str, Rows], sheet: str | None, ledger:
             raise Question(f"{name} has no sheet {sheet!r}. Which is wanted?", "sheet", readings)
         readings = {sheet: readings[sheet]}
 
-    def layouts(year: int | None) -> dict[str, Layout]:
-        ways: dict = {
-            key: partial(with_years, rows, year) for key, rows in readings.items() if year
-        }
-        return _layouts(ways or readings, is_text, several(ledger.told.date_column))
-
-    found = layouts(None)
-    if not found and (yearless := layouts(2020)):
-        found = layouts(ledger.decide(_year(name, max(yearless.values(), key=_merit).title)))
+    named = several(ledger.told.date_column)
+    found = _layouts(readings, is_text, named)
+    if not found and (yearless := _layouts(readings, is_text, named, year=2020)):
+        year = ledger.decide(_year(name, max(yearless.values(), key=_merit).title))
+        found = _layouts(readings, is_text, named, year)
     if not found:
         raise CovidLabError(
             f"{name} has no table of dates and counts. It needs a column (or a header row) of "
@@ -96,7 +91,9 @@ def _year(name: str, title: str) -> Decision:
     return Decision("year", "The dates have no year. Which is the first's?", [*choices], evidence)
 
 
-def _layouts(readings: dict[str, Rows], is_text: bool, named: list[str]) -> dict[str, Layout]:
+def _layouts(
+    readings: dict[str, Rows], is_text: bool, named: list[str], year: int = 0
+) -> dict[str, Layout]:
     """By sheet or separator. A refusal is raised only if no other reading finds a table."""
     found: dict[str, Layout] = {}
     refusals: list[CovidLabError] = []
@@ -104,7 +101,7 @@ def _layouts(readings: dict[str, Rows], is_text: bool, named: list[str]) -> dict
         if is_text and key == " " and (refusals or any(x.is_headed for x in found.values())):
             break  # names and dates have spaces in them, so spaces are the last resort
         try:
-            if layout := _layout(rows, named):
+            if layout := _layout(partial(with_years, rows, year) if year else rows, named):
                 found[key] = layout
         except CovidLabError as refusal:
             refusals.append(refusal)
@@ -114,8 +111,7 @@ def _layouts(readings: dict[str, Rows], is_text: bool, named: list[str]) -> dict
 
 
 def _layout(rows: Rows, named: list[str]) -> Layout | None:
-    with closing(rows()) as stream:
-        top = {line: [tidy(cell) for cell in cells] for line, cells in islice(stream, SAMPLE)}
+    top = {line: [tidy(cell) for cell in cells] for line, cells in islice(rows(), SAMPLE)}
     lines = [line for line, cells in top.items() if any(cells)]
     sample = [top[line] for line in lines]
     header = headers.find_header(sample, named)

@@ -102,20 +102,15 @@ def _shown_by(grid: Grid, row: int) -> Header | None:
 
 def _wide_header(grid: Grid, row: int, dated: list[int]) -> Header | None:
     """A row of dates is a header if there are numbers under them."""
-    for cells in grid[row + 1 :]:
-        if any(is_number(cells[column]) for column in dated):
-            dates = [column for column, cell in enumerate(grid[row]) if is_date(cell, True)]
-            return Header(row, True, dates)
-    return None
+    has_numbers = any(is_number(cells[column]) for cells in grid[row + 1 :] for column in dated)
+    dates = [column for column, cell in enumerate(grid[row]) if is_date(cell, True)]
+    return Header(row, True, dates) if has_numbers else None
 
 
 def _mostly_dates(rows: Grid, column: int) -> bool:
     """Blanks between dates do not count against them, since they may be merged cells."""
     dates = sum(is_date(cells[column], True) for cells in rows)
-    if dates == 0:
-        return not rows
-    filled = sum(cells[column] != "" for cells in rows)
-    return dates >= filled / 2
+    return dates >= sum(cells[column] != "" for cells in rows) / 2 if dates else not rows
 
 
 def _dates_by_heading(headings: list[str]) -> Iterator[list[int]]:
@@ -134,44 +129,29 @@ def _dates_by_heading(headings: list[str]) -> Iterator[list[int]]:
 
 def _header_above(grid: Grid, first_dated: int) -> int:
     """The likeliest header above the first dated row: not a title, a row of units or a total."""
-    fewest_cells = min(2, len(_filled(grid[first_dated])) - 1)
-    candidates = []
+    fewest_cells = min(2, sum(map(bool, grid[first_dated])) - 1)
+    merits = []
     for row, cells in enumerate(grid[:first_dated]):
-        could_be_headings = not any(map(is_date, cells)) and _numbers_only_count_up(cells)
-        if could_be_headings and len(_filled(cells)) >= fewest_cells:
-            candidates.append(row)
-
-    def merit(row: int) -> tuple[int, bool, int, int]:
-        """The fullest row wins, then one of words, then most known headings, then the lowest."""
-        filled = _filled(grid[row])
+        filled = [cell for cell in cells if cell]
+        numbers = [cell.lstrip("+") for cell in cells if is_number(cell)]
         known = [cell for cell in filled if meanings(cell) and not cell.startswith("#")]
-        return len(filled), not any(map(is_number, filled)), len(known), row
-
-    return max(candidates, key=merit, default=NO_ROW)
-
-
-def _numbers_only_count_up(cells: list[str]) -> bool:
-    """Whether any numbers in a row count its columns from 0 or 1, as a triangle's delays do."""
-    texts = [cell.lstrip("+") for cell in cells if is_number(cell)]
-    if not texts:
-        return True
-    if len(texts) < 2 or not all(text.isdecimal() and len(text) < 4 for text in texts):
-        return False
-    numbers = [int(text) for text in texts]
-    return numbers[0] <= 1 and numbers == sorted(set(numbers))
+        could_be_headings = not any(map(is_date, cells)) and (not numbers or _count_up(numbers))
+        if could_be_headings and len(filled) >= fewest_cells:
+            # The fullest row wins, then one of words, then most known headings, then the lowest.
+            merits.append((len(filled), not numbers, len(known), row))
+    return max(merits)[-1] if merits else NO_ROW
 
 
-def _filled(cells: list[str]) -> list[str]:
-    return [cell for cell in cells if cell]
+def _count_up(texts: list[str]) -> bool:
+    """Whether a row's numbers count its columns from 0 or 1, as a triangle's delays do."""
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 4]
+    return len(texts) == len(numbers) > 1 and numbers[0] <= 1 and numbers == sorted(set(numbers))
 
 
 def lacks_first_heading(rows: list[list[str]], header: Header) -> bool:
     """Whether each row begins with a name that has no heading, as R writes them."""
-    if not header.exists:
-        return False
-    headings = rows[header.row]
-    body = rows[header.row + 1 :]
-    if any(len(cells) != len(headings) + 1 for cells in body):
+    headings, *body = rows[max(header.row, 0) :]
+    if not header.exists or any(len(cells) != len(headings) + 1 for cells in body):
         return False
     last_headed = max((column for column, text in enumerate(headings) if text), default=-1)
     if not any(cells[last_headed + 1] for cells in body):  # they only end with a separator

@@ -82,6 +82,7 @@ PHRASES = {  # and the one word that each stands for, replaced in this order
 VERSION_WORDS = (
     r"\b(as ?of|issue|version|vintage|updated?|published|publication|release|datenstand)\b"
 )
+POSTAL = {"fips", "zip", "postcode"}
 SIZE_WORDS = {"area", "number", "num", "count", "counts", "n"}
 NOT_OUR_COUNTS = {"derived", "other", "coordinate", "population", "code", "year", "month"}
 COUNTRY = {"country", "countries", "nation", "pays", "pais", "країна", "страна"}
@@ -98,24 +99,16 @@ def words(heading: str) -> tuple[str, ...]:
     text = spaced_out(heading.replace("%", " percent "))
     for phrase, word in PHRASES.items():
         text = re.sub(phrase, word, text)
-    found = []
-    for word in text.split():
-        if not word.isdigit():
-            found += _split(word) or [word]
-    return tuple(found)
+    return tuple(x for word in text.split() if not word.isdigit() for x in _split(word) or [word])
 
 
 def _split(word: str) -> list[str] | None:
     """Known words that were run together, trying the longest first."""
     if word in _MEANING:
         return [word]
-    longest = min(len(word) - 2, 15)
-    for length in range(longest, 2, -1):
-        first = word[:length]
-        if first in _MEANING:
-            rest = _split(word[length:])
-            if rest:
-                return [first, *rest]
+    for length in range(min(len(word) - 2, 15), 2, -1):
+        if word[:length] in _MEANING and (rest := _split(word[length:])):
+            return [word[:length], *rest]
     return None
 
 
@@ -137,9 +130,7 @@ def is_place(heading: str) -> bool:
 def holds_codes(heading: str) -> bool:
     """Whether numbers under this heading would name a place or a group, and not count anything."""
     own_words = set(words(heading))
-    if own_words & {"fips", "zip", "postcode"}:
-        return True
-    if "code" in own_words and not metric_of(heading):
+    if own_words & POSTAL or ("code" in own_words and not metric_of(heading)):
         return True
     if own_words & SIZE_WORDS or re.search(r"\d", heading):
         return False
@@ -151,7 +142,7 @@ def holds_codes(heading: str) -> bool:
 def codes_places(heading: str) -> bool:
     own = set(words(heading))
     is_coded_place = "place" in meanings(heading) and own & {"code", "id", "key"}
-    return bool(is_coded_place or own & {"fips", "zip", "postcode", "iso"})
+    return bool(is_coded_place or own & {*POSTAL, "iso"})
 
 
 def regions_in(headings: list[str]) -> dict[str, str]:
@@ -196,19 +187,11 @@ def is_whole(label: str) -> bool:
 
 def kind_of(heading: str) -> str | None:
     """One of "daily", "cumulative" and "total" (which may be either), if the heading says."""
-    return _first_meant(heading, ["cumulative", "daily", "total"])
+    return next((x for x in ("cumulative", "daily", "total") if x in meanings(heading)), None)
 
 
 def metric_of(heading: str) -> str | None:
-    return _first_meant(heading, ["deaths", "cases"])
-
-
-def _first_meant(heading: str, choices: list[str]) -> str | None:
-    own = meanings(heading)
-    for choice in choices:
-        if choice in own:
-            return choice
-    return None
+    return next((x for x in ("deaths", "cases") if x in meanings(heading)), None)
 
 
 def count_columns(headings: list[str], metric: str) -> list[list[str]]:

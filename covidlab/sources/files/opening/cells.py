@@ -1,4 +1,4 @@
-"""From bytes to rows of text. Rows are streamed, so a big file takes little memory."""
+"""From bytes to rows of text. Rows are streamed, since as lists they would take much memory."""
 
 import codecs
 import csv
@@ -7,21 +7,17 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
 from covidlab.errors import CovidLabError, Question
 from covidlab.sources.files.decisions import Decision, Evidence, Ledger
 from covidlab.sources.files.opening.containers import ZIP_START, File, check_size
 from covidlab.sources.files.options import several
 
-if TYPE_CHECKING:
-    from openpyxl import Workbook
-
 SEPARATORS = ",;\t| "
-CHUNK = 2**20  # bytes read at a time
 BYTE_ORDER_MARK = "\ufeff"
 INVISIBLE = "\ufeff\u200b\u200e\u200f\x00\x1a"
 # Formats that are known and not read, by how they begin. Failing that, by their names' endings.
@@ -43,17 +39,15 @@ FORMATS = {
 }
 ENDINGS = (".ods", ".xlsb", ".numbers", ".docx", ".sas7bdat", ".dta", ".dbf", ".dbc", ".pkl")
 
-Row = tuple[int, list[str]]
-"""A line number, and the cells on that line."""
-RowStream = Generator[Row, None, None]
+RowStream = Iterator[tuple[int, list[str]]]
+"""Each line's number, and the cells on it."""
 Rows = Callable[[], RowStream]
 """Starts again from the top at each call."""
 
 
 def readings(file: File, ledger: Ledger) -> dict[str, Rows]:
     """The ways to split the file into cells, by sheet or by separator."""
-    with file.open() as stream:
-        start = stream.read(4096)
+    start = file.content[:4096]
     formats = [name for pattern, name in FORMATS.items() if re.match(pattern, start)]
     formats += [f"a {ending} file" for ending in ENDINGS if file.name.lower().endswith(ending)]
     if formats:
@@ -63,7 +57,7 @@ def readings(file: File, ledger: Ledger) -> dict[str, Rows]:
         )
     skip = set(several(ledger.told.skip))
     if start.startswith(ZIP_START):
-        return _by_sheet(file, skip)
+        return {x.title: partial(_sheet_rows, file.name, x, skip) for x in _sheets(file)}
     encoding = ledger.told.encoding or _wide_encoding(start) or _narrow_encoding(file, ledger)
     return {mark: partial(_text_rows, file, encoding, mark, skip) for mark in SEPARATORS}
 
@@ -82,14 +76,15 @@ def _wide_encoding(start: bytes) -> str | None:
 
 def _narrow_encoding(file: File, ledger: Ledger) -> str:
     """UTF-8, or else a code page. Western text has an accent here and there, and Cyrillic words."""
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    with file.open() as stream:
-        try:
-            while chunk := stream.read(CHUNK):
-                decoder.decode(chunk)
-            return "utf-8"
-        except UnicodeDecodeError:
-            page = "cp1251" if re.search(rb"[\xc0-\xff]{4}", chunk) else "cp1252"
+    try:
+        file.content.decode()
+        return "utf-8"
+    except UnicodeDecodeError as error:
+        page = (
+            "cp1251"
+            if re.search(rb"[\xc0-\xff]{4}", file.content[error.start :][: 2**20])
+            else "cp1252"
+        )
     note = f"The file is not UTF-8, so it was read as {page}. If names look wrong, pass encoding=."
     pages = list(dict.fromkeys([page, "cp1252", "cp1250", "cp1251", "cp932", "gb18030"]))
     question = "The file is not UTF-8. Which alphabet is it in?"
@@ -99,23 +94,19 @@ def _narrow_encoding(file: File, ledger: Ledger) -> str:
 def _text_rows(file: File, encoding: str, separator: str, skip: set[int]) -> RowStream:
     line = 1
     try:
-        with file.open() as stream:
-            text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
-            if text.read(1) != BYTE_ORDER_MARK:
-                text.seek(0)
-            lines: Iterable[str] = text
-            if skip:
-                lines = ("" if number in skip else each for number, each in enumerate(lines, 1))
-            if separator == " ":  # columns that are lined up by eye mix spaces with tabs
-                lines = (each.strip().expandtabs(1) for each in lines)
-            reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-            for cells in reader:
-                spans_lines = reader.line_num > line
-                if spans_lines and _swallowed_rows(cells, separator):
-                    raise csv.Error
-                if any(cells):
-                    yield line, cells
-                line = reader.line_num + 1
+        text = io.TextIOWrapper(io.BytesIO(file.content), encoding, errors="replace", newline="")
+        if text.read(1) != BYTE_ORDER_MARK:
+            text.seek(0)
+        lines: Iterable[str] = ("" if i in skip else each for i, each in enumerate(text, start=1))
+        if separator == " ":  # columns that are lined up by eye mix spaces with tabs
+            lines = (each.strip().expandtabs(1) for each in lines)
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        for cells in reader:
+            if reader.line_num > line and _swallowed_rows(cells, separator):
+                raise csv.Error
+            if any(cells):
+                yield line, cells
+            line = reader.line_num + 1
     except csv.Error as error:
         if reader.line_num == line:
             raise CovidLabError(
@@ -125,59 +116,41 @@ def _text_rows(file: File, encoding: str, separator: str, skip: set[int]) -> Row
         sentence = f"Line {line} of {file.name} opens a quotation that is not closed. Omit it?"
         raise Question(sentence, "skip", [sorted({*skip, line})]) from error
     except (LookupError, UnicodeError) as error:
-        raise CovidLabError(
-            f"encoding is {encoding!r}. Give one such as 'utf-8' or 'cp1250'."
-        ) from error
+        remedy = "Give one such as 'utf-8' or 'cp1250'."
+        raise CovidLabError(f"encoding is {encoding!r}. {remedy}") from error
 
 
 def _swallowed_rows(cells: list[str], separator: str) -> bool:
     """A line break within a cell is allowed. Further lines that look like dated rows are not."""
-    for cell in cells:
-        for line in cell.splitlines()[1:]:
-            if separator in line and re.search(r"\d[-/.]\d+[-/.]\d", line):
-                return True
-    return False
+    further = (line for cell in cells for line in cell.splitlines()[1:])
+    return any(separator in line and re.search(r"\d[-/.]\d+[-/.]\d", line) for line in further)
 
 
-def _by_sheet(file: File, skip: set[int]) -> dict[str, Rows]:
-    with closing(_workbook(file)) as book:
-        titles = [sheet.title for sheet in book.worksheets]
-    return {title: partial(_sheet_rows, file, title, skip) for title in titles}
-
-
-def _workbook(file: File) -> "Workbook":
+def _sheets(file: File) -> list:
     import openpyxl
 
-    try:
-        with file.open() as stream:
-            content = io.BytesIO(stream.read())
-        with zipfile.ZipFile(content) as parts:
-            size = sum(part.file_size for part in parts.infolist())
+    content = io.BytesIO(file.content)
+    with suppress(zipfile.BadZipFile):  # which openpyxl will find too
+        size = sum(part.file_size for part in zipfile.ZipFile(content).infolist())
         check_size(f"{file.name}, once unpacked,", size)
+    try:
         with warnings.catch_warnings(action="ignore"):
-            return openpyxl.load_workbook(content, read_only=True, data_only=True)
-    except CovidLabError:
-        raise
+            return openpyxl.load_workbook(content, read_only=True, data_only=True).worksheets
     except Exception as error:  # openpyxl has no one error for a file that is not a workbook
-        raise CovidLabError(
-            f"{file.name} is a zip, or a damaged workbook. Unpack it, or save it as CSV."
-        ) from error
+        remedy = "Unpack it, or save it as CSV."
+        raise CovidLabError(f"{file.name} is a zip, or a damaged workbook. {remedy}") from error
 
 
-def _sheet_rows(file: File, title: str, skip: set[int]) -> RowStream:
-    with closing(_workbook(file)) as book:
-        sheet = book[title]
-        # Some programs record a wrong size, which would cut the sheet short.
-        sheet.reset_dimensions()
-        try:
-            for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                cells = [_cell_text(value) for value in values]
-                if any(cells) and line not in skip:
-                    yield line, cells
-        except (SyntaxError, zipfile.BadZipFile) as error:
-            raise CovidLabError(
-                f"Sheet {title!r} of {file.name} is damaged. Save it again, as CSV."
-            ) from error
+def _sheet_rows(name: str, sheet: Any, skip: set[int]) -> RowStream:
+    sheet.reset_dimensions()  # some programs record a wrong size, which would cut the sheet short
+    try:
+        for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+            cells = [_cell_text(value) for value in values]
+            if any(cells) and line not in skip:
+                yield line, cells
+    except (SyntaxError, zipfile.BadZipFile) as error:
+        remedy = "Save it again, as CSV."
+        raise CovidLabError(f"Sheet {sheet.title!r} of {name} is damaged. {remedy}") from error
 
 
 def _cell_text(value: object) -> str:

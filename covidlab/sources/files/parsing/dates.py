@@ -5,7 +5,6 @@ import itertools
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -61,51 +60,47 @@ ORDER_NOTES = {
 
 Readings = dict[str, datetime.date]
 """What a text could mean, by the order of its parts: "dmy", "mdy" or "ymd"."""
+Meanings = dict[str, datetime.date]
+"""What each text means, by one guess."""
 
 
 def is_date(text: str, bare: bool = False) -> bool:
     """`bare` admits plain numbers, such as 20200318."""
-    if len(text) <= 4:
-        return False
-    _, readings = _readings(text, bare)
-    return bool(readings)
+    return len(text) > 4 and bool(_readings(text, bare)[1])
 
 
 def possible_days(text: str) -> list[datetime.date]:
     """Each date that one text could mean."""
-    _, readings = _readings(text, False)
-    return list(readings.values())
+    return list(_readings(text, False)[1].values())
 
 
 @lru_cache(maxsize=8192)
 def _readings(text: str, bare: bool) -> tuple[str, Readings]:
     """The style in which `text` is written, and each date that it could be."""
     text = _without_weekday_or_time(text)
-    match = re.fullmatch(THREE_NUMBERS, text)
-    if match:
-        return _from_three_numbers(*match.groups())
-    numbered = year_and_week(text)
-    if numbered:
-        day = _from_iso_week(*numbered)
-    elif re.fullmatch(ONE_NUMBER, text):
-        day = _from_number(float(text.replace(",", "."))) if bare else None
-    else:
-        day = _from_words(text)
-    return PLAIN, _real(ymd=day)
-
-
-def _real(**by_order: datetime.date | None) -> Readings:
-    return {order: day for order, day in by_order.items() if day is not None}
+    style, days = PLAIN, {}
+    if match := re.fullmatch(THREE_NUMBERS, text):
+        first, mark, middle, last = match.groups()
+        a, b, c = int(first), int(middle), int(last)
+        style = YEAR_FIRST if len(first) == 4 else f"{mark}{len(last)}"
+        if len(first) < 4 and len(last) > 1:  # a year has two digits or four
+            days = {"dmy": _date(c, b, a), "mdy": _date(c, a, b)}
+        days["ymd"] = _date(a, b, c) if len(first) > 1 else None
+    elif numbered := year_and_week(text):
+        days["ymd"] = _from_iso_week(*numbered)
+    elif not re.fullmatch(ONE_NUMBER, text):
+        days["ymd"] = _from_words(text)
+    elif bare:
+        days["ymd"] = _from_number(float(text.replace(",", ".")))
+    return style, {order: day for order, day in days.items() if day}
 
 
 def _date(year: int, month: int, day: int) -> datetime.date | None:
-    if year < 100:
-        year += 2000
+    year += 2000 if year < 100 else 0
     try:
-        date = datetime.date(year, month, day)
+        return datetime.date(year, month, day) if 1300 < year < 2200 else None
     except (ValueError, OverflowError):
         return None
-    return date if 1300 < year < 2200 else None
 
 
 def _without_weekday_or_time(text: str) -> str:
@@ -115,18 +110,6 @@ def _without_weekday_or_time(text: str) -> str:
     # What looked like a time was part of the date, unless a day, a month and a year are left.
     parts_left = re.findall(r"\d+|[^\W\d]{3,}", shorter)
     return shorter if len(parts_left) >= 3 else text
-
-
-def _from_three_numbers(first: str, mark: str, middle: str, last: str) -> tuple[str, Readings]:
-    a, b, c = int(first), int(middle), int(last)
-    if len(first) == 4:
-        return YEAR_FIRST, _real(ymd=_date(a, b, c))
-    readings: Readings = {}
-    if len(last) > 1:  # a year has two digits or four
-        readings |= _real(dmy=_date(c, b, a), mdy=_date(c, a, b))
-    if len(first) == 2:
-        readings |= _real(ymd=_date(a, b, c))
-    return f"{mark}{len(last)}", readings
 
 
 def _from_iso_week(year: int, week: int) -> datetime.date | None:
@@ -143,48 +126,21 @@ def _from_number(number: float) -> datetime.date | None:
     if 1e7 < number < 1e8:  # 20200318
         year, month_and_day = divmod(int(number), 10_000)
         return _date(year, *divmod(month_and_day, 100))
-    if 1e9 < number < 4e9:  # Unix seconds
-        return datetime.date(1970, 1, 1) + datetime.timedelta(seconds=number)
-    if 1e12 < number < 4e12:  # Unix milliseconds
-        return datetime.date(1970, 1, 1) + datetime.timedelta(seconds=number / 1000)
-    return None
+    seconds = number / 1000 if number > 1e12 else number  # Unix time, perhaps in milliseconds
+    is_unix = 1e9 < seconds < 4e9
+    return datetime.date(1970, 1, 1) + datetime.timedelta(seconds=seconds) if is_unix else None
 
 
 def _from_words(text: str) -> datetime.date | None:
     """A month's name and two numbers, as in "18 March 2020"."""
-    if len(text) >= 40:
-        return None
-    parts = re.findall(r"\d+|[a-z]+", plain(text))
+    parts = re.findall(r"\d+|[a-z]+", plain(text)) if len(text) < 40 else []
     words = [part for part in parts if part.isalpha() and part not in SMALL_WORDS]
     numbers = [part for part in parts if part.isdigit()]
     if len(words) != 1 or len(numbers) != 2:
         return None
-    day, year = numbers
-    if len(day) == 4:
-        year, day = numbers
-    month = _month(words[0])
-    if month is None or len(year) not in (2, 4):
-        return None
-    return _date(int(year), month, int(day))
-
-
-def _month(word: str) -> int | None:
-    for month, beginnings in enumerate(MONTHS, start=1):
-        if re.match(beginnings, word):
-            return month
-    return None
-
-
-class Way(NamedTuple):
-    """One way to read all the texts of one style."""
-
-    order: str
-    days: dict[str, datetime.date]
-    """By text."""
-
-
-Guess = Sequence[Way]
-"""A way for each style in a column."""
+    day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+    months = [i for i, beginnings in enumerate(MONTHS, start=1) if re.match(beginnings, words[0])]
+    return _date(int(year), months[0], int(day)) if months and len(year) in (2, 4) else None
 
 
 def read_dates(texts: Sequence[str], dayfirst: bool | None = None) -> pd.DatetimeIndex:
@@ -194,23 +150,32 @@ def read_dates(texts: Sequence[str], dayfirst: bool | None = None) -> pd.Datetim
 
 def find_dates(texts: Sequence[str], ledger: Ledger) -> pd.DatetimeIndex:
     """The same, with a note of the order that the whole column shows."""
-    styles = _by_style(texts)
-    dayfirst = ledger.told.dayfirst
-    ways = [_ways(style, group, dayfirst, len(styles) > 1) for style, group in styles.items()]
+    styles: dict[str, dict[str, Readings]] = {}
+    for text in dict.fromkeys(texts):
+        style, readings = _readings(text, True)
+        if not readings:
+            raise CovidLabError(f"{text!r} is not a date. Write it as year-month-day.")
+        styles.setdefault(style, {})[text] = readings
+    ways = [_ways(x, group, ledger.told.dayfirst, len(styles) > 1) for x, group in styles.items()]
 
     # A spreadsheet may have rewritten only some dates. The right guess knits them together.
-    best, *rivals = sorted(itertools.product(*ways), key=_scatter)
-    is_anchored = any(len(of_one_style) == 1 for of_one_style in ways)
+    guesses = {}
+    for orders in itertools.product(*ways):
+        guesses[orders] = {x: day for way, o in zip(ways, orders) for x, day in way[o].items()}
+    best, *rivals = sorted(guesses, key=lambda orders: _scatter(guesses[orders]))
+    days = guesses[best]
+    is_anchored = any(len(way) == 1 for way in ways)  # by certain dates, near which the rest lie
     for rival in rivals:
-        if not _is_clearly_worse(rival, best, is_anchored):
-            _ask_if_they_differ(best, rival)
+        longer, coinciding = np.subtract(_scatter(guesses[rival]), _scatter(days))
+        # Days taken for years are spread over years. Days taken for months may be monthly reports.
+        allowed = 0 if is_anchored else 360 if "ymd" in best + rival else np.inf
+        if coinciding <= 0 and longer <= allowed:
+            _ask_if_they_differ(days, guesses[rival])
 
-    for way in best:
-        note = ORDER_NOTES.get(way.order, "").format(next(iter(way.days)))
-        ledger.note(note, is_unusual=way.order == "ydm")
-    if len(best) == 1 and best[0].order != "ymd":
-        ledger.settled["dayfirst"] = best[0].order == "dmy"
-    days = _days(best)
+    for order, group in zip(best, styles.values()):
+        ledger.note(ORDER_NOTES.get(order, "").format(next(iter(group))), order == "ydm")
+    if best in [("dmy",), ("mdy",)]:
+        ledger.settled["dayfirst"] = best == ("dmy",)
     return on_calendar([days[text] for text in texts], ledger)
 
 
@@ -232,72 +197,35 @@ def on_calendar(days: Sequence[datetime.date | None], ledger: Ledger) -> pd.Date
     return pd.DatetimeIndex(dates).as_unit("ns")
 
 
-def _by_style(texts: Sequence[str]) -> dict[str, dict[str, Readings]]:
-    styles: dict[str, dict[str, Readings]] = {}
-    for text in dict.fromkeys(texts):
-        style, readings = _readings(text, True)
-        if not readings:
-            raise CovidLabError(f"{text!r} is not a date. Write it as year-month-day.")
-        styles.setdefault(style, {})[text] = readings
-    return styles
-
-
 def _ways(
     style: str, group: dict[str, Readings], dayfirst: bool | None, is_mixed: bool
-) -> list[Way]:
-    """Each order that makes sense of every text in one style."""
+) -> dict[str, Meanings]:
+    """By each order that makes sense of every text in one style."""
     has_one_reading = style in (YEAR_FIRST, PLAIN)
     orders = ["dmy", "mdy", "ymd"]
     if dayfirst is not None and not has_one_reading:
         orders = ["dmy" if dayfirst else "mdy"]
-
-    ways = []
-    misfits = []
-    for order in orders:
-        unreadable = [text for text, readings in group.items() if order not in readings]
-        if unreadable:
-            misfits.append(unreadable[0])
-        else:
-            ways.append(Way(order, {text: readings[order] for text, readings in group.items()}))
+    misfits = {order: [text for text in group if order not in group[text]] for order in orders}
+    ways = {x: {text: group[text][x] for text in group} for x in orders if not misfits[x]}
     if not ways:
-        examples = " or ".join(map(repr, dict.fromkeys(misfits[:2])))
+        examples = " or ".join(dict.fromkeys(repr(misfits[order][0]) for order in orders[:2]))
         remedy = "Write every date as year-month-day." if dayfirst is None else "Check dayfirst=."
         raise CovidLabError(f"Day and month come in the wrong order in {examples}. {remedy}")
-
-    days = ways[0].days
-    if is_mixed and has_one_reading and all(day.day <= 12 for day in days.values()):
-        swapped = {text: day.replace(month=day.day, day=day.month) for text, day in days.items()}
-        ways.append(Way("ydm", swapped))
+    if is_mixed and has_one_reading and all(day.day <= 12 for day in ways["ymd"].values()):
+        ways["ydm"] = {text: x.replace(month=x.day, day=x.month) for text, x in ways["ymd"].items()}
     return ways
 
 
-def _days(guess: Guess) -> dict[str, datetime.date]:
-    """What each text means, by this guess."""
-    return {text: day for way in guess for text, day in way.days.items()}
-
-
-def _scatter(guess: Guess) -> tuple[int, int]:
+def _scatter(guess: Meanings) -> tuple[int, int]:
     """The likeliest guess spans the fewest days, and then has the fewest dates that coincide."""
-    days = set(_days(guess).values())
+    days = set(guess.values())
     return (max(days) - min(days)).days if days else 0, -len(days)
 
 
-def _is_clearly_worse(rival: Guess, best: Guess, is_anchored: bool) -> bool:
-    """`is_anchored`: whether some of the dates are certain, so that the rest should lie near."""
-    longer, coinciding = (own - least for own, least in zip(_scatter(rival), _scatter(best)))
-    # Days taken for years are spread over years. Days taken for months may be monthly reports.
-    is_about_the_year = any(way.order == "ymd" for way in (*best, *rival))
-    return coinciding > 0 or (is_anchored and longer > 0) or (is_about_the_year and longer > 360)
-
-
-def _ask_if_they_differ(best: Guess, rival: Guess) -> None:
-    days = _days(best)
-    for text, other in _days(rival).items():
-        if other != days[text]:
-            raise Question(
-                f"{text!r} could be {days[text]:%d %B %Y} or {other:%d %B %Y}, "
-                "and no other date settles it.",
-                "dayfirst",
-                [True, False],
-                "Pass dayfirst=True if the day comes first, or dayfirst=False if the month does.",
-            )
+def _ask_if_they_differ(best: Meanings, rival: Meanings) -> None:
+    advice = "Pass dayfirst=True if the day comes first, or dayfirst=False if the month does."
+    for text, day in best.items():
+        if rival[text] != day:
+            doubt = f"{text!r} could be {day:%d %B %Y} or {rival[text]:%d %B %Y}"
+            sentence = f"{doubt}, and no other date settles it."
+            raise Question(sentence, "dayfirst", [True, False], advice)

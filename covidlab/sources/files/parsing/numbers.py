@@ -1,7 +1,7 @@
 """From text to numbers. As with dates, the whole column decides what a comma or a point means."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -36,7 +36,7 @@ def _bare(text: str) -> str:
     return ACCOUNTANTS_MINUS.sub(lambda match: f"-{match[1] or match[2]}", text)
 
 
-def read_numbers(texts: Sequence[str], lines: Sequence[int], ledger: Ledger) -> np.ndarray:
+def read_numbers(texts: Collection[str], lines: Sequence[int], ledger: Ledger) -> np.ndarray:
     """The numbers, NaN where a cell is blank. `lines` says where each text is."""
     if replace := ledger.told.replace:
         texts = [str(replace.get(text, text)) for text in texts]
@@ -67,12 +67,13 @@ def _replacements(wrong: list[str], given: dict[str, object]) -> list[dict[str, 
     return [given | each for each in ([blanks] if nearest == blanks else [nearest, blanks])]
 
 
-def rough_sizes(texts: Sequence[str]) -> np.ndarray:
-    """Numbers that only need comparing. If any cannot be read, all count as 0."""
+def rough_sizes(texts: Iterable[str]) -> np.ndarray:
+    """The numbers among texts, which only need comparing. If any is in doubt, all count as 0."""
+    numbers = list(filter(is_number, texts))
     try:
-        return np.nan_to_num(read_numbers(texts, range(len(texts)), Ledger(Options())))
+        return read_numbers(numbers, range(len(numbers)), Ledger(Options()))
     except CovidLabError:
-        return np.zeros(len(texts))
+        return np.zeros(len(numbers))
 
 
 def _value(digits: str, decimal: str) -> float | None:

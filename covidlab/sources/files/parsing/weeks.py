@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import pandas as pd
 from epiweeks import Week
 
-from covidlab.errors import Question
 from covidlab.sources.files.decisions import LIKELY, PROOF, Decision, Evidence
 from covidlab.sources.files.layout.headings import words
 
@@ -43,7 +42,7 @@ def whose(texts: Sequence[str], headings: Sequence[str], others: Sequence[str]) 
     """By the weeks' own headings, a week 53, or the file's other words. The first sign decides."""
     own = set(words(" ".join(headings)))
     nearby = set(words(" ".join(others)))
-    possible = [system for system in NAMED if all(_last_day(text, system) for text in texts)]
+    possible = [system for system in NAMED if all(last_day(text, system) for text in texts)]
     is_iso_notation = len(headings) == 1 and "week" not in texts[0]
     is_plain = not own & EPI_WORDS and "/" not in texts[0]  # ISO never writes "2007/w01"
     signs = [
@@ -61,21 +60,12 @@ def whose(texts: Sequence[str], headings: Sequence[str], others: Sequence[str]) 
     return Decision("weeks", question, list(NAMED), evidence[:1])
 
 
-def _last_day(text: str, system: str) -> datetime.date | None:
+def last_day(text: str, system: str) -> datetime.date | None:
+    """None if the text is no week in that system."""
     try:
         return Week(*year_and_week(text) or (0, 0), system).enddate()
     except ValueError:
         return None
-
-
-def last_days(texts: Sequence[str], system: str, may_omit: bool) -> dict[str, datetime.date | None]:
-    """The day on which each week ends."""
-    ends = {text: _last_day(text, system) for text in texts}
-    for text, end in ends.items():
-        if end is None and not may_omit:
-            sentence = f"{text[:4]} has no week 53 in {NAMED[system]}. Should it be left out?"
-            raise Question(sentence, "undated", ["omit"], "Check weeks=, or pass undated='omit'.")
-    return ends
 
 
 def side_by_number(dates: pd.Series, texts: pd.Series) -> list[str]:

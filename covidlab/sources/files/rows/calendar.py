@@ -1,7 +1,6 @@
 """What a file says of time: each row's day and version, and whether a date starts its week."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,29 +21,27 @@ ROUNDS = {"origin", "reference"}  # what forecast hubs call a version
 REPORTED = r"report|meldedatum|daterep"
 
 
-class Calendar(NamedTuple):
-    days: pd.DataFrame
-    """The `text`, `date` and `version` of each stamp, or of each kept column of a wide table.
+def find_calendar(table: Table, ledger: Ledger) -> tuple[pd.DataFrame, list[Evidence] | None]:
+    """The days, and the evidence for which end of its week a date is: None for numbered weeks.
 
-    `is_long` marks a row that covers more than a week. What is no date has NaT.
+    The days have the `text`, `date` and `version` of each stamp, or of each kept column of a wide
+    table. What is no date has NaT. `is_long` marks a row that covers more than a week, and
+    `is_revised` a file in which a later version of a date replaces an earlier one.
     """
-    is_versioned: bool
-    """Whether a later version of a date replaces an earlier one."""
-    week_evidence: list[Evidence] | None
-    """For which end of its week a date is. None for numbered weeks, which leave no doubt."""
-
-
-def find_calendar(table: Table, ledger: Ledger) -> Calendar:
     layout = table.layout
     headings = layout.named(layout.dates)
     if layout.wide:
         texts = layout.named(table.kept)
     else:
         texts = [date_text(headings, cells) for cells in table.stamps[headings].to_numpy().tolist()]
-    numbered = {text: weeks.year_and_week(text) for text in set(texts) if is_date(text, True)}
-    if numbered and all(numbered.values()):
-        system = ledger.decide(weeks.whose([*numbered], headings, [layout.title, *layout.headings]))
-        ends = weeks.last_days([*numbered], system, ledger.told.undated == "omit")
+    real = [text for text in dict.fromkeys(texts) if is_date(text, True)]
+    is_numbered = bool(real) and all(map(weeks.year_and_week, real))
+    if is_numbered:
+        system = ledger.decide(weeks.whose(real, headings, [layout.title, *layout.headings]))
+        ends = {text: weeks.last_day(text, system) for text in real}
+        if (odd := [text for text in real if not ends[text]]) and ledger.told.undated != "omit":
+            sentence = f"{odd[0][:4]} has no week 53 in {weeks.NAMED[system]}. Omit it?"
+            raise Question(sentence, "undated", ["omit"], "Check weeks=, or pass undated='omit'.")
         dates = pd.Series(on_calendar([ends.get(text) for text in texts], ledger))
     else:
         dates = _days(texts, ledger)
@@ -59,23 +56,16 @@ def find_calendar(table: Table, ledger: Ledger) -> Calendar:
             if is_version(heading) and table.stamps[heading].nunique() > 1 or ledger.told.as_of:
                 raise
     lags = {heading: (days - dates).dt.days for heading, days in others.items()}
-    days = pd.DataFrame(
-        {
-            "text": pd.Series(texts, dtype=object),
-            "date": dates,
-            "is_long": _are_long(lags, headings[0]),
-        }
-    )
+    days = pd.DataFrame({"text": pd.Series(texts, dtype=object), "date": dates})
+    days["is_long"] = _are_long(lags, headings[0])
     named = [each for each in others if _holds_versions(each, lags[each])]
     days["version"] = others[named[0]] if named else pd.NaT
     if ledger.told.as_of is not None:
-        days["version"] = _published(named or list(others), others, ledger)
-    is_numbered = all(numbered.values())
-    evidence = None if is_numbered else _week_evidence(table, dates, lags)
+        days["version"] = _published([others[each] for each in named or others], ledger)
     # A time stamp on each row is not a set of versions. Those give some date more than once.
     pairs = days.dropna().drop_duplicates(["date", "version"])
-    is_versioned = bool(named) and not pairs["date"].is_unique
-    return Calendar(days, is_versioned, evidence)
+    days["is_revised"] = bool(named) and not pairs["date"].is_unique
+    return days, None if is_numbered else _week_evidence(table, dates, lags)
 
 
 def _days(texts: list[str], ledger: Ledger) -> pd.Series:
@@ -114,19 +104,18 @@ def _holds_versions(heading: str, lags: pd.Series) -> bool:
     return is_version(heading) or bool(ROUNDS & set(words(heading)) and (lags > 0).mean() > 0.5)
 
 
-def _published(candidates: list[str], others: dict[str, pd.Series], ledger: Ledger) -> pd.Series:
+def _published(candidates: list[pd.Series], ledger: Ledger) -> pd.Series:
     as_of = day_text(ledger.told.as_of)
     if len(candidates) != 1:
         raise CovidLabError(
             "as_of needs a column that says when each row was published. "
             "Head that column 'as_of', or cut the counts with end= instead."
         )
-    versions = others[candidates[0]]
-    if versions.min() > ledger.told.as_of:
-        first = day_text(versions.min())
-        raise CovidLabError(f"Nothing had been published by {as_of}. Give {first} or later.")
+    if (first := candidates[0].min()) > ledger.told.as_of:
+        remedy = f"Give {day_text(first)} or later."
+        raise CovidLabError(f"Nothing had been published by {as_of}. {remedy}")
     ledger.note(f"Only what was known by {as_of} was used.")
-    return versions
+    return candidates[0]
 
 
 def _are_long(lags: dict[str, pd.Series], heading: str) -> pd.Series | bool:

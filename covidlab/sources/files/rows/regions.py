@@ -39,7 +39,9 @@ class Directory:
     def __init__(self, dated: DatedTable, ledger: Ledger, is_all: bool) -> None:
         self.table = dated.table
         self.labels = picked_groups(self.table, ledger.where)
-        real = self.labels[self.labels.index.isin(dated.dated_groups)]
+        is_dated = dated.rows.get("date", dated.rows["line"]).notna()
+        real = self.labels[self.labels.index.isin(dated.rows["group"][is_dated])]
+        self._picked = [heading_for(self.table.layout, each) for each in ledger.where]
         self.names = {str(each): sorted(set(real[each]) - {""}) for each in real.columns}
         self._columns = {heading: self.labels[heading].to_numpy() for heading in self.names}
         self._keys = cache(self._keys_under)
@@ -84,7 +86,7 @@ class Directory:
         region = ledger.told.region
         every = self.labels.index.to_numpy()
         if region is None:
-            return Selection(every, *self._only_region(ledger))
+            return Selection(every, *self._only_region())
         own = [x for x, name in self.in_headings.items() if _squeezed(name) == _squeezed(region)]
         if own and (ledger.told.column is None or not self.places):
             return Selection(every, self.in_headings[own[0]], "", own)
@@ -102,13 +104,12 @@ class Directory:
         ledger.note(f"The file names no region, so its counts were taken to be those of {region}.")
         return Selection(every, region)
 
-    def _only_region(self, ledger: Ledger) -> tuple[str | None, str]:
+    def _only_region(self) -> tuple[str | None, str]:
         """Its name and the heading above that, if the file has but one or `where` has chosen."""
         widest_first = sorted(self.places, key=lambda heading: len(self.names[heading]))
         if menu := self.menu():
-            picked = [heading_for(self.table.layout, each) for each in ledger.where]
             for heading in widest_first:
-                if heading in picked:
+                if heading in self._picked:
                     return " + ".join(self.regions(heading)), heading
             names = self.regions(menu)
             sentence = f"The file has {len(names)} regions: {listed(names)}. Which is wanted?"
@@ -140,14 +141,13 @@ class Directory:
             inner, _, outer = region.rpartition(",")
             parent = self._match(outer, among, ledger) if inner else None
             return parent and self._match(inner, parent.groups, ledger, under)
-        picked = [heading_for(self.table.layout, each) for each in ledger.where]
         match = hits[min(hits, key=self._rank)]
         # Where a patient lives and where they fell ill are often, but not always, one place.
         rivals = [x for x in hits if is_place(x) and hits[x].groups[match.groups].mean() > 0.5]
         if any((hits[x].groups & ~match.groups).any() for x in rivals) and not under:
-            rivals.sort(key=lambda x: (x not in picked, -hits[x].groups.sum()))
+            rivals.sort(key=lambda x: (x not in self._picked, -hits[x].groups.sum()))
             choices = [{**ledger.where, x: hits[x].name} for x in rivals]
-            if rivals[0] not in picked:
+            if rivals[0] not in self._picked:
                 raise Question(f"{match.name} is in several columns. Which?", "where", choices)
             match = hits[rivals[0]]
         if under in hits and under != match.heading:
@@ -167,11 +167,9 @@ class Directory:
     def _check_for_namesakes(self, match: Selection, among: np.ndarray) -> None:
         """Ask which is wanted, if the name is found within several wider places."""
         elsewhere = among & ~match.groups & (self._columns[match.heading] != "")
-        for heading, labels in self._columns.items():
-            is_wider = is_place(heading) and len(self.names[heading]) < len(
-                self.names[match.heading]
-            )
-            parents = sorted(set(labels[match.groups]) - {""}) if is_wider else []
+        wider = [x for x in self.names if len(self.names[x]) < len(self.names[match.heading])]
+        for labels in [self._columns[heading] for heading in wider if is_place(heading)]:
+            parents = sorted(set(labels[match.groups]) - {""})
             if len(parents) > 1 and set(parents) & set(labels[elsewhere]):
                 sentence = f"There is a {match.name} in {listed(parents)}. Which is wanted?"
                 raise Question(sentence, "region", [f"{match.name}, {each}" for each in parents])

@@ -1,6 +1,7 @@
 """A region's rows with their dates. Whatever has none is left out with a note, or asked about."""
 
 import re
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from covidlab.sources.files.decisions import Ledger
 from covidlab.sources.files.layout.headings import is_total, meanings
 from covidlab.sources.files.parsing.numbers import is_number, rough_sizes
 from covidlab.sources.files.rows.calendar import find_calendar
-from covidlab.sources.files.rows.table import JOINT, Table, check_lengths
+from covidlab.sources.files.rows.table import JOINT, Table, check_lengths, from_above
 
 YES = {"true", "t", "yes", "y", "1", "x", "*", "ja", "oui", "si", "sim"}
 NO = {"false", "f", "no", "n", "0", "nein", "non", "nao"}
@@ -27,6 +28,10 @@ class Dated(NamedTuple):
     """The rows whose date is blank or a word, by their position in the table."""
     beside: dict[str, np.ndarray]
     """The same as `texts`, or a wide table's columns that are not days, such as the population."""
+    labels: pd.DataFrame
+    """The whole table's, by group."""
+    places: Sequence[str] = ()
+    """The headings of the labels that name places."""
 
 
 class DatedTable:
@@ -34,26 +39,21 @@ class DatedTable:
 
     def __init__(self, table: Table, ledger: Ledger) -> None:
         self.table = table
-        self.days, self.is_versioned, self.week_evidence = find_calendar(table, ledger)
-        self.as_of = ledger.told.as_of
+        self.days, self.week_evidence = find_calendar(table, ledger)
+        self.last = self.days["date"].max()
+        self._is_blank = (self.days["text"].str.strip("-") == "").to_numpy()
         rows = table.rows
         if table.layout.wide:
             self.rows = rows[np.array([_has_number(text) for text in table.packed], bool)]
             return
         if ledger.told.undated == "above":
-            has_text = (self.days["text"].str.strip("-") != "").to_numpy()[rows["stamp"]]
-            rows["stamp"] = rows["stamp"].where(has_text).ffill().fillna(rows["stamp"]).astype(int)
+            rows["stamp"] = from_above(rows["stamp"], self._is_blank)
         self.rows = self._with_dates(rows)
 
     def _with_dates(self, rows: pd.DataFrame) -> pd.DataFrame:
         stamps = rows["stamp"].to_numpy()
         columns = {name: self.days[name].to_numpy()[stamps] for name in ("date", "version")}
         return rows.assign(**columns)
-
-    @cached_property
-    def dated_groups(self) -> np.ndarray:
-        is_dated = self.rows.get("date", self.rows["line"]).notna()
-        return self.rows["group"][is_dated].unique()
 
     @cached_property
     def _positions(self) -> dict:
@@ -82,8 +82,8 @@ class DatedTable:
         if not self.table.layout.wide and rows["date"].hasnans:
             undated = self._undated(rows[rows["date"].isna()], ledger)
             rows = rows[rows["date"].notna()]
-        if self.as_of is not None:
-            rows = rows[rows["version"] <= self.as_of]
+        if ledger.told.as_of is not None:
+            rows = rows[rows["version"] <= ledger.told.as_of]
         is_long = self.days["is_long"].to_numpy()[rows["stamp"]]
         if is_long.any() and not is_long.all():
             ledger.warn(f"{is_long.sum():,} rows for whole months or years were left out.")
@@ -97,24 +97,23 @@ class DatedTable:
         cells = self.table.numbers(rows.index)
         texts = dict(zip(self.table.layout.named(self.table.kept), cells.T))
         if not self.table.layout.wide:
-            return Dated(rows.reset_index(drop=True), texts, undated, texts)
+            return Dated(rows.reset_index(drop=True), texts, undated, texts, self.table.labels)
         stamps = np.flatnonzero(self.days["date"].notna())
         each = rows.take(np.repeat(range(len(rows)), len(stamps))).reset_index(drop=True)
         each["stamp"] = np.tile(stamps, len(rows))
         others = self.days["text"][self.days["date"].isna()]
         beside = {heading: texts[heading].repeat(len(stamps)) for heading in others}
-        return Dated(self._with_dates(each), {"counts": cells[:, stamps].ravel()}, undated, beside)
+        texts = {"counts": cells[:, stamps].ravel()}
+        return Dated(self._with_dates(each), texts, undated, beside, self.table.labels)
 
     def _undated(self, rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         """Without totals, footnotes and repeated headers. A date that is wrong is asked about."""
         table = self.table
-        every_label = table.labels.to_numpy()[rows["group"]]
-        texts = self.days["text"].to_numpy()[rows["stamp"]]
+        texts, every_label = self.days["text"].to_numpy(), table.labels.to_numpy()
         kept = []
-        for line, text, labels, packed in zip(
-            rows.line, texts, every_label, table.packed[rows.index]
-        ):
-            has_count = _has_number(packed)
+        for row, line, group, stamp in rows[["line", "group", "stamp"]].itertuples():
+            text, labels = texts[stamp], every_label[group]
+            has_count = _has_number(table.packed[row])
             may_be_a_patient = not table.kept and re.search(r"\d[-/.]\d", text)
             has_digits = re.search(r"\d", text) and ledger.told.undated != "omit"
             if any(map(is_total, [text, *labels])):
@@ -135,8 +134,8 @@ class DatedTable:
         amount = 0 if heading else len(rows)
         if heading in found.texts:
             texts = self.table.numbers(rows.index)[:, list(found.texts).index(heading)]
-            amount = rough_sizes(list(filter(is_number, texts))).sum()
-        is_empty = (self.days["text"].str.strip("-") == "").to_numpy()[rows["stamp"]]
+            amount = rough_sizes(texts).sum()
+        is_empty = self._is_blank[rows["stamp"]]
         has_count = np.array([_has_number(text) for text in self.table.packed[rows.index]])
         within = rows["line"][is_empty & has_count & (rows["line"] < found.rows["line"].max())]
         allowed = len(found.rows) / 10 if self.table.layout.labels else 0

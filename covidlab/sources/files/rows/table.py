@@ -55,22 +55,17 @@ class Table:
 
 def open_table(source: object, ledger: Ledger, as_text: bool = False) -> Table:
     """`as_text` makes a label of every column, for a caller that will judge them itself."""
-    try:
-        file, sheet = containers.unpacked(containers.as_file(source), ledger.told.sheet)
-        if file.is_typed and ledger.told.decimal is None:
-            ledger.told.decimal = "."
-        layout = find_layout(file.name, readings(file, ledger), sheet, ledger)
-        if as_text:
-            layout.labels = list(range(len(layout.headings)))
-        else:
-            choose_dates(layout, ledger)
-        picking = [layout.headings.index(heading_for(layout, each)) for each in ledger.where]
-        layout.labels = sorted({*layout.labels, *picking})
-        return _loaded(file.name, layout, ledger)
-    except OSError as error:
-        raise CovidLabError(
-            f"The file could not be opened ({error}). Close it elsewhere, or check its rights."
-        ) from error
+    file, sheet = containers.unpacked(containers.as_file(source), ledger.told.sheet)
+    if file.is_typed and ledger.told.decimal is None:
+        ledger.told.decimal = "."
+    layout = find_layout(file.name, readings(file, ledger), sheet, ledger)
+    if as_text:
+        layout.labels = list(range(len(layout.headings)))
+    else:
+        choose_dates(layout, ledger)
+    picking = [layout.headings.index(heading_for(layout, each)) for each in ledger.where]
+    layout.labels = sorted({*layout.labels, *picking})
+    return _loaded(file.name, layout, ledger)
 
 
 def _loaded(name: str, layout: Layout, ledger: Ledger) -> Table:
@@ -99,12 +94,16 @@ def _loaded(name: str, layout: Layout, ledger: Ledger) -> Table:
     spelled = pd.DataFrame(list(group_of), None, layout.named(layout.labels), object).map(tidy)
     stamps = pd.DataFrame(list(number_of_stamp), None, layout.named(timing), object).map(tidy)
     if _are_merged(layout):
-        is_named = (spelled != "").any(axis=1).to_numpy()[rows["group"]]
-        rows["group"] = rows["group"].where(is_named).ffill().fillna(rows["group"]).astype(int)
+        rows["group"] = from_above(rows["group"], (spelled == "").all(axis=1).to_numpy())
         ledger.note("A row that names no region was taken to belong to the region above it.")
     labels = spelled.apply(_one_spelling) if layout.labels else spelled
     cells_by_row = np.array(packed, object)
     return Table(name, layout, rows, labels, spelled, stamps, kept, cells_by_row, overlong)
+
+
+def from_above(keys: pd.Series, is_blank: np.ndarray) -> pd.Series:
+    """Each blank group or stamp replaced by the one above it, as merged cells mean."""
+    return keys.mask(is_blank[keys]).ffill().fillna(keys).astype(int)
 
 
 def _getter(columns: list[int]) -> Callable:
