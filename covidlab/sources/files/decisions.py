@@ -1,6 +1,6 @@
 """The reader's decisions, the one rule that settles them, and the ledger that records them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -68,6 +68,10 @@ class Ledger:
     def where(self) -> dict[str, object]:
         """The rows picked so far, which every further choice of rows must keep."""
         return dict(self.settled.get("where") or self.told.where or {})
+
+    def picking(self, heading: object, values: Iterable) -> list[dict]:
+        """A choice of `where` for each value."""
+        return [{**self.where, str(heading): value} for value in values]
 
     def branch(self, **more: Any) -> "Ledger":
         """A copy to go on with, for one of a file's regions."""

@@ -113,9 +113,8 @@ class OpenFile:
         self, counted: Counted, days: Days, ledger: Ledger, more: dict, mark: int
     ) -> Receipt:
         rows, daily = counted.rows, days.daily
-        ends = (
-            rows["date"].to_numpy() - (daily.index[0] - days.shift).to_numpy()
-        ) // DAY.to_numpy()
+        first = (daily.index[0] - days.shift).to_numpy()
+        ends = (rows["date"].to_numpy() - first) // DAY.to_numpy()  # as positions among the days
         lines, stamps = rows["line"].to_numpy(), rows["stamp"].to_numpy()
         entries = []
         for day, length in zip(days.reports.index[-SHOWN:], days.reports.to_numpy()[-SHOWN:]):
@@ -128,9 +127,8 @@ class OpenFile:
                 made = daily.to_numpy()[: position + 1][-length:].sum()
                 entries.append(Entry(lines[own].tolist(), date, texts, day, int(length), made))
 
-        given = (
-            vars(self.told) | more | {"metric": counted.metric, **ledger.settled, "guess": False}
-        )
+        given = {**vars(self.told), **more, "metric": counted.metric, **ledger.settled}
+        given["guess"] = False
         is_within = (ends >= -1) & (ends < len(daily) + 3)  # a holiday may have moved the last
         return Receipt(
             file=self.table.name,

@@ -22,9 +22,7 @@ def text_table(source: object, ledger: Ledger) -> tuple[str, pd.DataFrame]:
         )
     rows = table.rows[table.rows["group"].isin(picked_groups(table, ledger.where).index)]
     check_lengths(table, rows["line"], ledger)
-    cells = (
-        table.spelled.take(rows["group"].to_numpy()).set_axis(rows["line"].tolist()).astype(object)
-    )
+    cells = table.spelled.take(rows["group"]).set_axis(rows["line"].tolist()).astype(object)
     cells = cells[(cells != headings).any(axis=1)]
 
     settled = [heading_for(table.layout, each) for each in ledger.where]
@@ -32,7 +30,7 @@ def text_table(source: object, ledger: Ledger) -> tuple[str, pd.DataFrame]:
         labels = [label for label in cells[heading].unique() if label]
         has_whole = "group" in meanings(heading) and any(map(is_whole, labels))
         if len(labels) > 1 and (is_place(heading) or has_whole):  # never added to its own parts
-            choices = [{**ledger.where, heading: label} for label in labels]
+            choices = ledger.picking(heading, labels)
             sentence = f"The rows differ in {heading!r}. Which should be read?"
             advice = f"Pass where={choices[0]!r} or the like; a list of values is added up."
             raise Question(sentence, "where", choices, advice)

@@ -11,11 +11,12 @@ import pandas as pd
 from covidlab.errors import CovidLabError
 from covidlab.sources.files.counts import kinds, shapes
 from covidlab.sources.files.decisions import DOUBTFUL, PROOF, Decision, Evidence, Ledger
-from covidlab.sources.files.layout.headings import kind_of, metric_of
+from covidlab.sources.files.layout.headings import meanings
 from covidlab.sources.files.parsing.numbers import is_number, read_numbers
 from covidlab.sources.files.rows.row_dates import DatedTable
 
 POLLED = 30  # regions
+MEASURES = {"cases", "deaths", "daily", "cumulative", "total"}  # in which columns must be alike
 
 
 @dataclass
@@ -65,9 +66,7 @@ class Habits:
     def _regions(self) -> list[pd.Series]:
         """The numbers of a spread of the regions. Those that never change have no say."""
         own = str(self.heading)
-        like = [
-            x for x in self.columns if (metric_of(x), kind_of(x)) == (metric_of(own), kind_of(own))
-        ]
+        like = [x for x in self.columns if meanings(x) & MEASURES == meanings(own) & MEASURES]
         regions, ledger = [], self.ledger.branch()
         with suppress(CovidLabError, KeyError):  # a fault in another region is not this one's
             found = self.dated.of(self.groups[:: len(self.groups) // POLLED + 1].to_numpy(), ledger)

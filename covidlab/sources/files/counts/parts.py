@@ -12,6 +12,7 @@ from covidlab.sources.files.decisions import Ledger
 from covidlab.sources.files.layout.header import date_text
 from covidlab.sources.files.layout.headings import is_whole, meanings, words
 from covidlab.sources.files.parsing.dates import is_date
+from covidlab.sources.files.parsing.numbers import rough_sizes
 from covidlab.sources.files.parsing.weeks import is_week_heading
 from covidlab.sources.files.rows.row_dates import Dated
 from covidlab.text import day_text
@@ -74,9 +75,7 @@ def one_per_day(
     is_a_sum = not used.drop_duplicates(["date", "part"])["date"].is_unique
     if is_a_sum and not is_count and not any(is_listed(each, ledger) for each in splitting):
         heading = labels.loc[used["group"].unique(), splitting].nunique().idxmax()
-        choices = [
-            {**ledger.where, heading: x} for x in labels.loc[rows["group"], heading].unique()
-        ]
+        choices = ledger.picking(heading, labels.loc[rows["group"], heading].unique())
         raise Question(f"Rates cannot be added up. Which {heading!r} is wanted?", "where", choices)
     if table.shape[1] > 1:
         ledger.note(f"The counts are the sum of {table.shape[1]:,} parts, such as places or ages.")
@@ -132,7 +131,8 @@ def _question(rows: pd.DataFrame, found: Dated, ledger: Ledger) -> Question:
     most_on_a_date = rows["date"].value_counts().max()
     for heading, texts in found.beside.items():
         # The same few numbers come round on each date in codes, and not in counts.
-        if rows["date"].nunique() > 2 and len(set(texts[rows.index])) <= most_on_a_date:
+        comes_round = rows["date"].nunique() > 2 and len(set(texts[rows.index])) <= most_on_a_date
+        if comes_round and not np.array_equal(rough_sizes(texts[rows.index]), rows["value"]):
             columns[heading] = texts[rows.index]
     years = [heading for heading in found.beside if "year" in meanings(heading)]
     for week in filter(is_week_heading, [] if ledger.told.date_column else found.beside):
@@ -146,7 +146,7 @@ def _question(rows: pd.DataFrame, found: Dated, ledger: Ledger) -> Question:
     for name, values in columns.items():
         recur = len(values) <= 4 or values.value_counts().median() > 1  # unlike remarks
         if values[pair.index].is_unique and recur and not are_people:
-            choices = [{**ledger.where, name: value} for value in values.unique()]
+            choices = ledger.picking(name, values.unique())
             return Question(f"{sentence} Which {name!r} is wanted?", "where", choices)
     sentence += " Should they be added up, or is the first or the last right?"
     return Question(sentence, "duplicates", ["sum", "first", "last"])

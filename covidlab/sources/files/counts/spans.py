@@ -13,11 +13,12 @@ from covidlab.text import day_text
 
 DAY = pd.Timedelta(days=1)
 YEAR = 366  # days
+BUSY = 20  # cases in a report, after which none at all would be a surprise
 
 
 def omits_zeros(new: pd.Series, habits: Habits) -> bool:
     """Whether only dates with cases have a number, so that silence means none."""
-    if (new == 0).any() or (new.min() > 2 and _is_busy(new)):
+    if (new == 0).any() or (new.min() > 2 and new.tail(5).median() > BUSY):
         return False
     has_holes = np.sum(gaps(new.index) > (WEEK if are_weekly(new.index) else 1)) >= len(new) / 10
     if has_holes and len(new) >= FEW:
@@ -26,13 +27,9 @@ def omits_zeros(new: pd.Series, habits: Habits) -> bool:
     return not habits.has_zeros and (habits.has_holes or is_rare)
 
 
-def _is_busy(new: pd.Series) -> bool:
-    return new.tail(5).median() > 20
-
-
 def is_quiet(new: pd.Series, habits: Habits) -> bool:
     """Whether silence means none, and the last counts are small enough to be followed by none."""
-    return not _is_busy(new) and omits_zeros(new, habits)
+    return new.tail(5).median() <= BUSY and omits_zeros(new, habits)
 
 
 def across_gaps(every: pd.Series, week: int, is_count: bool) -> pd.Series:

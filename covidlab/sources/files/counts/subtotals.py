@@ -124,7 +124,7 @@ def _in_favour_of(
     note = f"The file has both a whole and its parts. Only the whole, {whole!r}, was used."
     is_throughout = (first, last) == (table.index[0], table.index[-1])
     if strength == UNSURE or (strength != PROOF and is_throughout):
-        choices = [{**ledger.where, labels.name: each} for each in (whole, sorted(set(labels)))]
+        choices = ledger.picking(labels.name, [whole, sorted(set(labels))])
         evidence = [] if strength == UNSURE else [Evidence(choices[0], note, strength)]
         sentence = f"{whole!r} may be the sum of the others. Should it be read alone, or added?"
         ledger.decide(Decision("where", sentence, choices, evidence))
@@ -143,7 +143,7 @@ def _without_subtotals(table: pd.DataFrame, names: pd.DataFrame, ledger: Ledger)
         labels = own[heading or own.nunique().idxmax()]
         lists = [labels.drop(suspects).unique().tolist(), labels.unique().tolist()]
         sentence = f"{titles[suspects[0]]!r} {doubt}. Should it be left out, or added to them?"
-        return Question(sentence, "where", [{**ledger.where, labels.name: each} for each in lists])
+        return Question(sentence, "where", ledger.picking(labels.name, lists))
 
     subtotals = sums.sums_among(table)
     for part, members in subtotals.items():

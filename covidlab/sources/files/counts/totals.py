@@ -1,6 +1,5 @@
 """Adding up the running totals of parts that start, stop, split and merge."""
 
-import numpy as np
 import pandas as pd
 
 from covidlab.cases import WEEK
@@ -18,25 +17,19 @@ def added(parts: pd.DataFrame, kind: str, ledger: Ledger) -> pd.Series:
     total = latest.sum(axis=1)
     steps = latest.diff().sum(axis=1)
     starts, ends = parts.notna().idxmax(), parts[::-1].notna().idxmax()
-    for end in sorted(set(ends[ends < parts.index[-1]])):
-        carried = parts.loc[end, ends == end].sum()
-        if carried < 5:
-            continue
+    opening = parts.bfill().iloc[0].groupby(starts).sum()  # of the parts that begin on each day
+    closing = latest.iloc[-1].groupby(ends).sum()
+    closing = closing[(closing.index < parts.index[-1]) & (closing >= 5)]
+    for end, carried in zip(closing.index, closing):
         following = parts.index[parts.index > end][0]
-        soon = starts[(starts > end) & (starts <= max(following, end + pd.Timedelta(days=WEEK)))]
-        taken = pd.Series(0.0, parts.index)  # how much of it is now inside other parts
-        heirs = []
-        for start in sorted(set(soon)):
-            heirs += list(soon.index[soon == start])
-            taken[start:] += parts.loc[start, soon.index[soon == start]].sum()
-            if taken.iloc[-1] >= carried:
-                break
-        if taken.iloc[-1] < carried / 2:
-            was_merged = _was_merged(steps, following, carried)
-            taken[:] = np.where(parts.index > end, carried * was_merged, 0)
+        soon = opening[following : max(following, end + pd.Timedelta(days=WEEK))]
+        heirs = soon[soon.cumsum() - soon < carried]
+        taken = heirs.reindex(parts.index, fill_value=0).cumsum()  # now inside other parts
+        if heirs.sum() < carried / 2:
+            taken[:] = (parts.index > end) * carried * _was_merged(steps, following, carried)
         if taken.any():
             total -= taken.clip(upper=carried)
-            starts = starts.drop(heirs)
+            opening = opening.drop(heirs.index)
             ledger.warn(
                 f"Parts that end on {day_text(end)} go on under other names, so their "
                 f"{carried:,.0f} were not counted again."

@@ -80,11 +80,8 @@ def _narrow_encoding(file: File, ledger: Ledger) -> str:
         file.content.decode()
         return "utf-8"
     except UnicodeDecodeError as error:
-        page = (
-            "cp1251"
-            if re.search(rb"[\xc0-\xff]{4}", file.content[error.start :][: 2**20])
-            else "cp1252"
-        )
+        from_there = file.content[error.start : error.start + 2**20]
+    page = "cp1251" if re.search(rb"[\xc0-\xff]{4}", from_there) else "cp1252"
     note = f"The file is not UTF-8, so it was read as {page}. If names look wrong, pass encoding=."
     pages = list(dict.fromkeys([page, "cp1252", "cp1250", "cp1251", "cp932", "gb18030"]))
     question = "The file is not UTF-8. Which alphabet is it in?"
