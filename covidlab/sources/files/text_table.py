@@ -22,7 +22,7 @@ def text_table(source: object, ledger: Ledger) -> tuple[str, pd.DataFrame]:
         )
     rows = table.rows[table.rows["group"].isin(picked_groups(table, ledger.where).index)]
     check_lengths(table, rows["line"], ledger)
-    cells = table.spelled.take(rows["group"]).set_axis(rows["line"].tolist()).astype(object)
+    cells = table.spelled.iloc[rows["group"]].set_axis(rows["line"].tolist()).astype(object)
     cells = cells[(cells != headings).any(axis=1)]
 
     settled = [heading_for(table.layout, each) for each in ledger.where]

@@ -19,6 +19,7 @@ def test_blank_weeks_lie_between_their_neighbours_unless_they_are_said_to_be_zer
     assert read(rows).weekly.tolist() == RISING.tolist()
     assert "adds 930" in " ".join(read(rows.dropna()).receipt.unusual)
     assert read(rows, missing="zero").weekly.tolist() == rows["new_cases"].fillna(0).tolist()
+    assert read(rows, end=SATURDAYS[21]).last == SATURDAYS[19]
     assert question(rows, guess=False).choices == ["line", "zero"]
 
 

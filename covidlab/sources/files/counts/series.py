@@ -71,7 +71,10 @@ def every_day(counted: Counted, habits: Habits, ledger: Ledger) -> Days:
     if step == 1 and ledger.told.step in (None, WEEK):
         days = _without_weekly_lumps(days, ledger)
     file_goes_on = counted.values.index[-1] < habits.dated.last and ledger.told.as_of is None
-    was_cut = end and kind == "cumulative" and counted.values.index[-1] > end
+    # A series that goes on after `end` has no zeros before it, unless its silence means none.
+    was_cut = end and counted.values.index[-1] > end
+    if was_cut and kind != "cumulative":
+        was_cut = not (counted.is_full or spans.is_quiet(new, habits))
     if counted.is_count and (file_goes_on or end) and not was_cut:
         last = spans.last_day(new, step, shift, habits, ledger)
         silent = (last - days.daily.index[-1]).days if last > new.index[-1] else 0

@@ -29,9 +29,9 @@ def sizes(table: pd.DataFrame) -> pd.Series:
     return table.div(largest, axis=0).mean().fillna(0)
 
 
-def varies(values: pd.Series) -> bool:
+def varies(values: pd.Series | np.ndarray) -> bool:
     """Whether there is enough in the numbers for an agreement to be more than chance."""
-    return values[values > 0].nunique() >= 3 and values.sum() >= 30
+    return len(np.unique(values[values > 0])) >= 3 and values.sum() >= 30
 
 
 class Fit(NamedTuple):
@@ -51,7 +51,7 @@ def fit(table: pd.DataFrame, whole: Column) -> Fit:
     own = table[whole][both].to_numpy()
     if not own.any():
         return Fit()
-    misses = own - _filled(others)[both].sum(axis=1).to_numpy()
+    misses = own - _filled(others)[both].sum(axis=1)
     daily = np.abs(misses).sum() / np.abs(own).sum()
     if (np.diff(own) >= 0).all() and _changes(own).any():  # a running total
         daily = max(daily, np.abs(_changes(misses)).sum() / _changes(own).sum())
@@ -59,12 +59,12 @@ def fit(table: pd.DataFrame, whole: Column) -> Fit:
     return Fit(daily, abs(misses.sum() / (own.sum() or 1)), bool(np.mean(surplus >= 0) > 0.95))
 
 
-def _filled(table: pd.DataFrame) -> pd.DataFrame:
+def _filled(table: pd.DataFrame) -> np.ndarray:
     """A running total with no report stands still. Any other blank is zero."""
-    carried = table.ffill()
-    ever_falls = (carried.diff() < 0).any()
-    is_running_total = ~ever_falls & (table.nunique() > 2)
-    return table.where(table.notna(), carried.loc[:, is_running_total]).fillna(0)
+    carried = table.ffill().to_numpy()
+    steps = np.diff(carried, axis=0)
+    is_running_total = ~(steps < 0).any(axis=0) & ((steps > 0).sum(axis=0) > 1)
+    return np.nan_to_num(np.where(is_running_total, carried, table.to_numpy()))
 
 
 def _changes(values: np.ndarray) -> np.ndarray:
@@ -76,21 +76,21 @@ def sums_among(table: pd.DataFrame) -> dict[Column, list[Column]]:
     """Each part that is the sum of two or more smaller ones, with those."""
     if not 2 < table.shape[1] <= MANY:
         return {}
-    filled = _filled(table)
+    filled, is_reported = _filled(table), table.notna().to_numpy()
     found = {}
-    leaves: list[Column] = []  # parts that are not sums themselves
-    for part in sizes(table).sort_values(kind="stable").index:
-        days = table[part].notna() & table[leaves].notna().any(axis=1)
-        members = []
-        if len(leaves) > 1 and varies(table[part][days]):
-            picked = _subset(filled[leaves][days].to_numpy(), filled[part][days].to_numpy())
-            members = [leaves[i] for i in picked]
+    leaves: list[int] = []  # the positions of parts that are not sums themselves
+    for i in np.argsort(sizes(table).to_numpy(), kind="stable"):
+        part = table.columns[i]
+        members: list[Column] = []
+        days = filled[is_reported[:, i] & is_reported[:, leaves].any(axis=1)]
+        if len(leaves) > 1 and varies(days[:, i]):
+            members = list(table.columns[leaves][_subset(days[:, leaves], days[:, i])])
         if len(members) > 1 and fit(table[[part, *members]], part).daily <= EXACT:
             # Among many small parts, a few will add up by chance.
             if table.shape[1] <= FEW or is_proven(table, part, members):
                 found[part] = members
-        elif filled[part].any():
-            leaves.append(part)
+        elif filled[:, i].any():
+            leaves.append(i)
     return found
 
 
@@ -113,7 +113,7 @@ def _subset(parts: np.ndarray, whole: np.ndarray) -> np.ndarray:
 def is_proven(table: pd.DataFrame, part: Column, members: list[Column]) -> bool:
     """Whether members that move independently add up on more days than chance could explain."""
     is_reported = table[part].notna()
-    changes = _changes(_filled(table[members])[is_reported].to_numpy())
+    changes = _changes(_filled(table[members])[is_reported])
     busy_days = np.count_nonzero(changes.sum(axis=1))
     needed = 4 if table.shape[1] <= FEW else len(members) + 8
     return bool(busy_days >= needed and np.linalg.matrix_rank(changes) > 1)

@@ -8,8 +8,9 @@ from covidlab.sources.files.decisions import Ledger
 
 def one_version(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Of each `series` and date, the latest version, unless the first is asked for."""
-    which, pick = ("first", "min") if ledger.told.duplicates == "first" else ("latest", "max")
-    wanted = rows.groupby(["series", "date"])["version"].transform(pick)
+    which = "first" if ledger.told.duplicates == "first" else "latest"
+    versions = rows.groupby(["series", "date"])["version"]
+    wanted = versions.transform("min" if which == "first" else "max")
     is_wanted = rows["version"] == wanted
     if not is_wanted.all():
         ledger.note(f"Dates come in several versions, and the {which} was used. See as_of=.")
@@ -24,7 +25,7 @@ def history(rows: pd.DataFrame, kind: str, before: float | None) -> pd.DataFrame
     stands = pd.DataFrame({"value": rows["value"].fillna(0), "parts": rows["value"].notna() * 1})
     changes = stands - stands.groupby([rows["series"], rows["date"]]).shift(fill_value=0)
     stood = changes.groupby([rows["version"], rows["date"]]).sum().unstack(fill_value=0).cumsum()
-    total = stood["value"].where(stood["parts"] > 0).round(9)
+    total = pd.DataFrame(stood["value"].where(stood["parts"] > 0)).round(9)
     if kind == "cumulative":
         earlier = total.ffill(axis=1).shift(axis=1)
         total -= earlier if before is None else earlier.fillna(before)
