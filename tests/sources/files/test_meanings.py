@@ -292,7 +292,8 @@ def test_other_regions_speak_for_one_that_only_rises():
 def test_the_hubs_own_files():
     path = shared("seasons/upstream/target-hospital-admissions.csv")
     rows = pd.read_csv(path, dtype={"location": str}).groupby(["location_name", "location"])
-    found = {(name, x.code): x.daily.sum() for name, x in cl.read_all(path).items()}
+    places = cl.read_all(path, missing="zero")
+    found = {(name, x.code): x.daily.sum() for name, x in places.items()}
     assert found == rows["value"].sum().to_dict()
     ili = cl.read_all(shared("seasons/upstream/ilinet_state.csv.gz"), column="unweighted_ili")
     assert not ili["Alabama"].is_count
