@@ -84,7 +84,7 @@ def test_mondays_are_asked_about_unless_they_date_reports_or_totals():
 
 def test_a_repeated_date_is_told_apart_by_the_weeks_number():
     dates = SATURDAYS[[0, 1, 1, 2]]
-    rows = table(date=dates, year=2023, mmwr_week=[1, 2, 3, 4], new_cases=NEW[:4])
+    rows = table(week_ending=dates, year=2023, week=[1, 2, 3, 4], new_cases=NEW[:4])
     cases = read(rows, date_column=question(rows).choices[0])
     assert cases.weekly.to_dict() == dict(zip(SATURDAYS, NEW[:4]))
 

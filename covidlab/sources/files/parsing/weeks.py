@@ -2,13 +2,12 @@
 
 import datetime
 import re
-from collections.abc import Sequence
 
 import pandas as pd
 from epiweeks import Week
 
 from covidlab.sources.files.decisions import LIKELY, PROOF, Decision, Evidence
-from covidlab.sources.files.layout.headings import words
+from covidlab.sources.files.layout.headings import meanings, words
 
 WEEK_WORDS = (
     r"(epi|iso|year|mmwr)?(week|wk)(no|nr|num|number)?|(melde|kalender)?woche|kw|"
@@ -38,8 +37,11 @@ def year_and_week(text: str) -> tuple[int, int] | None:
     return (int(match["year"]), int(match["week"])) if match else None
 
 
-def whose(texts: Sequence[str], headings: Sequence[str], others: Sequence[str]) -> Decision:
-    """By the weeks' own headings, a week 53, or the file's other words. The first sign decides."""
+def whose(
+    texts: list[str], headings: list[str], others: list[str], dates: dict[str, pd.Series]
+) -> Decision:
+    """By their headings, a week 53, or the file's other words and dates. The first sign decides."""
+    bounds = [dates[x] for x in dates if is_week_heading(x) or "end" in meanings(x)]
     own = set(words(" ".join(headings)))
     nearby = set(words(" ".join(others)))
     possible = [system for system in NAMED if all(last_day(text, system) for text in texts)]
@@ -51,6 +53,7 @@ def whose(texts: Sequence[str], headings: Sequence[str], others: Sequence[str]) 
         (possible == ["iso"], "iso", PROOF),
         (possible == ["cdc"], "cdc", PROOF),
         (nearby & CDC_WORDS, "cdc", LIKELY),
+        (any((days.dt.day_name() == "Saturday").mean() > 0.9 for days in bounds), "cdc", LIKELY),
         (is_plain and (is_iso_notation or not own & {"week", "wk"}), "iso", LIKELY),
         (is_plain and "ili" in nearby, "cdc", LIKELY),  # Europe publishes it in ISO's notation
     ]

@@ -34,10 +34,19 @@ def find_calendar(table: Table, ledger: Ledger) -> tuple[pd.DataFrame, list[Evid
         texts = layout.named(table.kept)
     else:
         texts = [date_text(headings, cells) for cells in table.stamps[headings].to_numpy().tolist()]
+    others = {}
+    for heading in layout.named(layout.other_dates):
+        try:  # a muddle in another column is no reason to stop, unless it holds the versions
+            others[heading] = _days(table.stamps[heading].tolist(), ledger.branch())
+        except CovidLabError:
+            if is_version(heading) and table.stamps[heading].nunique() > 1 or ledger.told.as_of:
+                raise
+
     real = [text for text in dict.fromkeys(texts) if is_date(text, True)]
     is_numbered = bool(real) and all(map(weeks.year_and_week, real))
     if is_numbered:
-        system = ledger.decide(weeks.whose(real, headings, [layout.title, *layout.headings]))
+        nearby = [layout.title, *layout.headings]
+        system = ledger.decide(weeks.whose(real, headings, nearby, others))
         ends = {text: weeks.last_day(text, system) for text in real}
         if (odd := [text for text in real if not ends[text]]) and ledger.told.undated != "omit":
             sentence = f"{odd[0][:4]} has no week 53 in {weeks.NAMED[system]}. Omit it?"
@@ -48,13 +57,6 @@ def find_calendar(table: Table, ledger: Ledger) -> tuple[pd.DataFrame, list[Evid
     if layout.wide:
         _date_other_columns(table, dates, ledger)
 
-    others = {}
-    for heading in layout.named(layout.other_dates):
-        try:  # a muddle in another column is no reason to stop, unless it holds the versions
-            others[heading] = _days(table.stamps[heading].tolist(), ledger.branch())
-        except CovidLabError:
-            if is_version(heading) and table.stamps[heading].nunique() > 1 or ledger.told.as_of:
-                raise
     lags = {heading: (days - dates).dt.days for heading, days in others.items()}
     days = pd.DataFrame({"text": pd.Series(texts, dtype=object), "date": dates})
     days["is_long"] = _are_long(lags, headings[0])
