@@ -113,19 +113,21 @@ class OpenFile:
         self, counted: Counted, days: Days, ledger: Ledger, more: dict, mark: int
     ) -> Receipt:
         rows, daily = counted.rows, days.daily
-        first = (daily.index[0] - days.shift).to_numpy()
-        ends = (rows["date"].to_numpy() - first) // DAY.to_numpy()  # as positions among the days
-        lines, stamps = rows["line"].to_numpy(), rows["stamp"].to_numpy()
+        first = daily.index[0]
+        ends = (rows["date"].to_numpy() - (first - days.shift).to_numpy()) // DAY.to_numpy()
+        lines, positions = rows["line"].to_numpy(), rows.index.to_numpy()
+        dates = self.dated.days["text"].to_numpy()[rows["stamp"].to_numpy()]
         entries = []
         for day, length in zip(days.reports.index[-SHOWN:], days.reports.to_numpy()[-SHOWN:]):
-            position = (day - daily.index[0]).days
+            position = (day - first).days
             away = np.abs(ends - position)
             own = np.flatnonzero((away == away.min()) & (away < length))
             if len(own) and 0 <= position < len(daily):
-                date = self.dated.days["text"][stamps[own[0]]]
-                texts = rows["text"].to_numpy()[own].tolist() if counted.heading else []
+                texts = [] if counted.texts is None else counted.texts[positions[own]].tolist()
                 made = daily.to_numpy()[: position + 1][-length:].sum()
-                entries.append(Entry(lines[own].tolist(), date, texts, day, int(length), made))
+                entries.append(
+                    Entry(lines[own].tolist(), dates[own[0]], texts, day, int(length), made)
+                )
 
         given = {**vars(self.told), **more, "metric": counted.metric, **ledger.settled}
         given["guess"] = False

@@ -24,9 +24,11 @@ class Counted(NamedTuple):
     """The total before the first value, if the file says."""
     metric: str
     rows: pd.DataFrame
-    """Those that were used, with the `text` of each, unless they are patients."""
+    """Those that were used."""
     heading: str | None = None
     """Of the column that was used. None for a list of patients."""
+    texts: np.ndarray | None = None
+    """The column's cells, by the position of each row."""
     is_count: bool = True
     is_full: bool = True
     """Whether a date with no count is known to have had no case, as in a list of patients."""
@@ -61,7 +63,7 @@ def count(
 
     is_count = kinds.is_count(chosen[0], shared, has_fractions, ledger)
     is_list = np.mean(values[0] == 1) > 0.9 and measures.may_be_a_list(layout, rows["date"])
-    has_versions = dated.days["is_revised"].iat[0] and not rows["version"].hasnans
+    has_versions = dated.is_versioned and not rows["version"].hasnans
     if has_versions:  # a row may be called provisional in one version and final in the next
         naming = list(found.labels.columns.difference(dated.flags.columns))
         rows = rows.assign(series=numbered(rows, found.labels, naming))
@@ -69,8 +71,8 @@ def count(
     def parts_of(column: np.ndarray) -> Parts:
         own = rows.assign(value=column)
         own = versions.one_version(own, ledger) if has_versions else own
-        own = own[own["value"].notna()] if own["value"].hasnans else own
-        if own.empty:
+        own = own.dropna(subset="value") if np.isnan(column).any() else own
+        if not len(own):
             raise CovidLabError("Every count is blank or withdrawn. Check column= and as_of=.")
         return one_per_day(own, found, is_count, is_list, ledger)
 
@@ -90,9 +92,9 @@ def count(
         is_own = rows["series"].isin(own["series"])
         history = versions.history(rows.assign(value=values[used])[is_own], kind, before)
     is_full = is_list or _total_stands_still(every, heading, rows, np.isnan(values[used]))
-    own = own.assign(text=pd.Series(every[heading], dtype=object))
     top = None if is_count else kinds.ceiling(values[used], [heading, *shared])
-    return Counted(numbers, kind, before, metric, own, heading, is_count, is_full, history, top)
+    column = heading, every[heading], is_count, is_full, history, top
+    return Counted(numbers, kind, before, metric, own, *column)
 
 
 def _shared_labels(found: Dated, is_used: np.ndarray) -> list[str]:

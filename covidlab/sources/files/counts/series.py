@@ -86,7 +86,7 @@ def every_day(counted: Counted, habits: Habits, ledger: Ledger) -> Days:
 
 def _between(values: pd.Series, first: Any, last: Any, ledger: Ledger) -> pd.Series:
     """Either day may be None. Only the user's start or end can leave nothing."""
-    if len(left := values.loc[first:last]):
+    if len(left := values.loc[first:last] if first or last else values):
         return left
     given = [f"{x}={day_text(day)}" for x in ("start", "end") if (day := getattr(ledger.told, x))]
     raise CovidLabError(f"No counts are left by {' and '.join(given)}. Choose a wider span.")
@@ -139,8 +139,9 @@ def _with_gaps_filled(
     new: pd.Series, step: int, start: Any, counted: Counted, habits: Habits, ledger: Ledger
 ) -> pd.Series:
     """A date with no count had no cases, or else no report. Only in the first case is it 0."""
-    every = new.asfreq(f"{step}D")
-    if not every[start:].hasnans:
+    has_gaps = (gaps(new.index) > step).any()
+    every = new.asfreq(f"{step}D") if has_gaps else new
+    if not has_gaps or not every[start:].hasnans:
         return new
     line = spans.across_gaps(every, WEEK // step, counted.is_count)[start:].dropna()
     means_none = counted.is_full or (counted.is_count and spans.omits_zeros(new, habits))

@@ -44,6 +44,7 @@ class Directory:
         self._picked = [heading_for(self.table.layout, each) for each in ledger.where]
         self.names = {str(each): sorted(set(real[each]) - {""}) for each in real.columns}
         self._columns = {heading: self.labels[heading].to_numpy() for heading in self.names}
+        self.is_coded = cache(self._is_coded)
         self._keys = cache(self._keys_under)
         layout = self.table.layout
         self.places = self._places(is_all)
@@ -67,7 +68,7 @@ class Directory:
     def regions(self, heading: str) -> list[str]:
         return [name for name in self.names[heading] if not is_total(name)]
 
-    def is_coded(self, heading: str) -> bool:
+    def _is_coded(self, heading: str) -> bool:
         names = self.names[heading][:50]
         codes = [name for name in names if re.fullmatch(r"[A-Z]{2,3}|[A-Z]{0,4}[\d.]+[A-Z]?", name)]
         return heads.codes_places(heading) or len(codes) > len(names) / 2
