@@ -75,10 +75,12 @@ def test_stays_are_not_periods():
     assert read(rows, date_column="date_start").daily.tolist() == [2] * 60
 
 
-def test_mondays_are_asked_about_unless_they_date_reports_or_totals():
+def test_unmarked_mondays_end_their_weeks_with_a_check_that_offers_the_start():
     mondays = SATURDAYS + pd.Timedelta(days=2)
-    assert question(table(date=mondays, new_cases=NEW)).choices == ["start", "end"]
-    assert read(table(date_reported=mondays, new_cases=NEW)).last == mondays[-1]
+    rows = table(date=mondays, new_cases=NEW)
+    assert read(rows).last == mondays[-1]
+    assert "week_dates='start'" in read(rows).receipt.unusual[0]
+    assert read(rows, week_dates="start").last == mondays[-1] + pd.Timedelta(days=6)
     assert read(table(date=mondays, cumulative_cases=NEW.cumsum())).last == mondays[-1]
 
 

@@ -1,7 +1,5 @@
 """What a file says of time: each row's day and version, and whether a date starts its week."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -18,7 +16,6 @@ from covidlab.sources.files.rows.table import Table
 from covidlab.text import day_text, listed
 
 ROUNDS = {"origin", "reference"}  # what forecast hubs call a version
-REPORTED = r"report|meldedatum|daterep"
 
 
 def find_calendar(table: Table, ledger: Ledger) -> tuple[pd.DataFrame, list[Evidence] | None]:
@@ -149,6 +146,4 @@ def _week_evidence(table: Table, dates: pd.Series, lags: dict[str, pd.Series]) -
     if np.mean(dates.dropna().dt.day_of_week == 0) <= 0.9:
         return [Evidence("end", note)]
     # Weeks begin on a Monday, but a report that came out on one ends there.
-    as_end = Evidence("end", f"The dates are Mondays, which may start a week. {note}", DOUBTFUL)
-    is_report = re.search(REPORTED, heading.lower()) or is_version(heading)
-    return [as_end] if is_report else [Evidence("start"), as_end]
+    return [Evidence("end", f"The dates are Mondays, which may start a week. {note}", DOUBTFUL)]
