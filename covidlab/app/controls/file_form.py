@@ -61,7 +61,7 @@ CHOICES: dict[str, dict[object, str]] = {
     "weeks": {"iso": "Monday to Sunday (ISO)", "cdc": "Sunday to Saturday (CDC)"},
     "week_dates": {"end": "Its last day", "start": "Its first day"},
     "is_count": {True: "A count of people", False: "A rate or a percentage"},
-    "step": {1: "A day", 7: "A week", "month": "A month"},
+    "step": {1: "A day", 7: "A week", 14: "A fortnight", "month": "A month"},
     "missing": {"zero": "Had no cases", "line": "Lie between their neighbours"},
     "undated": {"above": "Take the date above", "omit": "Leave them out"},
     "encoding": {

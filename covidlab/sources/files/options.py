@@ -15,7 +15,7 @@ CHOICES: dict[str, list] = {
     "weeks": ["iso", "cdc"],
     "week_dates": ["end", "start"],
     "is_count": [True, False],
-    "step": [1, 7, "month"],
+    "step": [1, 7, 14, "month"],
     "undated": ["above", "omit"],
     "missing": ["zero", "line"],
 }

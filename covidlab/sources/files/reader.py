@@ -51,7 +51,7 @@ def read(
     region: a name or a code, or "all" for the sum. where: other rows to pick, as {heading: value}.
     column: the heading of the counts, [new counts, their total], or "rows" to count patients.
     kind: "daily" for new counts, even by the week; "cumulative", "7-day sum" or "7-day mean".
-    metric: "cases" or "deaths". is_count: False for a rate. step: 1, 7 or "month", for each count.
+    metric: "cases" or "deaths". is_count: False for a rate. step: 1, 7, 14 or "month", for each.
     date_column: a heading, or those of a year and a week, or of a year, a month and a day.
     dayfirst: whether 03/04/2020 is in April. year: that of the first date, if dates have none.
     weeks: "iso" or "cdc". week_dates: whether a date is its week's "start" or "end".

@@ -19,7 +19,7 @@ from covidlab.sources.files.counts.population import find_population
 from covidlab.sources.files.counts.series import Days, every_day
 from covidlab.sources.files.counts.spans import DAY
 from covidlab.sources.files.decisions import Ledger
-from covidlab.sources.files.layout.headings import metric_of
+from covidlab.sources.files.layout.headings import meanings, metric_of
 from covidlab.sources.files.options import Options
 from covidlab.sources.files.rows.regions import Directory, Selection, known_places
 from covidlab.sources.files.rows.row_dates import DatedTable
@@ -55,7 +55,9 @@ class OpenFile:
         found = self.dated.of(selection.groups, ledger)._replace(places=self.directory.places)
         if selection.columns and ledger.told.column is None:
             found = found._replace(texts={x: found.texts[x] for x in selection.columns})
-        by_row = bool(under) or selection.heading in found.places
+        # A name that we do not know, under a heading that we do not know, is a place too.
+        is_unknown = selection.heading and not meanings(f"{selection.heading} {selection.name}")
+        by_row = bool(under or is_unknown) or selection.heading in found.places
         habits = partial(self.habits, by_row, bool(selection.columns))
         counted = count(self.dated, found, habits, ledger)
         self.dated.note_undated(found, counted.heading, counted.metric, ledger)

@@ -121,3 +121,46 @@ def test_other_regions_speak_for_a_total_that_is_taken_back():
     rows = table(date=DAYS, **totals, Fir=[0] * 30 + [1] * 3 + [0] * 27)
     assert read(rows, "Fir").daily.sum() == 0
     assert read(rows.melt("date", None, "county", "cases"), "Fir").daily.sum() == 0
+
+
+def test_the_numbers_of_the_rows_are_no_count_unless_they_are_asked_for():
+    rows = table(rownames=range(1, 61), date=DAYS, deaths=NEW)
+    assert (read(rows).metric, read(rows).daily.tolist()) == ("deaths", NEW.tolist())
+    assert read(rows, column="rownames", kind="daily").daily.tolist() == list(range(1, 61))
+
+
+def test_other_regions_have_a_say_under_a_heading_that_we_do_not_know():
+    totals = {name: NEW[:11].cumsum() + size for size, name in enumerate(["Ash", "Elm", "Oak"])}
+    totals["Yew"] = [0, 0, 0, 0, 1, 1, 3, 6, 22, 39, 35]
+    rows = pd.DataFrame(totals, DAYS[:11].strftime("%Y-%m-%d")).T.reset_index(names="CCAA")
+    assert read(rows, region="Yew").daily.sum() == 35
+
+
+def test_a_gap_is_not_filled_beyond_the_total_that_the_counts_add_up_to():
+    new = pd.Series(RISING, SATURDAYS).drop(SATURDAYS[20])
+    rows = table(week_ending=new.index, new_cases=new.to_numpy(), total_cases=new.cumsum().array)
+    assert read(rows).daily.sum() == new.sum()
+
+
+@pytest.mark.parametrize("heading, days_on", [("date", 0), ("start_date", 13)])
+def test_a_fortnights_count_is_shared_between_its_two_weeks(heading, days_on):
+    rows = table(**{heading: SATURDAYS[::2]}, new_cases=RISING[:30])
+    cases = read(rows)
+    assert np.allclose(cases.weekly, np.repeat(RISING[:30] / 2, 2))
+    assert cases.last == SATURDAYS[58] + pd.Timedelta(days=days_on)
+    assert "step=7" in cases.receipt.unusual[0]
+    assert read(rows, step=7).weekly[::2].tolist() == RISING[:30].tolist()
+    with pytest.raises(cl.CovidLabError, match="14 days apart"):
+        read(table(date=SATURDAYS, new_cases=NEW), step=14)
+
+
+def test_patients_can_be_counted_though_a_heading_speaks_of_infection():
+    a_day = [1, 2, 3] * 10
+    rows = table(id=range(60), infected_by=NEW, contacts=9 * NEW, date=DAYS[:30].repeat(a_day))
+    assert "rows" in question(rows).choices
+    assert read(rows, column="rows").daily.tolist() == a_day
+
+
+def test_the_last_24_hours_are_new_counts_and_are_checked_against_their_total():
+    columns = {"Cases (24h)": NEW + (np.arange(60) == 30), "Cases (Cumulative)": NEW.cumsum()}
+    assert "does not add up" in read(table(date=DAYS, **columns)).receipt.unusual[0]

@@ -41,7 +41,7 @@ def count(
 ) -> Counted:
     """The region's dated numbers, from the right column or from counting the rows."""
     layout, rows = dated.table.layout, found.rows
-    every = measures.find_measures(found, ledger)
+    every = measures.find_measures(measures.without_row_numbers(found, ledger), ledger)
     metric = measures.choose_metric(every, dated.table.name, layout, ledger)
     chosen = measures.choose_columns(every, rows, layout, metric, ledger)
     if not chosen:

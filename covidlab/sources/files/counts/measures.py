@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from covidlab.errors import CovidLabError, Question, suggestion
-from covidlab.sources.files.counts.shapes import retreat
+from covidlab.sources.files.counts.shapes import FEW, retreat
 from covidlab.sources.files.decisions import LIKELY, PROOF, Decision, Evidence, Ledger
 from covidlab.sources.files.layout import headings as heads
 from covidlab.sources.files.layout.columns import Layout
@@ -50,6 +50,19 @@ def find_measures(found: Dated, ledger: Ledger) -> Measures:
         pairs = product(names, headings)
         return {x + titles[y]: np.where(column == x, found.texts[y], "") for x, y in pairs}
     return found.texts
+
+
+def without_row_numbers(found: Dated, ledger: Ledger) -> Dated:
+    """Less any column that goes up by one with each line, unless something calls it a count."""
+    lines, texts = found.rows["line"].to_numpy(), dict(found.texts)
+    for heading, cells in found.texts.items():
+        is_meant = metric_of(heading) or kind_of(heading) or ledger.told.column
+        if is_meant or len(texts) == 1 or len(lines) < FEW or not all(map(str.isdecimal, cells)):
+            continue
+        if np.ptp(cells.astype(float) - lines) == 0:
+            ledger.note(f"{heading!r} was taken for the numbers of the rows.")
+            del texts[heading]
+    return found._replace(texts=texts)
 
 
 def _are_measures(names: list[str]) -> bool:
@@ -107,13 +120,17 @@ def choose_columns(
     filled = filled_measures(measures, rows["date"])
     countable = [name for name in filled if not meanings(name) & NEVER_COUNTS]
     rates = [name for name in filled if "derived" in meanings(name)]
-    may_be_list = not any(map(metric_of, countable)) and may_be_a_list(layout, rows["date"])
+    is_like_a_list = may_be_a_list(layout, rows["date"])
+    may_be_list = is_like_a_list and not any(map(metric_of, countable))
+    # In a list of patients, a heading such as "infected_by" only looks like a count.
+    are_single = is_like_a_list and (rows["group"].is_unique or _are_persons(layout, rows))
+    or_rows = [ROWS] if are_single and not may_be_list else []
 
     def menu(first: list[str]) -> list[str]:
         ranked = sorted(countable, key=lambda x: _rank(x, measures, rows, metric, x not in first))
         offered = (ranked or rates) if may_be_list else ranked + rates or filled
         offered = offered + [ROWS] if first and may_be_list else [ROWS] * may_be_list + offered
-        return [name for name in offered if not STANDING & set(words(name))]
+        return [name for name in offered if not STANDING & set(words(name))] + or_rows
 
     if asked := several(ledger.told.column):
         by_name = {plain(name): name for name in [ROWS, *filled[::-1]]}
@@ -138,7 +155,7 @@ def choose_columns(
     if larger := _larger_and_unknown(groups[0][0], measures, countable):
         sentence = f"{groups[0][0]!r} may count only some of the {metric}, or something else."
         others = [name for name in countable if "other" not in meanings(name)]
-        raise _ask(sentence, list(dict.fromkeys([*larger, *others])))
+        raise _ask(sentence, list(dict.fromkeys([*larger, *others, *or_rows])))
     is_plain = len(filled) == 1 or all(metric_of(x) and not strangeness(x) for x in chosen)
     evidence = Evidence(chosen if chosen[1:] else chosen[0], "", PROOF if is_plain else LIKELY)
     ledger.decide(Decision("column", WHICH, [] if is_plain else menu(chosen), [evidence]))

@@ -15,6 +15,8 @@ from covidlab.sources.files.counts.spans import DAY
 from covidlab.sources.files.decisions import DOUBTFUL, PROOF, Decision, Evidence, Ledger
 from covidlab.text import day_text, listed
 
+FORTNIGHT = 2 * WEEK
+
 
 class Days(NamedTuple):
     daily: pd.Series
@@ -38,10 +40,13 @@ def every_day(counted: Counted, habits: Habits, ledger: Ledger) -> Days:
     resumed = None if start else spans.resumption(values, kind, counted.is_full, habits, ledger)
     recent = _between(values, start - (WEEK - 1) * DAY if start else resumed, None, ledger)
     period = WEEK if kind in TRAILING else _period(recent, habits, ledger)
-    step, shift = WEEK if period == WEEK else 1, 0 * DAY
+    step, shift = WEEK if period in (WEEK, FORTNIGHT) else 1, 0 * DAY
+    covers = _days_covered(recent, counted, ledger) if step == WEEK else 1
     if step == WEEK:
-        shift = _shift(habits.dated.week_evidence, kind, ledger)
-        ledger.note("The counts are weekly. Each was shared evenly between its days.")
+        if _starts_its_week(habits.dated.week_evidence, kind, ledger):
+            shift = (covers - 1) * DAY
+        often = "weekly" if covers == WEEK else "fortnightly"
+        ledger.note(f"The counts are {often}. Each was shared evenly between its days.")
         values = _on_one_weekday(values, recent, kind, ledger).shift(shift.days, "D")
         values = _between(values, None, end, ledger)
     if resumed:
@@ -62,8 +67,8 @@ def every_day(counted: Counted, habits: Habits, ledger: Ledger) -> Days:
         new = values.groupby(pd.DatetimeIndex(values.index) + pd.offsets.MonthEnd(0)).sum()
         reports = new.index.to_series().dt.days_in_month
     else:
-        new = _with_gaps_filled(values, step, start, counted, habits, ledger)
-        reports = pd.Series(step, new.index)
+        new = _with_gaps_filled(values, covers, start, counted, habits, ledger)
+        reports = pd.Series(covers, new.index)
 
     daily = _shared(new, reports.to_numpy())
     before = (before or 0.0) + (daily[daily.index < start].sum() if start else 0)
@@ -106,16 +111,29 @@ def _period(values: pd.Series, habits: Habits, ledger: Ledger) -> int | str:
     return WEEK if are_weekly(dates) or (is_numbered and not len(days)) else 1
 
 
-def _shift(evidence: list[Evidence] | None, kind: str, ledger: Ledger) -> pd.Timedelta:
-    """From a week's date to its last day."""
+def _days_covered(values: pd.Series, counted: Counted, ledger: Ledger) -> int:
+    """By each new count, where dates are whole weeks apart."""
+    days = gaps(values.index)
+    are_new = counted.kind == "daily" and counted.is_count
+    is_regular = len(days) > 0 and (days == FORTNIGHT).all()
+    if ledger.told.step == FORTNIGHT and not (are_new and is_regular):
+        raise CovidLabError("step=14 is for new counts that are all 14 days apart. Leave it out.")
+    if not (are_new and is_regular and (len(days) > 3 or ledger.told.step)):
+        return WEEK
+    note = "The dates are 14 days apart. If each count is of one week only, pass step=7."
+    question = "The dates are 14 days apart. How many days does each count cover?"
+    evidence = [Evidence(FORTNIGHT, note, DOUBTFUL)]
+    return ledger.decide(Decision("step", question, [FORTNIGHT, WEEK], evidence))
+
+
+def _starts_its_week(evidence: list[Evidence] | None, kind: str, ledger: Ledger) -> bool:
     if not evidence:
-        return 0 * DAY
+        return False
     if kind != "daily":  # a total, or a sum of seven days, is customarily dated by its last day
         evidence = [each for each in evidence if each.choice == "end" or each.strength == PROOF]
     sides = list(dict.fromkeys([evidence[0].choice, "end", "start"]))
     question = "The counts are weekly. Does each date start its week, or end it?"
-    side = ledger.decide(Decision("week_dates", question, sides, evidence))
-    return (WEEK - 1 if side == "start" else 0) * DAY
+    return ledger.decide(Decision("week_dates", question, sides, evidence)) == "start"
 
 
 def _after_gap(
@@ -147,7 +165,9 @@ def _with_gaps_filled(
     means_none = counted.is_full or (counted.is_count and spans.omits_zeros(new, habits))
     # A file that writes its zeros would have written these. In any other, 0 must be unlikely.
     is_unknown = not counted.is_count or (new == 0).any() or (line - 1).sum() >= 5
-    choices = ["line", "zero"] if line.any() and is_unknown and not means_none else ["zero", "line"]
+    adds_up = counted.before is not None  # to the total beside it, which leaves no room for more
+    is_filled = line.any() and is_unknown and not (means_none or adds_up)
+    choices = ["line", "zero"] if is_filled else ["zero", "line"]
     question = "Some dates have no count. Were there no cases, or is the number unknown?"
     taken = ledger.decide(Decision("missing", question, choices, [Evidence(choices[0])]))
     if taken == "line" and len(line):

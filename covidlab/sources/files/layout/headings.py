@@ -77,7 +77,7 @@ PHRASES = {  # and the one word that each stands for, replaced in this order
     r"\b(week|day)ofyear": r"\1",
     r"\bnot (yet )?(complete|final)\b": "incomplete",
     r"\b(7|14) ?(d|days?)\b|100 ?(k|000)": "rate",
-    r"(per|a|by) (day|week)": "new",
+    r"(per|a|by) (day|week)|\b(last )?24 ?(h|hrs?|hours?)\b": "new",
 }
 VERSION_WORDS = (
     r"\b(as ?of|issue|version|vintage|updated?|published|publication|release|datenstand)\b"
