@@ -148,7 +148,7 @@ def test_a_fortnights_count_is_shared_between_its_two_weeks(heading, days_on):
     cases = read(rows)
     assert np.allclose(cases.weekly, np.repeat(RISING[:30] / 2, 2))
     assert cases.last == SATURDAYS[58] + pd.Timedelta(days=days_on)
-    assert "step=7" in cases.receipt.unusual[0]
+    assert "step=7" in " ".join(cases.receipt.unusual)
     assert read(rows, step=7).weekly[::2].tolist() == RISING[:30].tolist()
     with pytest.raises(cl.CovidLabError, match="14 days apart"):
         read(table(date=SATURDAYS, new_cases=NEW), step=14)

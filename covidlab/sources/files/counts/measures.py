@@ -123,8 +123,8 @@ def choose_columns(
     is_like_a_list = may_be_a_list(layout, rows["date"])
     may_be_list = is_like_a_list and not any(map(metric_of, countable))
     # In a list of patients, a heading such as "infected_by" only looks like a count.
-    are_single = is_like_a_list and (rows["group"].is_unique or _are_persons(layout, rows))
-    or_rows = [ROWS] if are_single and not may_be_list else []
+    is_hidden = is_like_a_list and not may_be_list and not rows["date"].is_unique
+    or_rows = [ROWS] * (is_hidden and (rows["group"].is_unique or _are_persons(layout, rows)))
 
     def menu(first: list[str]) -> list[str]:
         ranked = sorted(countable, key=lambda x: _rank(x, measures, rows, metric, x not in first))
