@@ -206,6 +206,7 @@ def _across_seasons(totals: pd.Series, ledger: Ledger) -> pd.Series:
 
 def _shared(new: pd.Series, lengths: np.ndarray) -> pd.Series:
     """Each value, spread over the days that end on its date."""
+    lengths = lengths.astype(int)  # in a browser, NumPy will not repeat by pandas' 64-bit integers
     lasts = np.cumsum(np.append(lengths[0] - 1, gaps(new.index)))
     values = new.to_numpy()
     shares = np.round(values / lengths * 2**20) / 2**20  # binary fractions keep the totals exact
