@@ -96,14 +96,14 @@ def sums_among(table: pd.DataFrame) -> dict[Column, list[Column]]:
 
 def _subset(parts: np.ndarray, whole: np.ndarray) -> np.ndarray:
     """The columns of `parts` whose sum comes nearest to `whole`."""
-    from scipy.optimize import nnls
-
     possible = np.flatnonzero((parts <= whole[:, None]).mean(axis=0) > 0.9)
     if len(possible) <= FEW:
         subsets = np.array(list(itertools.product([0, 1], repeat=len(possible))))
         misses = np.abs(subsets @ parts[-30:, possible].T - whole[-30:]).sum(axis=1)
         return possible[subsets[misses.argmin()] == 1]
     if parts[:, possible].sum() >= 0.9 * whole.sum():
+        from scipy.optimize import nnls  # only here, since a browser must first download SciPy
+
         with suppress(RuntimeError):  # if least squares finds nothing in the steps allowed
             weights, _ = nnls(_changes(parts[-400:, possible]), _changes(whole[-400:]))
             return possible[weights > 0.5]
