@@ -186,7 +186,7 @@ class Downloader:
     def _whole_content(self, url: str, name: str) -> bytes:
         content = bytearray()
         deadline = time.monotonic() + 30 * self.timeout
-        with urllib.request.urlopen(url, timeout=self.timeout, context=_trust()) as response:
+        with urllib.request.urlopen(url, timeout=self.timeout, context=system_trust()) as response:
             size = response.length
             marks_its_end = size is not None or response.chunked
             packing = response.headers.get("Content-Encoding", "identity").strip().lower()
@@ -198,15 +198,15 @@ class Downloader:
         if size is not None and len(content) < size:
             raise ValueError("the connection was cut")
         if packing != "identity":  # we did not ask for it, but some mirrors insist
-            return _unpacked(bytes(content), packing)
+            return unpacked(bytes(content), packing)
         if content.startswith(GZIP):
-            return _unpacked(bytes(content), "gzip")
+            return unpacked(bytes(content), "gzip")
         if not marks_its_end and not ends_whole(bytes(content)):
             raise ValueError("the connection was cut within the last row")
         return bytes(content)
 
 
-def _unpacked(content: bytes, packing: str) -> bytes:
+def unpacked(content: bytes, packing: str) -> bytes:
     """A packed file marks its own end."""
     if packing not in ("gzip", "x-gzip", "deflate"):
         raise ValueError(f"the server packs it as {packing[:20]!r}, and only gzip can be unpacked")
@@ -237,7 +237,7 @@ def ends_whole(content: bytes) -> bool:
     return not before.isdigit() or len(last[-1]) >= len(before)
 
 
-def _trust() -> ssl.SSLContext:
+def system_trust() -> ssl.SSLContext:
     """The system's own certificates. Python from python.org starts with none on macOS."""
     import truststore
 

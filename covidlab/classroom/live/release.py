@@ -1,12 +1,9 @@
 """Getting Pyodide's files, from its release or from a copy. Each is checked against its hash."""
 
-import gzip
 import hashlib
 import http.client
-import ssl
 import time
 import urllib.request
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,6 +11,7 @@ import platformdirs
 
 from covidlab.classroom.live import pins
 from covidlab.errors import CovidLabError
+from covidlab.sources.download import system_trust, unpacked
 
 LARGEST = 60_000_000  # bytes; the largest real file is under 20 MB
 PAUSES = (0, 0.5, 2.0)  # seconds before each attempt
@@ -68,9 +66,7 @@ def _holds(path: Path, expected: str) -> bool:
 
 
 def _download(name: str, expected: str) -> bytes:
-    import truststore
-
-    trust = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    trust = system_trust()
     url = f"{pins.ADDRESS}/{name}"
     # Pyodide's files are stored gzipped, and some CDNs refuse urllib's own name.
     headers = {"Accept-Encoding": "gzip", "User-Agent": "covidlab"}
@@ -79,10 +75,10 @@ def _download(name: str, expected: str) -> bytes:
         time.sleep(pause)
         try:
             with urllib.request.urlopen(request, timeout=TIMEOUT, context=trust) as response:
-                is_packed = response.headers.get("Content-Encoding") == "gzip"
-                stream = gzip.GzipFile(fileobj=response) if is_packed else response
-                content: bytes = stream.read(LARGEST)
-        except (OSError, EOFError, zlib.error, http.client.HTTPException) as error:
+                content: bytes = response.read(LARGEST)
+                if response.headers.get("Content-Encoding") == "gzip":
+                    content = unpacked(content, "gzip")
+        except (OSError, ValueError, http.client.HTTPException) as error:
             cause = str(error)
             continue
         if sha256(content) == expected:
