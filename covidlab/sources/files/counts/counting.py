@@ -91,10 +91,19 @@ def count(
     if has_versions and kind not in shapes.TRAILING:
         is_own = rows["series"].isin(own["series"])
         history = versions.history(rows.assign(value=values[used])[is_own], kind, before)
-    is_full = is_list or _total_stands_still(every, heading, rows, np.isnan(values[used]))
-    top = None if is_count else kinds.ceiling(values[used], [heading, *shared])
-    column = heading, every[heading], is_count, is_full, history, top
-    return Counted(numbers, kind, before, metric, own, *column)
+    return Counted(
+        values=numbers,
+        kind=kind,
+        before=before,
+        metric=metric,
+        rows=own,
+        heading=heading,
+        texts=every[heading],
+        is_count=is_count,
+        is_full=is_list or _total_stands_still(every, heading, rows, np.isnan(values[used])),
+        versions=history,
+        ceiling=None if is_count else kinds.ceiling(values[used], [heading, *shared]),
+    )
 
 
 def _shared_labels(found: Dated, is_used: np.ndarray) -> list[str]:

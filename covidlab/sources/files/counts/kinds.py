@@ -171,9 +171,14 @@ def _are_of_one_thing(headings: list[str], totals: pd.Series, miss: float) -> bo
     return bool(is_near or (is_named_alike and is_a_total))
 
 
+def _as_words(texts: list[str]) -> str:
+    """Plain words, but with any sign for per cent kept."""
+    return " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
+
+
 def ceiling(values: np.ndarray, texts: list[str]) -> float | None:
     """The most that a rate can be, if its heading or labels say that it is a part of a whole."""
-    text = " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
+    text = _as_words(texts)
     if re.search(NO_CEILING, text) or (values < 0).any():
         return None
     named = (top for pattern, top in CEILINGS.items() if re.search(pattern, text))
@@ -183,7 +188,7 @@ def ceiling(values: np.ndarray, texts: list[str]) -> float | None:
 def is_count(heading: str, hints: list[str], has_fractions: Callable, ledger: Ledger) -> bool:
     """A rate or a percentage shows in its heading, in its label, or by its fractions."""
     texts = [heading] if metric_of(heading) else [heading, *hints]
-    text = " ".join(spaced_out(each) + "%" * ("%" in each) for each in texts)
+    text = _as_words(texts)
     is_mean = re.search(MEAN, text) or ledger.told.kind == "7-day mean"
     counts_people = metric_of(text) or re.search(r"\b(counts?|number|new|admissions)\b", text)
     is_said = re.search(RATE, text) or (re.search(MAYBE_RATE, text) and has_fractions())

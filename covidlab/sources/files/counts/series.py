@@ -43,7 +43,7 @@ def every_day(counted: Counted, habits: Habits, ledger: Ledger) -> Days:
     step, shift = WEEK if period in (WEEK, FORTNIGHT) else 1, 0 * DAY
     covers = _days_covered(recent, counted, ledger) if step == WEEK else 1
     if step == WEEK:
-        if _starts_its_week(habits.dated.week_evidence, kind, ledger):
+        if _starts_its_week(habits.dated.week_evidence, ledger):
             shift = (covers - 1) * DAY
         often = "weekly" if covers == WEEK else "fortnightly"
         ledger.note(f"The counts are {often}. Each was shared evenly between its days.")
@@ -126,11 +126,9 @@ def _days_covered(values: pd.Series, counted: Counted, ledger: Ledger) -> int:
     return ledger.decide(Decision("step", question, [FORTNIGHT, WEEK], evidence))
 
 
-def _starts_its_week(evidence: list[Evidence] | None, kind: str, ledger: Ledger) -> bool:
+def _starts_its_week(evidence: list[Evidence] | None, ledger: Ledger) -> bool:
     if not evidence:
         return False
-    if kind != "daily":  # a total, or a sum of seven days, is customarily dated by its last day
-        evidence = [each for each in evidence if each.choice == "end" or each.strength == PROOF]
     sides = list(dict.fromkeys([evidence[0].choice, "end", "start"]))
     question = "The counts are weekly. Does each date start its week, or end it?"
     return ledger.decide(Decision("week_dates", question, sides, evidence)) == "start"

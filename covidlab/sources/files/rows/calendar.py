@@ -1,5 +1,7 @@
 """What a file says of time: each row's day and version, and whether a date starts its week."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -18,13 +20,19 @@ from covidlab.text import day_text, listed
 ROUNDS = {"origin", "reference"}  # what forecast hubs call a version
 
 
-def find_calendar(table: Table, ledger: Ledger) -> tuple[pd.DataFrame, list[Evidence] | None]:
-    """The days, and the evidence for which end of its week a date is: None for numbered weeks.
+class Calendar(NamedTuple):
+    days: pd.DataFrame
+    """The `text`, `date` and `version` of each stamp, or of each kept column of a wide table.
 
-    The days have the `text`, `date` and `version` of each stamp, or of each kept column of a wide
-    table. What is no date has NaT. `is_long` marks a row that covers more than a week, and
-    `is_revised` a file in which a later version of a date replaces an earlier one.
+    `is_long` marks a row that covers more than a week. What is no date has NaT.
     """
+    is_versioned: bool
+    """Whether a later version of a date replaces an earlier one."""
+    week_evidence: list[Evidence] | None
+    """For which end of its week a date is. None for numbered weeks, which leave no doubt."""
+
+
+def find_calendar(table: Table, ledger: Ledger) -> Calendar:
     layout = table.layout
     headings = layout.named(layout.dates)
     if layout.wide:
@@ -63,8 +71,9 @@ def find_calendar(table: Table, ledger: Ledger) -> tuple[pd.DataFrame, list[Evid
         days["version"] = _published([others[each] for each in named or others], ledger)
     # A time stamp on each row is not a set of versions. Those give some date more than once.
     pairs = days.dropna().drop_duplicates(["date", "version"])
-    days["is_revised"] = bool(named) and not pairs["date"].is_unique
-    return days, None if is_numbered else _week_evidence(table, dates, lags)
+    is_versioned = bool(named) and not pairs["date"].is_unique
+    evidence = None if is_numbered else _week_evidence(table, dates, lags)
+    return Calendar(days, is_versioned, evidence)
 
 
 def _days(texts: list[str], ledger: Ledger) -> pd.Series:

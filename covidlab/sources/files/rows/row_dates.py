@@ -39,8 +39,7 @@ class DatedTable:
 
     def __init__(self, table: Table, ledger: Ledger) -> None:
         self.table = table
-        self.days, self.week_evidence = find_calendar(table, ledger)
-        self.is_versioned = self.days["is_revised"].any()
+        self.days, self.is_versioned, self.week_evidence = find_calendar(table, ledger)
         self.last = self.days["date"].max()
         self._is_blank = (self.days["text"].str.strip("-") == "").to_numpy()
         rows = table.rows
